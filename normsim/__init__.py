@@ -1,0 +1,3 @@
+"""Norm enforcement on networks."""
+
+__version__ = "1.0.0"

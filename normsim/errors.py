@@ -1,0 +1,14 @@
+"""Faults that a user can mend. They are shown as one message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the value and what is allowed."""
+
+
+def did_you_mean(word: object, known: Iterable[str]) -> str:
+    """A suggestion to append to a message, or nothing if no known word is close."""
+    close = get_close_matches(str(word).lower(), list(known), n=1)
+    return f" Did you mean '{close[0]}'?" if close else ""

@@ -1,0 +1,1 @@
+"""Who watches whom: generated topologies, and networks read from files."""
