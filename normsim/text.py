@@ -1,0 +1,128 @@
+"""Read a user's text file, however it was saved."""
+
+import codecs
+import gzip
+import logging
+import re
+import zlib
+from pathlib import Path
+
+from normsim.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+
+_GZIP = b"\x1f\x8b"
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_BINARY = {
+    rb"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": "an Excel or Word file. Save it as CSV or plain text",
+    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|.{257}ustar[\0 ]": "an archive. Unpack it",
+    rb"%PDF-|\{\\rtf": "a PDF or RTF document. Save it as plain text",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    try:
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+            data = stream.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip file is cut short or damaged. Copy it again.") from None
+    except (OSError, ValueError) as error:
+        if isinstance(error, IsADirectoryError):
+            raise InputError(f"{path}: this is a folder. Name a file in it.") from None
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path}: the file cannot be read ({cause}).") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: the content is larger than the limit of {MAX_BYTES >> 20} MiB.")
+    return data
+
+
+def read_text(path: Path) -> str:
+    """The text of a file, with "\\n" line ends. Logs a warning if a code page is assumed."""
+    text, code_page = decode(read_bytes(path), path)
+    if code_page:
+        logging.getLogger("normsim").warning("%s is not UTF-8; read as %s.", path, code_page)
+    return text
+
+
+def decode(data: bytes, path: Path) -> tuple[str, str | None]:
+    """The text in `data`, and the code page that had to be assumed, if any."""
+    for signature, kind in _BINARY.items():
+        if re.match(signature, data, re.DOTALL):
+            raise InputError(f"{path}: this is {kind}.")
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or _wide_encoding(data)
+    code_page = None
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked:
+            line = data[: error.start].decode(marked).count("\n") + 1
+            raise InputError(
+                f"{path}, line {line}: the file is marked as {marked.upper()}, but this line is "
+                "cut short or in another encoding. Save the file again as UTF-8."
+            ) from None
+        text, code_page = _decode_legacy(data, path)
+    # Joined files have byte-order marks in the middle; DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if _CONTROL.search(text):
+        raise _not_text(path)
+    return text.replace("\r\n", "\n").replace("\r", "\n"), code_page
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Unmarked UTF-16 or UTF-32, known by where the zero bytes of ASCII characters fall."""
+    head = data[:4096]
+    if b"\0" not in head:
+        return None
+    if not any(head[3::4]) and not any(head[2::4]):
+        return "utf-32-le"
+    if not any(head[0::4]) and not any(head[1::4]):
+        return "utf-32-be"
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    # A stray zero byte in other text is no evidence.
+    if max(even, odd) < max(2, len(head) / 20):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decode_legacy(data: bytes, path: Path) -> tuple[str, str | None]:
+    """Text that is not UTF-8: in the encoding that XML declares, or else in Windows-1252."""
+    if b"\0" in data:
+        raise _not_text(path)
+    if declared := _XML_ENCODING.match(data):
+        try:
+            return data.decode(declared[1].decode()), None
+        except (LookupError, UnicodeError):
+            pass  # Editors change the encoding and leave the declaration as it was.
+    for number, line in enumerate(data.splitlines(), 1):
+        # One name in two encodings would be read as two names.
+        if not line.isascii() and line.decode(errors="ignore").encode() == line:
+            raise InputError(
+                f"{path}, line {number}: this line is UTF-8, but others are not. "
+                "Save the whole file as UTF-8."
+            )
+    try:
+        return data.decode("cp1252"), "Windows-1252"
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}, line {len(data[: error.end].splitlines())}: the text is neither UTF-8 nor "
+            "Windows-1252. Save the file as UTF-8."
+        ) from None
+
+
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path}: this is a binary file. Save or export it as plain text.")
