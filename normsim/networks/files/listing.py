@@ -1,0 +1,131 @@
+"""What every reader returns, and how that becomes a simple undirected network."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+# A size line can declare any number of agents in a few bytes.
+MAX_AGENTS = 10_000_000
+
+
+class FormatError(Exception):
+    """A fault in a file's content. The caller adds the file's name."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkFile:
+    """A simple undirected network with named agents."""
+
+    names: list[str]
+    links: np.ndarray  # Shape (L, 2): indices into names, the smaller first, rows sorted.
+    summary: str
+
+
+@dataclass
+class Listing:
+    """Links as a file lists them, with repeats and self-loops."""
+
+    names: list[str]
+    ends: np.ndarray | list[int]  # Indices into names: pairs, or one flat sequence of them.
+    directed: bool = False
+    weighted: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def simplify(listing: Listing) -> NetworkFile:
+    """Keep each undirected pair once, and say what was dropped."""
+    size = len(listing.names)
+    listed = np.asarray(listing.ends, dtype=np.int64).reshape(-1, 2)
+    ends = listed[listed[:, 0] != listed[:, 1]]
+    one_way = _distinct(ends, size)
+    links = _distinct(np.sort(one_way, axis=1), size)
+    isolated = size - np.count_nonzero(np.bincount(links.ravel()))
+
+    parts = [f"{count(size, 'agent')} and {count(len(links), 'link')} read"]
+    if mutual := len(one_way) - len(links):
+        parts.append(f"directions dropped ({count(mutual, 'link')} listed both ways)")
+    elif listing.directed:
+        parts.append("directions dropped")
+    if listing.weighted:
+        parts.append("weights dropped")
+    for number, noun, fate in (
+        (len(ends) - len(one_way), "duplicate", "dropped"),
+        (len(listed) - len(ends), "self-loop", "dropped"),
+        (int(isolated), "isolated agent", "kept"),
+    ):
+        if number:
+            parts.append(f"{count(number, noun)} {fate}")
+    return NetworkFile(listing.names, links, "; ".join(parts + listing.notes) + ".")
+
+
+def _distinct(pairs: np.ndarray, size: int) -> np.ndarray:
+    # Sorting one key a pair is many times faster than np.unique over rows.
+    keys = np.sort(pairs[:, 0] * size + pairs[:, 1])
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) != 0], size))
+
+
+def numbered(size: int, line: int | None = None) -> list[str]:
+    """The names 1 to `size`, for formats that number their agents."""
+    if size > MAX_AGENTS:
+        raise FormatError(f"{size:,} agents are more than the limit of {MAX_AGENTS:,}.", line)
+    return [str(number) for number in range(1, size + 1)]
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quote(text: str) -> str:
+    """A piece of the file, short enough for a one-line message."""
+    text = " ".join(text.split())
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+@dataclass
+class Declarations:
+    """The nodes and edges of a format that declares nodes by id, with optional labels."""
+
+    labels: dict[str, str] = field(default_factory=dict)
+    edges: list[tuple[str | None, str | None, int]] = field(default_factory=list)
+    directed: bool = False
+    weighted: bool = False
+
+    def add_node(self, node: str | None, label: str, line: int) -> None:
+        if not node:
+            raise FormatError("this node has no id. Give it one.", line)
+        if node in self.labels:
+            raise FormatError(f"two nodes have the id {quote(node)}. Give each its own.", line)
+        self.labels[node] = label.strip()
+
+    def listing(self) -> Listing:
+        index = {node: position for position, node in enumerate(self.labels)}
+        ends = []
+        for source, target, line in self.edges:
+            for node in (source, target):
+                if node is None:
+                    raise FormatError("this edge lacks a source or a target. Give it both.", line)
+                if node not in index:
+                    raise FormatError(
+                        f"no node has the id {quote(node)}. Declare it or remove the link.", line
+                    )
+                ends.append(index[node])
+        names, notes = self._names()
+        return Listing(names, ends, self.directed, self.weighted, notes)
+
+    def _names(self) -> tuple[list[str], list[str]]:
+        names = [label or node for node, label in self.labels.items()]
+        uses = Counter(names)
+        if len(uses) == len(names):
+            return names, []
+        names = [
+            name if uses[name] == 1 else f"{name} ({node})"
+            for node, name in zip(self.labels, names, strict=True)
+        ]
+        if len(set(names)) == len(names):
+            return names, ["ids added to repeated labels"]
+        return list(self.labels), ["agents named by id because labels repeat"]
