@@ -1,0 +1,137 @@
+"""Running payoffs on the complete graph, from counts of agents and without any links."""
+
+import math
+
+import numpy as np
+
+from normsim.engine.jit import step, view
+from normsim.engine.sobkowicz.payoff import bounty_share, costs, fine, rounded
+from normsim.engine.sobkowicz.state import BOUNTY, KIND_SLOTS, METANORMS, Kinds, Rules, Society
+
+NEGLIGIBLE = 1e-17  # 1 − x is 1 for anything smaller
+
+
+@step
+def join(kinds: Kinds, agent: int, v: float, meta_v: float) -> None:
+    """Count the agent to its kind. A missed look-up splits a kind in two, which costs only time."""
+    slot = int(v * 1_000_003.0 + meta_v * 30_011.0) % KIND_SLOTS
+    kind = np.int64(kinds.recent[slot])
+    known = kind < kinds.count[0]
+    if not (known and kinds.vengefulness[kind] == v and kinds.meta_vengefulness[kind] == meta_v):
+        kind = kinds.count[0]
+        kinds.count[0] += 1
+        kinds.recent[slot] = kind
+        kinds.vengefulness[kind], kinds.meta_vengefulness[kind] = v, meta_v
+        kinds.members[kind] = 0
+    kinds.of_agent[agent] = kind
+    kinds.members[kind] += 1
+
+
+@step
+def change_kind(kinds: Kinds, agent: int, v: float, meta_v: float) -> None:
+    kinds.members[kinds.of_agent[agent]] -= 1
+    join(kinds, agent, v, meta_v)
+
+
+@step
+def census(rules: Rules, society: Society, kinds: Kinds) -> None:
+    """Sort everybody into kinds anew, which drops the kinds that have died out."""
+    kinds.count[0] = 0
+    kinds.recent[:] = 0
+    for agent in range(rules.agents):
+        join(kinds, agent, society.vengefulness[agent], society.meta_vengefulness[agent])
+
+
+@view
+def living_kinds(kinds: Kinds) -> np.ndarray:
+    count = 0
+    for kind in range(kinds.count[0]):
+        kinds.living[count] = kind
+        count += kinds.members[kind] > 0
+    return kinds.living[:count]
+
+
+@step
+def add_group(exactly: np.ndarray, binomial: np.ndarray, size: int, acts: float) -> None:
+    """Update the chances that exactly 0, 1, … agents act for `size` more, each with this chance."""
+    terms = min(size + 1, len(exactly))
+    if acts == 1.0:
+        for count in range(terms):
+            binomial[count] = 1.0 if count == size else 0.0
+    else:  # in logarithms, as the first terms may underflow where later ones matter
+        logarithm = size * math.log1p(-acts)
+        for count in range(terms):
+            binomial[count] = math.exp(logarithm)
+            logarithm += math.log((size - count) / (count + 1) * acts / (1.0 - acts))
+    for count in range(len(exactly) - 1, -1, -1):
+        chance = 0.0
+        for new in range(min(terms, count + 1)):
+            chance += binomial[new] * exactly[count - new]
+        exactly[count] = chance
+
+
+@step
+def fewer_than(
+    quorum: int,
+    kinds: Kinds,
+    living: np.ndarray,
+    own: int,
+    trait: np.ndarray,
+    scale: float,
+    work_space: np.ndarray,
+) -> float:
+    """The chance that fewer than `quorum` act on an agent of the kind `own`."""
+    exactly = work_space[:quorum]
+    exactly[:] = 0.0
+    exactly[0] = escape = 1.0
+    for kind in living:
+        acts, others = trait[kind] * scale, kinds.members[kind] - (kind == own)
+        if acts > 0.0 and others > 0:
+            if quorum == 1:
+                escape *= (1.0 - acts) ** others
+            else:
+                add_group(exactly, kinds.binomial, others, acts)
+                escape = exactly.sum()
+            if escape < NEGLIGIBLE:
+                return 0.0
+    return escape
+
+
+@step
+def share_bounties(rules: Rules, society: Society, kinds: Kinds, living: np.ndarray) -> None:
+    """Everybody collects from everybody else, so from all shares but their own."""
+    vigilance = society.totals[1] / rules.steps
+    for kind in living:
+        paid = rules.treasure - kinds.gain[kind]
+        kinds.share[kind] = bounty_share(paid, vigilance - kinds.vengefulness[kind])
+    shares = 0.0
+    for agent in range(rules.agents):
+        shares += society.boldness[agent] * kinds.share[kinds.of_agent[agent]]
+    for kind in living:
+        claim = rules.bounty_fraction * kinds.vengefulness[kind]
+        kinds.rest[kind] += claim * shares
+        kinds.gain[kind] -= claim * kinds.share[kind]
+
+
+@step
+def update_payoffs(rules: Rules, society: Society, kinds: Kinds) -> None:
+    if kinds.count[0] > rules.agents * 3 // 2:
+        census(rules, society, kinds)
+    living = living_kinds(kinds)
+    for kind in living:
+        v, meta_v = kinds.vengefulness[kind], kinds.meta_vengefulness[kind]
+        escape = fewer_than(
+            rules.enforcers, kinds, living, kind, kinds.vengefulness, 1.0, society.exactly
+        )
+        meta_escape = 1.0
+        if rules.game == METANORMS and v < 1.0:
+            quorum, watchers = rules.meta_enforcers, kinds.meta_vengefulness
+            meta_escape = fewer_than(quorum, kinds, living, kind, watchers, 1 - v, society.exactly)
+        kinds.gain[kind] = rules.treasure - fine(rules, escape)
+        kinds.rest[kind] = -costs(rules, v, meta_v, meta_escape)
+    if rules.game == BOUNTY:
+        share_bounties(rules, society, kinds, living)
+    for agent in range(rules.agents):
+        kind = kinds.of_agent[agent]
+        payoff = society.boldness[agent] * kinds.gain[kind] + kinds.rest[kind]
+        society.payoff[agent] = rounded(rules, payoff)

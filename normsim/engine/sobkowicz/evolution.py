@@ -1,0 +1,140 @@
+"""The generation loop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from normsim.engine.control import Control
+from normsim.engine.jit import Kernel, step
+from normsim.engine.random import draw, uniform
+from normsim.engine.sobkowicz import complete, local, measure
+from normsim.engine.sobkowicz.selection import select
+from normsim.engine.sobkowicz.state import Kinds, Neighbourhoods, Ranking, Records, Rules, Society
+from normsim.engine.sobkowicz.traits import Traits, level, mutated, starting_traits, traits_of
+from normsim.networks.graph import Network
+
+REFRESH_EVERY = 512  # generations; keeps the rounding in running totals far below a tie's width
+
+
+class World(NamedTuple):
+    rules: Rules
+    society: Society
+    network: Network
+    around: Neighbourhoods
+    kinds: Kinds
+    ranking: Ranking
+    rng: np.ndarray
+
+
+@step
+def store(world: World, agent: int, traits: Traits) -> None:
+    rules, society = world.rules, world.society
+    old = traits_of(society, agent)
+    for trait in range(3):
+        society.totals[trait] += level(rules, traits[trait]) - level(rules, old[trait])
+    society.boldness[agent], society.vengefulness[agent], society.meta_vengefulness[agent] = traits
+
+
+@step
+def adopt(world: World, agent: int, traits: Traits) -> None:
+    if traits != traits_of(world.society, agent):
+        _, v, meta_v = traits
+        if world.rules.complete:
+            complete.change_kind(world.kinds, agent, v, meta_v)
+        else:
+            local.announce(world.rules, world.society, world.network, world.around, agent, v, meta_v)
+        store(world, agent, traits)
+
+
+@step
+def populate(world: World) -> None:
+    world.ranking.bars[:] = -np.inf
+    for agent in range(world.rules.agents):
+        world.society.pool[agent] = agent
+        store(world, agent, starting_traits(world.rules, world.rng))
+
+
+@step
+def whole_count(expected: float, rng: np.ndarray) -> int:
+    """The fraction of a count is the chance of one more."""
+    return int(expected) + (uniform(rng) < expected - int(expected))
+
+
+@step
+def imitate(world: World) -> None:
+    """Each of the worst takes the traits of a different one of the best."""
+    ranking = world.ranking
+    count = min(whole_count(world.rules.replaced, world.rng), world.rules.agents // 2)
+    select(world.society.payoff, count, ranking, world.rng)
+    for pair in range(count):
+        model = draw(world.rng, ranking.best, pair, count)
+        adopt(world, ranking.worst[pair], traits_of(world.society, model))
+
+
+@step
+def mutate(world: World) -> None:
+    rules, society = world.rules, world.society
+    for drawn in range(whole_count(rules.mutants, world.rng)):
+        agent = draw(world.rng, society.pool, drawn, rules.agents)
+        adopt(world, agent, mutated(rules, traits_of(society, agent), world.rng))
+
+
+@step
+def update_payoffs(world: World, afresh: bool) -> None:
+    rules, society = world.rules, world.society
+    if rules.complete:
+        if afresh:
+            complete.census(rules, society, world.kinds)
+        complete.update_payoffs(rules, society, world.kinds)
+    else:
+        if afresh:
+            local.forget(rules, society, world.network, world.around)
+        local.update_payoffs(rules, society, world.network, world.around)
+
+
+@step
+def evolve(world: World, records: Records, row: int, control: Control) -> None:
+    rules, society = world.rules, world.society
+    samples = snapshots = 0
+    for generation in range(rules.generations + 1):
+        if control.stop[0]:
+            return
+        if generation == 0:
+            populate(world)
+        else:
+            imitate(world)
+            mutate(world)
+            control.done[0] += 1
+        update_payoffs(world, generation % REFRESH_EVERY == 0)
+
+        if generation > rules.generations - measure.last_quarter(rules):
+            measure.add_to_means(rules, society, records, row)
+        if generation == records.sample_at[samples]:
+            measure.sample(rules, society, records, row, samples)
+            samples += 1
+        if snapshots < len(records.snapshot_at) and generation == records.snapshot_at[snapshots]:
+            measure.snapshot(rules, society, records, row, snapshots)
+            snapshots += 1
+    measure.finish(rules, society, records, row)
+
+
+def evolve_batch(
+    rules: Rules,
+    society: Society,
+    networks: Network,
+    around: Neighbourhoods,
+    kinds: Kinds,
+    ranking: Ranking,
+    streams: np.ndarray,
+    records: Records,
+    control: Control,
+) -> None:
+    """Many replicates in one call, since each return to Python waits for the GIL."""
+    for row in range(len(streams)):
+        own = row % len(networks.offsets)  # a single network serves all replicates
+        network = Network(networks.offsets[own], networks.neighbours[own])
+        world = World(rules, society, network, around, kinds, ranking, streams[row])
+        evolve(world, records, row, control)
+
+
+kernel = Kernel(evolve_batch, "sobkowicz")

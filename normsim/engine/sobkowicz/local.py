@@ -1,0 +1,185 @@
+"""Running payoffs on a network: only what a change of traits touches is computed again.
+
+With a quorum of one, the chance to escape punishment is a product over the neighbours, and a
+neighbour's change swaps one factor. Where that is not possible (a larger quorum, a product near
+underflow) the chance is marked STALE and counted afresh, at most once a generation and only if it
+is needed.
+"""
+
+import numpy as np
+
+from normsim.engine.jit import step, view
+from normsim.engine.sobkowicz.payoff import bounty_share, costs, fine, rounded
+from normsim.engine.sobkowicz.state import BOUNTY, METANORMS, Neighbourhoods, Rules, Society
+from normsim.networks.graph import Network
+
+STALE = 0.0
+SMALLEST_FACTOR = 2.0**-60  # stands in for 0, which could not be divided out again
+SMALLEST_PRODUCT = 1e-200
+
+
+@view
+def neighbours(network: Network, agent: int) -> np.ndarray:
+    return network.neighbours[network.offsets[agent] : network.offsets[agent + 1]]
+
+
+@step
+def stays_out(chance: float) -> float:
+    return max(1.0 - chance, SMALLEST_FACTOR)
+
+
+@step
+def rescaled(escape: float, ratio: float) -> float:
+    return escape * ratio if escape > SMALLEST_PRODUCT else STALE
+
+
+@step
+def fewer_than(
+    quorum: int, around: np.ndarray, trait: np.ndarray, scale: float, exactly: np.ndarray
+) -> float:
+    """The chance that fewer than `quorum` of `around` act, each with chance trait · scale."""
+    if quorum == 1:
+        none = 1.0
+        for j in around:
+            none *= stays_out(trait[j] * scale)
+            if none < SMALLEST_PRODUCT:
+                return 0.0
+        return none
+    if quorum > len(around):
+        return 1.0
+    if quorum <= 3:  # the loop below, held in registers
+        none, one, two = 1.0, 0.0, 0.0
+        for j in around:
+            acts = trait[j] * scale
+            waits = 1.0 - acts
+            none, one, two = none * waits, one * waits + none * acts, two * waits + one * acts
+        return none + one + (two if quorum == 3 else 0.0)
+    exactly[:quorum] = 0.0
+    exactly[0] = 1.0
+    for j in around:
+        acts = trait[j] * scale
+        for count in range(quorum - 1, 0, -1):
+            exactly[count] = exactly[count] * (1.0 - acts) + exactly[count - 1] * acts
+        exactly[0] *= 1.0 - acts
+    return exactly[:quorum].sum()
+
+
+@step
+def touch(around: Neighbourhoods, agent: int, count: int) -> int:
+    """List the agent unless it is listed. There is no branch, as it could not be predicted."""
+    around.touched[np.uint64(count)] = agent
+    count += 1 - around.is_touched[agent]
+    around.is_touched[agent] = 1
+    return count
+
+
+@step
+def forget(rules: Rules, society: Society, network: Network, around: Neighbourhoods) -> None:
+    """Drop all running totals, with the rounding that they have gathered."""
+    around.escape[:] = STALE
+    around.meta_escape[:] = STALE
+    around.is_touched[:] = 1
+    around.touched_count[0] = rules.agents
+    for agent in range(rules.agents):
+        around.touched[agent] = agent
+    if rules.game == BOUNTY:
+        around.share[:] = 0.0
+        around.takings[:] = 0.0
+        for agent in range(rules.agents):
+            vigilance = 0.0
+            for j in neighbours(network, agent):
+                vigilance += society.vengefulness[j]
+            around.vigilance[agent] = vigilance
+
+
+@step
+def announce(
+    rules: Rules,
+    society: Society,
+    network: Network,
+    around: Neighbourhoods,
+    agent: int,
+    v: float,
+    meta_v: float,
+) -> None:
+    """Tell an agent's neighbours that it is about to take this v and v′."""
+    old_v, old_meta_v = society.vengefulness[agent], society.meta_vengefulness[agent]
+    watched = neighbours(network, agent)
+    count = touch(around, agent, around.touched_count[0])
+    if v != old_v:
+        around.meta_escape[agent] = STALE
+        ratio = stays_out(v) / stays_out(old_v) if rules.enforcers == 1 else STALE
+        for j in watched:
+            around.escape[j] = rescaled(around.escape[j], ratio)
+            if rules.game == BOUNTY:
+                around.vigilance[j] += v - old_v
+            count = touch(around, j, count)
+    if meta_v != old_meta_v:
+        for j in watched:
+            lenience = 1.0 - society.vengefulness[j]
+            ratio = stays_out(meta_v * lenience) / stays_out(old_meta_v * lenience)
+            ratio = ratio if rules.meta_enforcers == 1 else STALE
+            around.meta_escape[j] = rescaled(around.meta_escape[j], ratio)
+            count = touch(around, j, count)
+    around.touched_count[0] = count
+
+
+@step
+def recount(
+    rules: Rules, society: Society, network: Network, around: Neighbourhoods, agent: int
+) -> None:
+    """Count the agent's stale chances afresh. With b = 0 there is no fine to escape."""
+    if around.escape[agent] == STALE and society.boldness[agent] > 0.0:
+        around.escape[agent] = fewer_than(
+            rules.enforcers, neighbours(network, agent), society.vengefulness, 1.0, society.exactly
+        )
+    if rules.game == METANORMS and around.meta_escape[agent] == STALE:
+        lenience = 1.0 - society.vengefulness[agent]
+        around.meta_escape[agent] = 1.0
+        if lenience > 0.0:
+            around.meta_escape[agent] = fewer_than(
+                rules.meta_enforcers,
+                neighbours(network, agent),
+                society.meta_vengefulness,
+                lenience,
+                society.exactly,
+            )
+
+
+@step
+def offer_bounty(network: Network, around: Neighbourhoods, agent: int, paid: float) -> None:
+    share = bounty_share(paid, around.vigilance[agent])
+    change = share - around.share[agent]
+    if change != 0.0:
+        around.share[agent] = share
+        for j in neighbours(network, agent):
+            around.takings[j] += change
+
+
+@step
+def collect_bounties(rules: Rules, society: Society, around: Neighbourhoods) -> None:
+    """One vector pass over everybody is quicker than tracking whose takings changed."""
+    for agent in range(rules.agents):
+        bounty = rules.bounty_fraction * society.vengefulness[agent] * around.takings[agent]
+        society.payoff[agent] = rounded(rules, around.before_bounty[agent] + bounty)
+
+
+@step
+def update_payoffs(
+    rules: Rules, society: Society, network: Network, around: Neighbourhoods
+) -> None:
+    for agent in around.touched[: around.touched_count[0]]:
+        around.is_touched[agent] = 0
+        recount(rules, society, network, around, agent)
+        b, v = society.boldness[agent], society.vengefulness[agent]
+        expected_fine = fine(rules, around.escape[agent])
+        payoff = b * (rules.treasure - expected_fine)
+        payoff -= costs(rules, v, society.meta_vengefulness[agent], around.meta_escape[agent])
+        if rules.game == BOUNTY:
+            around.before_bounty[agent] = payoff
+            offer_bounty(network, around, agent, b * expected_fine)
+        else:
+            society.payoff[agent] = rounded(rules, payoff)
+    around.touched_count[0] = 0
+    if rules.game == BOUNTY:
+        collect_bounties(rules, society, around)

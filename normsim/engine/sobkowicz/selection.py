@@ -1,0 +1,156 @@
+"""Finding the worst and the best agents in linear time, with ties broken at random.
+
+Both ends use the same code: `sign * payoff` is smallest at the end that is sought.
+"""
+
+import numpy as np
+
+from normsim.engine.jit import step
+from normsim.engine.random import below, draw
+from normsim.engine.sobkowicz.state import BLOCK, Ranking
+from normsim.engine.sobkowicz.vectors import compare_block, count_bits, lowest_bit
+
+WORST, BEST = 1.0, -1.0
+LANES_PER_AGENT = 2
+COMMON_TIES = 8  # if one agent in this many is tied, guessing finds one sooner than listing all
+
+
+@step
+def nth_smallest(values: np.ndarray, size: int, rank: int, spare: np.ndarray) -> float:
+    """Quickselect among values[:size], counting from 1. It overwrites both arrays."""
+    while True:
+        pivot = values[size // 2]
+        smaller = larger = 0
+        for value in values[:size]:  # without branches, which would be mispredicted half the time
+            values[np.uint64(smaller)] = spare[np.uint64(larger)] = value
+            smaller += value < pivot
+            larger += value > pivot
+        if rank <= smaller:
+            size = smaller
+        elif rank <= size - larger:
+            return pivot
+        else:
+            rank -= size - larger
+            size = larger
+            values, spare = spare, values
+
+
+@step
+def safe_bar(payoff: np.ndarray, sign: float, wanted: int, ranking: Ranking) -> float:
+    """A bar that at least `wanted` agents reach, and seldom many more pass.
+
+    Agents are dealt into lanes like cards. The bar is the wanted-th of the lanes' extremes.
+    """
+    agents = len(ranking.chosen)
+    lanes = min(agents, -(-LANES_PER_AGENT * wanted // BLOCK) * BLOCK)
+    extremes = ranking.values[:lanes]
+    extremes[:] = np.inf
+    for first in range(0, agents, lanes):
+        row = payoff[first : min(first + lanes, agents)]
+        for lane in range(len(row)):
+            value = sign * row[lane]
+            extremes[lane] = value if value < extremes[lane] else extremes[lane]
+    return nth_smallest(extremes, lanes, wanted, ranking.spare)
+
+
+@step
+def mark(payoff: np.ndarray, relation: str, bar: float, ranking: Ranking) -> int:
+    """Mark the agents with `payoff relation bar`, and count them. Empty masks are not kept."""
+    marked = kept = 0
+    for block in range(len(payoff) // BLOCK):
+        mask = compare_block(payoff, block, relation, bar)
+        ranking.masks[np.uint64(kept)], ranking.blocks[np.uint64(kept)] = mask, block
+        kept += mask != 0
+        marked += count_bits(mask)
+    return marked
+
+
+@step
+def list_marked(ranking: Ranking, marked: int, agents: np.ndarray) -> None:
+    kept = np.uint64(0)
+    for place in range(marked):
+        mask = ranking.masks[kept]
+        agents[place] = ranking.blocks[kept] * BLOCK + lowest_bit(mask)
+        ranking.masks[kept] = mask = mask & (mask - np.uint64(1))
+        kept += np.uint64(mask == 0)
+
+
+@step
+def narrow(
+    payoff: np.ndarray, sign: float, wanted: int, beyond: int, ranking: Ranking, end: np.ndarray
+) -> tuple[float, int, int]:
+    """Raise the bar to the wanted-th candidate.
+
+    Those still beyond it go to `end`, and those at it stay candidates. Returns the bar and both
+    counts.
+    """
+    candidates = ranking.candidates[:beyond]
+    for place in range(beyond):
+        ranking.values[place] = sign * payoff[candidates[place]]
+    cutoff = nth_smallest(ranking.values, beyond, wanted, ranking.spare)
+    certain = tied = 0
+    for agent in candidates:
+        end[np.uint64(certain)] = candidates[np.uint64(tied)] = agent
+        certain += sign * payoff[agent] < cutoff
+        tied += sign * payoff[agent] == cutoff
+    return cutoff, certain, tied
+
+
+@step
+def split(
+    payoff: np.ndarray, sign: float, wanted: int, bar: float, ranking: Ranking, end: np.ndarray
+) -> tuple[float, int, int, bool]:
+    """Find the cut-off at or beyond the bar, and put the agents beyond it into `end`.
+
+    Returns the cut-off, the number beyond it, the number at it, and whether those are listed as
+    candidates. They are not if they are common, or if too few agents reach the bar.
+    """
+    if sign == WORST:
+        beyond = mark(payoff, "<", bar, ranking)
+    else:
+        beyond = mark(payoff, ">", -bar, ranking)
+    if beyond >= wanted:
+        list_marked(ranking, beyond, ranking.candidates)
+        cutoff, certain, tied = narrow(payoff, sign, wanted, beyond, ranking, end)
+        if beyond > 3 * wanted:
+            ranking.bars[0 if sign == WORST else 1] = cutoff
+        return cutoff, certain, tied, True
+    list_marked(ranking, beyond, end)
+    tied = mark(payoff, "==", sign * bar, ranking)
+    listed = beyond + tied >= wanted and (tied - 2 * wanted) * COMMON_TIES < len(ranking.chosen)
+    if listed:
+        list_marked(ranking, tied, ranking.candidates)
+    return bar, beyond, tied, listed
+
+
+@step
+def choose_end(
+    payoff: np.ndarray, sign: float, wanted: int, ranking: Ranking, end: np.ndarray, rng: np.ndarray
+) -> None:
+    """Fill end[:wanted] with the agents at one end, leaving out any chosen for the other."""
+    agents, side = len(ranking.chosen), 0 if sign == WORST else 1
+    while True:  # the last generation's bar usually still serves
+        cutoff, count, tied, listed = split(payoff, sign, wanted, ranking.bars[side], ranking, end)
+        if count + tied >= wanted:
+            break
+        ranking.bars[side] = safe_bar(payoff, sign, min(agents, wanted * 3 // 2), ranking)
+
+    drawn = 0
+    while count < wanted:
+        agent = draw(rng, ranking.candidates, drawn, tied) if listed else below(rng, agents)
+        agent = np.uint32(agent)
+        drawn += 1
+        accepted = (sign * payoff[agent] == cutoff) & (ranking.chosen[agent] == 0)
+        end[np.uint64(count)] = agent
+        ranking.chosen[agent] |= accepted
+        count += accepted
+
+
+@step
+def select(payoff: np.ndarray, wanted: int, ranking: Ranking, rng: np.ndarray) -> None:
+    """Fill ranking.worst[:wanted] and ranking.best[:wanted]. No agent is in both."""
+    if wanted > 0:
+        choose_end(payoff, WORST, wanted, ranking, ranking.worst, rng)
+        choose_end(payoff, BEST, wanted, ranking, ranking.best, rng)
+        for place in range(wanted):
+            ranking.chosen[ranking.worst[place]] = ranking.chosen[ranking.best[place]] = 0

@@ -1,0 +1,132 @@
+"""Kinds of parameter value: how each is read from what people type, and what each allows."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from pydantic import PlainValidator
+
+from normsim.errors import did_you_mean
+
+UNSET = "unset"
+SPELLINGS = {"neighbor": "neighbour", "meta_norms": "metanorms", "smallworld": "small_world"}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`read` gives the one canonical form of a value, or raises ValueError with an optional hint."""
+
+    read: Callable[[Any], Any]
+    allowed: str
+    whole: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return PlainValidator(self.read).__get_pydantic_core_schema__(Any, handler)
+
+
+def spelling(word: object) -> str:
+    """One spelling for `Small-World`, `small world` and `small_world`."""
+    text = re.sub(r"[\s_-]+", "_", str(word).strip().lower())
+    for variant, ours in SPELLINGS.items():
+        text = text.replace(variant, ours)
+    return text
+
+
+def exact(value: Any) -> Decimal:
+    """A finite number as written, so that steps of 0.1 add up."""
+    text = str(value).strip().replace("−", "-")
+    try:
+        result = Decimal(text)
+    except InvalidOperation:
+        comma = re.fullmatch(r"-?[\d.]+,[\d.,]+", text)
+        hint = " Write decimals with a point, and no thousands separator." if comma else ""
+        raise ValueError(hint) from None
+    if not result.is_finite() or abs(result.adjusted()) > 300:
+        raise ValueError
+    return result
+
+
+def number(low: float, high: float) -> Kind:
+    def read(value: Any) -> float:
+        result = value if type(value) is float else float(exact(value))
+        if not low <= result <= high:
+            raise ValueError
+        return result + 0.0  # -0.0 and 0.0 are one point
+
+    return Kind(read, f"a number from {low:,} to {high:,}")
+
+
+def whole(low: int, high: int) -> Kind:
+    def read(value: Any) -> int:
+        result = value if type(value) is int else exact(value)
+        if not low <= result <= high or result != int(result):
+            raise ValueError
+        return int(result)
+
+    return Kind(read, f"a whole number from {low:,} to {high:,}", whole=True)
+
+
+def choice(*words: str) -> Kind:
+    def read(value: Any) -> str:
+        word = value if isinstance(value, str) and value in words else spelling(value)
+        if word not in words:
+            raise ValueError(did_you_mean(word, words))
+        return str(word)
+
+    return Kind(read, "one of " + ", ".join(words))
+
+
+def or_word(kind: Kind, word: str) -> Kind:
+    def read(value: Any) -> Any:
+        if isinstance(value, str) and spelling(value) == word:
+            return word
+        try:
+            return kind.read(value)
+        except ValueError as error:
+            raise ValueError(str(error) or did_you_mean(value, [word])) from None
+
+    return Kind(read, f"{kind.allowed}, or {word}", kind.whole)
+
+
+def optional(kind: Kind) -> Kind:
+    def read(value: Any) -> Any:
+        if value is None or (isinstance(value, str) and value.lower() in (UNSET, "none", "null")):
+            return None
+        return kind.read(value)
+
+    return Kind(read, f"{kind.allowed}, or {UNSET}", kind.whole)
+
+
+def _read_switch(value: Any) -> bool:
+    word = spelling(value)
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError
+    return word in ("true", "yes", "on", "1")
+
+
+def _read_traits(value: Any) -> tuple[float, ...]:
+    parts = re.split(r"[\s,;]+", value.strip("()[] ")) if isinstance(value, str) else value
+    if not hasattr(parts, "__len__") or isinstance(parts, dict) or len(parts) != 3:
+        raise ValueError
+    return tuple(SHARE.read(part) for part in parts)
+
+
+SHARE = number(0, 1)
+AMOUNT = number(0, 10**9)
+SWITCH = Kind(_read_switch, "true or false")
+TRAITS = Kind(_read_traits, "three numbers from 0 to 1, as [b, v, v′]", whole=True)
+
+
+def as_text(value: Any) -> str:
+    """A value as a user would write it. Its kind reads this text back to the same value."""
+    if value is None:
+        return UNSET
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, tuple):
+        return "(" + ", ".join(map(as_text, value)) + ")"
+    return str(value)
