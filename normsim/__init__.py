@@ -1,3 +1,35 @@
-"""Norm enforcement on networks."""
+"""Norm enforcement on networks. docs/api.md describes the names below."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from normsim.errors import InputError
+
+if TYPE_CHECKING:
+    from normsim.api import simulate, simulate_axelrod, sweep
+    from normsim.equations import payoffs
+    from normsim.networks.files import read_network
+    from normsim.plots import plot
 
 __version__ = "1.0.0"
+__all__ = ["InputError", "payoffs", "plot", "read_network", "simulate", "simulate_axelrod", "sweep"]
+
+# Imported on first use: numba, xarray and seaborn take seconds, which `--help` must not wait for.
+_HOMES = {
+    "simulate": "api",
+    "simulate_axelrod": "api",
+    "sweep": "api",
+    "payoffs": "equations",
+    "read_network": "networks.files",
+    "plot": "plots",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'normsim' has no attribute '{name}'")
+    return getattr(import_module(f"normsim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

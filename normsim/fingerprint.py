@@ -20,7 +20,10 @@ def code_fingerprint(*patterns: str) -> str:
     return digest([file.read_text(encoding="utf-8") for file in files])
 
 
+@cache
 def engine_fingerprint(model: str) -> str:
     """A hash of all the code that decides a model's numbers."""
     networks = ["networks/*.py"] if model == "sobkowicz" else []
-    return code_fingerprint("engine/*.py", f"engine/{model}/*.py", *networks)
+    return code_fingerprint(
+        "engine/*.py", f"engine/{model}/*.py", f"parameters/{model}.py", *networks
+    )

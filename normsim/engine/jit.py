@@ -1,6 +1,7 @@
 """How kernels are compiled, and where the machine code is kept between processes."""
 
 import fcntl
+import logging
 import os
 import shutil
 import sys
@@ -27,7 +28,9 @@ _compiling = threading.Lock()
 
 def step(function: Function) -> Function:
     """Compile a step of a kernel. It is inlined, so that a name costs nothing."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(
+        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
+    )
 
 
 def view(function: Function) -> Function:
@@ -58,6 +61,8 @@ class Kernel:
         folder = _cache_folder(self.model, self.function.__name__)
         if folder:
             with _locked(folder):
+                if not any(folder.rglob("*.nbc")):
+                    logging.getLogger("normsim").info("Compiling the kernel; this is done once.")
                 try:
                     return self._compile(signature, folder)
                 except Exception:  # a damaged cache or a full disk must not stop a run

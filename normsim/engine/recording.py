@@ -14,7 +14,9 @@ SAMPLES_IN_A_DECADE = (10, 15, 20, 30, 40, 50, 70)
 def sampled_generations(generations: int) -> np.ndarray:
     """Where trajectories are sampled: enough for a linear axis, and for a logarithmic one."""
     even = {generations * sample // EVEN_SAMPLES for sample in range(EVEN_SAMPLES + 1)}
-    logarithmic = {tenths * 10**power // 10 for power in range(10) for tenths in SAMPLES_IN_A_DECADE}
+    logarithmic = {
+        tenths * 10**power // 10 for power in range(10) for tenths in SAMPLES_IN_A_DECADE
+    }
     return np.array(sorted(sample for sample in even | logarithmic if sample <= generations))
 
 

@@ -2,11 +2,13 @@
 
 import reprlib
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from normsim.errors import InputError, did_you_mean
+from normsim.errors import InputError, unknown
+from normsim.fingerprint import digest, engine_fingerprint
 from normsim.parameters.fields import Kind, as_text, whole
 
 # These choose how much of a run is kept, not what happens in it.
@@ -54,8 +56,8 @@ class Point(BaseModel):
     @classmethod
     def kind(cls, key: str) -> Kind:
         if key not in cls.model_fields:
-            hint = did_you_mean(key, cls.model_fields) or f" Known: {', '.join(cls.model_fields)}."
-            raise ParameterError(key, f"'{key}' is not a parameter of the {cls.model} model.{hint}")
+            what = f"a parameter of the {cls.model} model"
+            raise ParameterError(key, unknown(key, what, cls.model_fields))
         return cls.model_fields[key].metadata[0]
 
     @classmethod
@@ -83,19 +85,28 @@ class Point(BaseModel):
 
     def effective(self) -> dict[str, Any]:
         """The values that bear on the result, so that two ways to say one thing are one point."""
-        return dict(self.__dict__)
+        return self.as_given()
 
     def canonical(self) -> dict[str, str]:
         """The effective values that differ from their defaults, as text.
 
         Leaving defaults out means that a new parameter changes no existing point.
         """
-        fields = type(self).model_fields
+        fields = self.__pydantic_fields__
         return {
             key: as_text(value)
             for key, value in sorted(self.effective().items())
             if value != fields[key].default
         }
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that decides the result, the engine's code included."""
+        values = {key: as_text(value) for key, value in self.effective().items()}
+        return digest([self.model, engine_fingerprint(self.model), values])
+
+    def as_given(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self.__pydantic_fields__}
 
     def describe(self) -> str:
         changed = [f"{key}={value}" for key, value in self.canonical().items()]

@@ -78,6 +78,9 @@ class Parameters(Point):
     selection_fraction: Annotated[float, number(0, 0.5)] = parameter(
         0.01, "Share of agents replaced in a generation."
     )
+    ties: Annotated[str, choice("random", "index")] = parameter(
+        "random", "How equal payoffs rank. index favours later agents; it is there to be measured."
+    )
     mutation_rate: Share = parameter(0.001, "Share of agents that mutate in a generation.")
     mutation: Annotated[str, choice(*MUTATIONS)] = parameter("redraw_all", "How an agent mutates.")
     generations: Generations = parameter(2000, "Length of a run.")

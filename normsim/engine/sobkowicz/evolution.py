@@ -42,7 +42,9 @@ def adopt(world: World, agent: int, traits: Traits) -> None:
         if world.rules.complete:
             complete.change_kind(world.kinds, agent, v, meta_v)
         else:
-            local.announce(world.rules, world.society, world.network, world.around, agent, v, meta_v)
+            local.announce(
+                world.rules, world.society, world.network, world.around, agent, v, meta_v
+            )
         store(world, agent, traits)
 
 

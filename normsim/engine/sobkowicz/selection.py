@@ -137,8 +137,12 @@ def choose_end(
 
     drawn = 0
     while count < wanted:
-        agent = draw(rng, ranking.candidates, drawn, tied) if listed else below(rng, agents)
-        agent = np.uint32(agent)
+        if ranking.ties_by_index:
+            agent = np.uint32(drawn if sign == WORST else agents - 1 - drawn)
+        elif listed:
+            agent = np.uint32(draw(rng, ranking.candidates, drawn, tied))
+        else:
+            agent = np.uint32(below(rng, agents))
         drawn += 1
         accepted = (sign * payoff[agent] == cutoff) & (ranking.chosen[agent] == 0)
         end[np.uint64(count)] = agent

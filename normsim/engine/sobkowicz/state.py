@@ -37,6 +37,7 @@ class Rules(NamedTuple):
     random_start: bool
     start: tuple[int, ...]  # levels
     replaced: float  # agents a generation
+    ties_by_index: bool
     mutants: float
     mutation: int
     generations: int
@@ -68,6 +69,7 @@ class Rules(NamedTuple):
             random_start=p.start == "random",
             start=tuple(round(trait * steps) for trait in start),
             replaced=p.selection_fraction * p.size,
+            ties_by_index=p.ties == "index",
             mutants=p.mutation_rate * p.size,
             mutation=MUTATIONS.index(p.mutation),
             generations=p.generations,
@@ -167,6 +169,7 @@ class Ranking(NamedTuple):
 
     worst: np.ndarray
     best: np.ndarray
+    ties_by_index: bool
     chosen: np.ndarray  # per agent: already at one of the ends
     bars: np.ndarray  # the last generation's, at the worst end and at the best
     candidates: np.ndarray
@@ -181,6 +184,7 @@ class Ranking(NamedTuple):
         return cls(
             worst=np.zeros(int(rules.replaced) + 2, np.uint32),
             best=np.zeros(int(rules.replaced) + 2, np.uint32),
+            ties_by_index=rules.ties_by_index,
             chosen=np.zeros(n, np.uint8),
             bars=np.zeros(2),
             candidates=np.zeros(n + 1, np.uint32),

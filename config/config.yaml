@@ -1,0 +1,171 @@
+# The paper's experiments. README.md in this folder explains every key.
+# Any parameter may stand at the top level. An experiment's own values win.
+generations: 2000
+replicates: 32
+seed: 2003
+
+experiments:
+  figure1:
+    sweep:
+      topology: [small_world, nearest_neighbour, random]
+      enforcement_cost: [2, 5]
+      # Finer where the transitions lie. `*treasures` below repeats this list.
+      treasure: &treasures [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14,
+                            15, 15.5, 16, 16.5, 17, 17.5, 18, 18.5, 19, 19.5, 20, 20.5, 21,
+                            22, 23, 24, 25, 26, 27, 28]
+    plot: {x: treasure, row: topology, col: enforcement_cost, title: Three topologies}
+
+  figure2:
+    sweep:
+      filling_factor: [0.005, 0.01, 0.02]
+      enforcement_cost: [2, 5]
+      treasure: *treasures
+    plot: {x: treasure, row: filling_factor, col: enforcement_cost, title: More neighbours}
+
+  figure3:
+    sweep:
+      enforcers: [1, 2, 3]
+      enforcement_cost: [2, 5]
+      treasure: *treasures
+    plot: {x: treasure, row: enforcers, col: enforcement_cost, title: Group enforcement}
+
+  figure4:
+    fixed: {coupling: exclusive}
+    sweep:
+      filling_factor: [0.005, 0.02]
+      enforcement_cost: [2, 5]
+      treasure: *treasures
+    plot:
+      x: treasure
+      row: filling_factor
+      col: enforcement_cost
+      onset: true
+      title: Enforcer or norm breaker (v = 1 − b)
+
+  figure5:
+    fixed: {game: bounty}
+    sweep:
+      bounty_fraction: [0.01, 0.05, 0.4, 1]
+      coupling: [independent, exclusive]
+      treasure: *treasures
+    plot: {x: treasure, row: bounty_fraction, col: coupling, title: Bounty hunting}
+
+  # Examples to copy from: `snakemake phase_diagram`, `snakemake topologies`.
+  phase_diagram:
+    fixed: {replicates: 8}
+    sweep:
+      enforcement_cost: {start: 0, stop: 6, step: 0.5}
+      treasure: {start: 0, stop: 28, step: 1}
+    plot: {kind: heatmap, x: treasure, y: enforcement_cost, title: Where the norm holds}
+
+  topologies:
+    sweep:
+      topology: [small_world, random, scale_free, lattice]
+      enforcement_cost: [2, 5]
+      treasure: *treasures
+    plot: {x: treasure, row: topology, col: enforcement_cost, title: Four topologies}
+
+  # What `snakemake replication` needs beside the five figures. It draws these itself.
+  complete:
+    fixed: {topology: complete}
+    sweep: {game: [norms, metanorms], enforcement_cost: [2, 5], treasure: *treasures}
+
+  complete_agents:
+    fixed: {topology: complete, per_agent: true}
+    sweep: {game: [norms, metanorms], enforcement_cost: [2, 5], treasure: &few [4, 10, 16, 24]}
+
+  starts:
+    sweep:
+      start: [random, [0, 1, 0], [1, 1, 0], [1, 0, 0]]
+      enforcement_cost: [2, 5]
+      treasure: *few
+
+  no_mutation:
+    sweep: {mutation_rate: [0.001, 0], enforcement_cost: [2, 5], treasure: *few}
+
+  continuous:
+    sweep:
+      levels: [11, continuous]
+      enforcement_cost: [2, 5]
+      treasure: &coarse [0, 3, 6, 9, 12, 15, 16.5, 18, 19.5, 21, 24, 27]
+
+  linked:
+    sweep: {coupling: [independent, linked], enforcement_cost: [2, 5], treasure: *coarse}
+
+  best_paid:
+    fixed: {per_agent: true, bounty_fraction: 0.4}
+    sweep: {game: [metanorms, bounty], enforcement_cost: [2, 5], treasure: *few}
+
+  pockets:
+    fixed: {snapshots: 4}
+    sweep: {enforcement_cost: [2, 5], treasure: [4, 10]}
+
+  pocket_history:
+    fixed: {snapshots: 200, replicates: 1, treasure: 10}
+    sweep: {enforcement_cost: [2, 5], degree_reading: [definition, text]}
+    plot: false
+
+  convergence:
+    fixed: {generations: 100000, replicates: 8}
+    sweep: {degree_reading: [definition, text], treasure: [4, 10, 18], enforcement_cost: [2, 5]}
+    plot: false
+
+  quorums:
+    sweep: {enforcers: [1, 2, 3, 4], enforcement_cost: [2, 5], treasure: *coarse}
+
+  meta_costs:
+    sweep: {meta_enforcement_cost: [1, 0], enforcement_cost: [2, 5], treasure: *coarse}
+
+  mutation_rules:
+    sweep: {mutation: [redraw_all, redraw_one, step], enforcement_cost: [2, 5], treasure: *coarse}
+
+  tie_rules:
+    sweep: {ties: [random, index], enforcement_cost: [2, 5], treasure: *coarse}
+
+  rewirings:
+    sweep: {rewiring: [0.01, 0.1], enforcement_cost: [2, 5], treasure: *coarse}
+
+  bounty_topologies:
+    fixed: {game: bounty}
+    sweep:
+      topology: [small_world, nearest_neighbour, random]
+      bounty_fraction: [0.05, 0.4]
+      treasure: *coarse
+
+  # What `snakemake axelrod` needs.
+  axelrod_original:
+    model: axelrod
+    fixed: {generations: 100, replicates: 1000}
+    sweep: {metanorms: [false, true]}
+
+  axelrod_long:
+    model: axelrod
+    fixed: {generations: 1000000, replicates: 100}
+    sweep: {metanorms: [false, true]}
+
+  axelrod_selection:
+    model: axelrod
+    fixed: &variant {generations: 100000, replicates: 100}
+    sweep: {selection: [axelrod, tournament, roulette, average]}
+
+  axelrod_mutation:
+    model: axelrod
+    fixed: {<<: *variant, mutation_rate: 0.001}
+
+  axelrod_meta_payoffs:
+    model: axelrod
+    fixed: {<<: *variant, meta_penalty: 0.9, meta_enforcement_cost: 0.2}
+
+  axelrod_temptation:
+    model: axelrod
+    fixed: {<<: *variant, temptation: 10}
+
+  axelrod_free:
+    model: axelrod
+    fixed: {generations: 10000, replicates: 400}
+    sweep: {coupling: [linked, independent]}
+
+  axelrod_size:
+    model: axelrod
+    fixed: {generations: 1000, replicates: 100}
+    sweep: {metanorms: [false, true], agents: [20, 50, 100, 200]}

@@ -1,0 +1,40 @@
+# A small overlay, to see in seconds that everything runs. It is too short to judge the paper by.
+#   snakemake --cores 2 all_figures --configfile config/quick.yaml
+generations: 200
+replicates: 2
+
+experiments:
+  figure1: &four {sweep: {treasure: [4, 12, 18, 24]}}
+  figure2: *four
+  figure3: *four
+  figure4: *four
+  figure5: *four
+  topologies: *four
+  phase_diagram:
+    fixed: {replicates: 2}
+    sweep: {enforcement_cost: [1, 3, 5], treasure: [4, 12, 18, 24]}
+
+  complete: *four
+  continuous: *four
+  linked: *four
+  complete_agents: &two {sweep: {treasure: [4, 24]}}
+  starts: *two
+  no_mutation: *two
+  best_paid: *two
+  quorums: *two
+  meta_costs: *two
+  mutation_rules: *two
+  tie_rules: *two
+  rewirings: *two
+  bounty_topologies: *two
+  pocket_history: {fixed: {snapshots: 20}}
+  convergence: {fixed: {generations: 1000, replicates: 2}}
+
+  axelrod_original: {fixed: {replicates: 50}}
+  axelrod_long: &short {fixed: {generations: 1000, replicates: 10}}
+  axelrod_selection: *short
+  axelrod_mutation: *short
+  axelrod_meta_payoffs: *short
+  axelrod_temptation: *short
+  axelrod_free: *short
+  axelrod_size: {fixed: {generations: 20, replicates: 5}}

@@ -1,0 +1,49 @@
+"""Simulations from Python. They give the same numbers as the workflow."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from normsim.experiments.grid import Experiment
+from normsim.parameters.fields import whole
+from normsim.parameters.point import read_value
+from normsim.results.datasets import assemble
+from normsim.simulation import available_cores, run_points
+
+
+def simulate(
+    *, cores: int | None = None, progress: bool | None = None, **parameters: Any
+) -> xr.Dataset:
+    """Run Sobkowicz's game at one point. config/README.md lists the parameters.
+
+    `cores` defaults to all of them, and `progress` to a bar if there is a terminal.
+    """
+    return run_experiment(Experiment.of("sobkowicz", parameters), cores, progress)
+
+
+def simulate_axelrod(
+    *, cores: int | None = None, progress: bool | None = None, **parameters: Any
+) -> xr.Dataset:
+    """Run Axelrod's original game at one point. Traits are the last generation's means."""
+    return run_experiment(Experiment.of("axelrod", parameters), cores, progress)
+
+
+def sweep(
+    over: Mapping[str, Any],
+    /,
+    *,
+    model: str = "sobkowicz",
+    cores: int | None = None,
+    progress: bool | None = None,
+    **fixed: Any,
+) -> xr.Dataset:
+    """Run every combination of the values in `over`, which is written as a config's `sweep`."""
+    return run_experiment(Experiment.of(model, fixed, over), cores, progress)
+
+
+def run_experiment(experiment: Experiment, cores: int | None, progress: bool | None) -> xr.Dataset:
+    cores = available_cores() if cores is None else read_value("cores", cores, whole(1, 4096))
+    distinct = experiment.distinct_points
+    results = dict(zip(distinct, run_points(list(distinct.values()), cores, progress), strict=True))
+    return assemble(experiment, lambda point: results[point.key])

@@ -1,0 +1,76 @@
+"""The payoff equations in plain NumPy. The compiled kernel is tested against them."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from normsim.errors import InputError
+from normsim.networks.files import from_graph
+from normsim.parameters import Parameters
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def payoffs(
+    graph: "nx.Graph",
+    boldness: ArrayLike,
+    vengefulness: ArrayLike,
+    meta_vengefulness: ArrayLike | None = None,
+    **parameters: Any,
+) -> np.ndarray:
+    """Each agent's expected payoff, in the graph's node order.
+
+    A trait is one number per node, or one for all. Traits count as given, whatever the coupling.
+    Only the metanorms game needs `meta_vengefulness`.
+    """
+    p = Parameters(**{key: Parameters.read(key, value) for key, value in parameters.items()})
+    if not hasattr(graph, "adjacency"):
+        raise InputError(f"graph is a {type(graph).__name__}, but must be a networkx graph.")
+    n, links = len(graph), from_graph(graph).links
+    b, v = _trait("boldness", boldness, n), _trait("vengefulness", vengefulness, n)
+    i, j = np.concatenate([links, links[:, ::-1]]).T  # every agent i with each neighbour j
+
+    fine = p.penalty * b * tail(p.enforcers, v[j], i, n)
+    base = p.treasure * b - p.harm * b.sum() / max(n, 1) - p.enforcement_cost * v - fine
+    if p.game == "metanorms":
+        meta_v = _trait("meta_vengefulness", meta_vengefulness, n)
+        meta_fine = p.meta_penalty * tail(p.meta_quorum, meta_v[j] * (1 - v[i]), i, n)
+        return base - p.meta_enforcement_cost * meta_v - meta_fine
+    if p.game == "bounty":
+        vigilance = np.bincount(i, v[j], n)
+        share = np.divide(fine, vigilance, out=np.zeros(n), where=vigilance > 0)
+        return base + p.bounty_fraction * v * np.bincount(i, share[j], n)
+    return base
+
+
+def tail(quorum: int, chances: np.ndarray, agent: np.ndarray, agents: int) -> np.ndarray:
+    """For each agent, the chance that at least `quorum` of its independent events happen."""
+    events = np.bincount(agent, minlength=agents)
+    if quorum > events.max(initial=0):
+        return np.zeros(agents)
+    chances, first = chances[np.argsort(agent)], np.cumsum(events) - events
+    exactly = np.zeros((quorum, agents))  # the chance of exactly 0, 1, … events so far
+    exactly[0] = 1
+    active = np.arange(agents)
+    for event in range(events.max()):
+        active = active[events[active] > event]
+        one_more = exactly[:, active] * chances[first[active] + event]
+        exactly[:, active] -= one_more
+        exactly[1:, active] += one_more[:-1]
+    return np.where(events >= quorum, 1 - exactly.sum(axis=0), 0)
+
+
+def _trait(name: str, values: ArrayLike | None, agents: int) -> np.ndarray:
+    allowed = f"one number from 0 to 1 for each of the {agents} nodes, or one for all"
+    if values is None:
+        raise InputError(f"{name} is missing, but must be {allowed}.")
+    try:
+        trait = np.broadcast_to(np.asarray(values, dtype=float), agents)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be {allowed}.") from None
+    outside = trait[~((trait >= 0) & (trait <= 1))]
+    if outside.size:
+        raise InputError(f"{name} holds {outside[0]}, but must be {allowed}.")
+    return trait

@@ -1,0 +1,145 @@
+"""A study's config: files and command-line values, merged and checked."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from normsim.errors import InputError, did_you_mean, unknown
+from normsim.experiments.figure import FigureSpec, read_option
+from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, swept_values
+from normsim.experiments.settings import Settings, from_mapping, read_settings
+from normsim.parameters import MODELS, Parameters, Point
+from normsim.parameters.fields import SWITCH, Kind, whole
+from normsim.parameters.point import read_value
+
+MAIN_FILE = Path("config/config.yaml")
+SECTIONS = ("model", "fixed", "sweep", "plot")
+NAME = r"\w[\w-]{0,59}"
+
+# Read when an experiment that uses it is asked for, so that a large or absent file holds up no other.
+UNREAD_PATH = Kind(
+    lambda path: (
+        path if path is None or isinstance(path, str) else Parameters.read("network", path)
+    ),
+    "the path of a network file",
+)
+
+
+@dataclass
+class Config:
+    experiments: dict[str, Experiment] = field(default_factory=dict)
+    figures: dict[str, FigureSpec] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)  # where each experiment was written
+    points_per_job: int = 50
+
+    def experiment(self, name: str) -> Experiment:
+        if name not in self.experiments:
+            raise InputError(unknown(name, "an experiment of the config", self.experiments))
+        return self.experiments[name]
+
+
+def load_config(
+    overlays: Iterable[Path] = (), values: Mapping[str, Any] | None = None, main: Path = MAIN_FILE
+) -> Config:
+    """The main file, overlaid by other files and then by `values`. Raises InputError."""
+    settings = read_settings(main)
+    for path in overlays:
+        settings = settings.overlaid(read_settings(path))
+    settings = settings.overlaid(from_mapping(values or {}, "--config"))
+
+    config, shared = Config(), Settings()
+    for key in settings:
+        with settings.at(key) as value:
+            if key == "points_per_job":
+                config.points_per_job = read_value(key, value, whole(1, MAX_POINTS))
+            elif key in Parameters.model_fields:
+                shared.put(key, _fixed_value(Parameters, key, value), settings.places[key])
+            elif key != "experiments":
+                known = [*Parameters.model_fields, "experiments", "points_per_job"]
+                raise InputError(unknown(key, "a config key", known))
+    experiments = _section(settings, "experiments")
+    for name in experiments:
+        with experiments.at(name):
+            _check_name(name, config.experiments)
+            config.places[name] = experiments.places[name]
+            sections = _section(experiments, name)
+            config.experiments[name] = _experiment(name, sections, shared)
+            if figure := _figure(sections, config.experiments[name]):
+                config.figures[name] = figure
+    return config
+
+
+def _section(parent: Settings, key: str) -> Settings:
+    if key not in parent:
+        return Settings()
+    with parent.at(key) as value:
+        if not isinstance(value, Settings):
+            shown = "empty" if value is None else repr(value)
+            raise InputError(f"{key} is {shown}, but must hold indented `key: value` lines.")
+    return value
+
+
+def _check_name(name: str, others: Iterable[str]) -> None:
+    if not re.fullmatch(NAME, name):
+        raise InputError(
+            f"An experiment is named {name!r}, but a name must have 1 to 60 letters, digits, "
+            "_ or -, and not start with -."
+        )
+    for other in others:
+        if other.casefold() == name.casefold():  # one file, where names ignore case
+            raise InputError(f"The names {other} and {name} differ only in case. Rename one.")
+
+
+def _kind(model: type[Point], key: str) -> Kind:
+    return UNREAD_PATH if (model, key) == (Parameters, "network") else model.kind(key)
+
+
+def _fixed_value(model: type[Point], key: str, value: Any) -> Any:
+    if isinstance(value, list | dict) and key != "start" and key in model.model_fields:
+        raise InputError(f"{key} is {value}, but takes one value here. Put several under `sweep`.")
+    return read_value(key, value, _kind(model, key))
+
+
+def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
+    model: type[Point] = Parameters
+    for key in sections:
+        with sections.at(key) as value:
+            if key == "model":
+                model = MODELS[read_value(key, value, MODEL)]
+            elif key in Parameters.model_fields and not did_you_mean(key, SECTIONS):
+                raise InputError(f"{key} must stand under the experiment's `fixed` or `sweep`.")
+            elif key not in SECTIONS:
+                raise InputError(unknown(key, "a section of an experiment", SECTIONS))
+            elif key == "sweep" and not value:
+                raise InputError("The sweep is empty. Give a parameter's values, or remove it.")
+
+    own, swept = _section(sections, "fixed"), _section(sections, "sweep")
+    # In another model, `agents` or `penalty` means something else.
+    inherited = shared.keys() if model is Parameters else shared.keys() & Point.model_fields.keys()
+    fixed, sweep = {key: shared[key] for key in inherited if key not in swept}, {}
+    for key in own:
+        with own.at(key) as value:
+            fixed[key] = _fixed_value(model, key, value)
+    for key in swept:
+        with swept.at(key) as value:
+            sweep[key] = swept_values(key, value, _kind(model, key))
+    return Experiment(model, fixed, sweep, name, shared.places | own.places | swept.places)
+
+
+def _figure(sections: Settings, experiment: Experiment) -> FigureSpec | None:
+    swept = dict(zip(experiment.sweep, experiment.shape, strict=True))
+    if "plot" not in sections:
+        with suppress(InputError):  # a grid too large for a default figure gets only its dataset
+            return FigureSpec.of({}, swept)
+        return None
+    with sections.at("plot") as options:
+        if not isinstance(options, Settings):
+            switch = Kind(SWITCH.read, "a mapping such as {x: treasure}, or false")
+            return FigureSpec.of({}, swept) if read_value("plot", options, switch) else None
+        for key in options:
+            with options.at(key) as value:
+                read_option(key, value, swept)
+        return FigureSpec.of(options, swept)

@@ -1,0 +1,124 @@
+"""An experiment: fixed values, swept values, and the points that they make."""
+
+import itertools
+import logging
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from normsim.errors import InputError, unknown
+from normsim.parameters import MODELS, ParameterError, Point
+from normsim.parameters.fields import Kind, as_text, choice, exact
+from normsim.parameters.point import read_value
+
+MAX_POINTS = 100_000
+MODEL = choice(*MODELS)
+RANGE_KEYS = ("start", "stop", "step")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    model: type[Point]
+    fixed: dict[str, Any]
+    sweep: dict[str, list[Any]]
+    name: str = ""
+    places: dict[str, str] = field(default_factory=dict)  # where each parameter was written
+
+    @classmethod
+    def of(
+        cls, model: str, fixed: Mapping[str, Any], sweep: Mapping[str, Any] | None = None
+    ) -> "Experiment":
+        """From Python's values. Raises InputError."""
+        kind = MODELS[read_value("model", model, MODEL)]
+        if sweep is not None and not (isinstance(sweep, Mapping) and sweep):
+            raise InputError(f"The sweep is {sweep!r}, but must map parameters to their values.")
+        return cls(
+            kind,
+            {key: kind.read(key, value) for key, value in fixed.items()},
+            {key: swept_values(key, each, kind.kind(key)) for key, each in (sweep or {}).items()},
+        )
+
+    def __post_init__(self) -> None:
+        for key in self.sweep.keys() & self.fixed.keys():
+            raise ParameterError(key, f"{key} is both fixed and swept. Keep one of the two.")
+        if math.prod(self.shape) > MAX_POINTS:
+            sizes = " × ".join(f"{len(values):,} {key}" for key, values in self.sweep.items())
+            raise InputError(
+                f"The sweep has {math.prod(self.shape):,} points ({sizes}), "
+                f"but the limit is {MAX_POINTS:,}. Split it, or take larger steps."
+            )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.sweep.values()))
+
+    @cached_property
+    def points(self) -> list[Point]:
+        """In the grid's order, the last swept parameter changing fastest.
+
+        Only here is it checked that the values fit together, and are network files read.
+        """
+        try:
+            return [
+                self.model.of(self.fixed | dict(zip(self.sweep, values, strict=True)))
+                for values in itertools.product(*self.sweep.values())
+            ]
+        except ParameterError as error:
+            place = [self.places.get(error.key), self.name and f"experiment {self.name}"]
+            prefix = ", ".join(filter(None, place))
+            raise InputError(f"{prefix}: {error}" if prefix else str(error)) from None
+
+    @cached_property
+    def distinct_points(self) -> dict[str, Point]:
+        """By key. Warns of a swept parameter that changes nothing."""
+        keys = [point.key for point in self.points]
+        stride = len(keys)
+        for key, values in self.sweep.items():
+            stride //= len(values)
+            first = (index - index // stride % len(values) * stride for index in range(len(keys)))
+            if len(values) > 1 and all(keys[a] == keys[b] for a, b in enumerate(first)):
+                logging.getLogger("normsim").warning(
+                    "%s sweeps %s, which has no effect with its other values.",
+                    self.name or "The experiment",
+                    key,
+                )
+        return dict(zip(keys, self.points, strict=True))
+
+
+def swept_values(key: str, written: Any, kind: Kind) -> list[Any]:
+    """From a value, a range {start, stop, step}, or a list of values and ranges."""
+    single = isinstance(written, str | Mapping) or hasattr(written, "adjacency")
+    items = written if isinstance(written, Iterable) and not single else [written]
+    expanded = (_range(key, item) if isinstance(item, Mapping) else [item] for item in items)
+    given = list(itertools.islice(itertools.chain.from_iterable(expanded), MAX_POINTS + 1))
+    if written is None or not 0 < len(given) <= MAX_POINTS:
+        problem = "too long" if len(given) > 1 else "empty"
+        raise ParameterError(
+            key,
+            f"The sweep of {key} is {problem}, but must have 1 to {MAX_POINTS:,} values, "
+            "as [1, 2, 5] or {start: 0, stop: 10, step: 2}.",
+        )
+    values: dict[str, Any] = {}
+    for value in (read_value(key, each, kind) for each in given):
+        if as_text(value) in values:
+            raise ParameterError(key, f"The sweep of {key} has {as_text(value)} twice. Remove one.")
+        values[as_text(value)] = value
+    return list(values.values())
+
+
+def _range(key: str, written: Mapping[str, Any]) -> Iterable[str]:
+    for word in written.keys() - set(RANGE_KEYS):
+        raise ParameterError(key, f"{key}: {unknown(word, 'part of a range', RANGE_KEYS)}")
+    number = Kind(exact, "a number")
+    start, stop, step = (read_value(f"{key}'s {w}", written.get(w), number) for w in RANGE_KEYS)
+    described = f"{key} runs from {start:g} to {stop:g} in steps of {step:g}"
+    if step == 0 or (stop - start) / step < 0:
+        raise ParameterError(key, f"{described}, but the step must lead from start to stop.")
+    count = int((stop - start) / step) + 1
+    if count > MAX_POINTS:
+        raise ParameterError(
+            key, f"{described}: {count:,.6g} values, but the limit is {MAX_POINTS:,}."
+        )
+    return (str(start + index * step) for index in range(count))

@@ -1,0 +1,120 @@
+"""The look that all figures share: fonts, marks, the grid of panels, and saving."""
+
+import io
+import logging
+import textwrap
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from normsim.results.files import write_bytes
+
+
+class Mark(NamedTuple):
+    label: str
+    colour: str
+    marker: str
+    line: str
+
+
+# The paper's colours and markers, at three lightnesses so that they differ in grey too.
+MARKS = {
+    "boldness": Mark("boldness b", "#d7301f", "o", "-"),
+    "vengefulness": Mark("vengefulness v", "#5fb85f", "^", "--"),
+    "meta_vengefulness": Mark("meta-vengefulness v′", "#12357f", "s", ":"),
+    "payoff": Mark("payoff", "#000000", "D", "-."),
+}
+STYLE: dict[Any, Any] = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper", font_scale=0.95),
+    "font.family": "DejaVu Sans",  # comes with matplotlib, and has φ and ′
+    "text.parse_math": False,  # a $ in a title or a file's name stays a $
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.7,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in [("size", 3), ("width", 0.7)]},
+}
+PANEL = (3.0, 1.75)  # inches; two columns fill a printed page's width
+
+_drawing = threading.RLock()  # matplotlib's settings and fonts are shared by all threads
+logging.getLogger("fontTools").setLevel(logging.ERROR)
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    with _drawing, mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+class Canvas(Figure):
+    """A figure that shows itself in a notebook and saves itself whole or not at all."""
+
+    def render(self, format: str, dpi: float | None = None) -> bytes:
+        content = io.BytesIO()
+        undated = {"CreationDate": None} if format == "pdf" else None
+        with style():
+            self.savefig(content, format=format, dpi=dpi or self.dpi, metadata=undated)
+        return content.getvalue()
+
+    def save(self, path: str | Path) -> None:
+        write_bytes(Path(path), self.render(Path(path).suffix.lstrip(".").lower() or "png"))
+
+    def _repr_png_(self) -> bytes:
+        return self.render("png", dpi=110)
+
+    def key(self, handles: Sequence[Artist]) -> None:
+        """The one legend, below the panels."""
+        columns = len(handles) if self.get_figwidth() > 6 and len(handles) <= 4 else 3
+        self.legend(handles=handles, loc="lower center", ncols=columns, columnspacing=1.4)
+
+
+def panels(
+    rows: int,
+    columns: int,
+    x_label: str,
+    y_label: str,
+    title: str = "",
+    dpi: int = 200,
+    legend_rows: int = 1,
+    right: float = 0.15,
+    left: float = 0.65,
+    title_lines: int = 1,
+) -> tuple[Canvas, np.ndarray]:
+    """A grid with shared axes. Margins are in inches: automatic layout would triple the time."""
+    panel_width, panel_height = PANEL if columns > 1 else (5.2, 3.0 if rows == 1 else PANEL[1])
+    gap_x, gap_y = 0.25, 0.22 + 0.15 * title_lines
+    width = left + columns * panel_width + (columns - 1) * gap_x + right
+    heading = textwrap.wrap(title, int(width * 11))
+    top, bottom = gap_y - 0.05 + 0.22 * len(heading), 0.55 + 0.22 * legend_rows
+    height = top + rows * panel_height + (rows - 1) * gap_y + bottom
+    canvas = Canvas(figsize=(width, height), dpi=dpi)
+    grid = {
+        "left": left / width,
+        "right": 1 - right / width,
+        "top": 1 - top / height,
+        "bottom": bottom / height,
+        "wspace": gap_x / panel_width,
+        "hspace": gap_y / panel_height,
+    }
+    axes = canvas.subplots(rows, columns, sharex=True, sharey=True, squeeze=False, gridspec_kw=grid)
+    for ax in axes[-1]:
+        ax.set_xlabel(x_label)
+    for ax in axes[:, 0]:
+        ax.set_ylabel(y_label)
+    if heading:
+        canvas.suptitle("\n".join(heading), y=1 - 0.08 / height, fontsize=10)
+    return canvas, axes

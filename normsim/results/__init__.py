@@ -1,0 +1,1 @@
+"""What is stored: one file per point, and one dataset per experiment."""

@@ -1,0 +1,171 @@
+"""An experiment's points as one self-describing dataset. docs/results.md gives the format."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from normsim import __version__
+from normsim.engine.recording import coordinates, layout
+from normsim.experiments.grid import Experiment
+from normsim.fingerprint import engine_fingerprint
+from normsim.parameters import Parameters, Point
+from normsim.parameters.fields import as_text
+
+FORMAT_VERSION = 1
+MEASURES = {
+    "boldness": "boldness b",
+    "vengefulness": "vengefulness v",
+    "meta_vengefulness": "meta-vengefulness v′",
+    "payoff": "payoff",
+}
+SUMMARY = {"sobkowicz": "over the last quarter of the run", "axelrod": "in the last generation"}
+DIMENSIONS = {
+    "replicate": "independent run",
+    "generation": "generation; 0 is the start",
+    "snapshot": "generation of the snapshot",
+    "agent": "agent; on a ring, in the ring's order",
+}
+
+
+def assemble(
+    experiment: Experiment, result_of: Callable[[Point], dict[str, np.ndarray]]
+) -> xr.Dataset:
+    """Fill arrays by grid index. NaN stands only for what a point lacks, as v′ in a norms game."""
+    points = experiment.points
+    shapes = {_shape(point): point for point in points}
+    axes = _union(coordinates(point) for point in shapes.values())
+    slots = {shape: _slots(point, axes) for shape, point in shapes.items()}
+    variables = {name: dims for point in shapes.values() for name, dims in layout(point).items()}
+    arrays = {
+        name: np.full(
+            [*experiment.shape, *(len(axes[dim]) for dim in dims)],
+            np.nan,
+            np.float32 if "snapshot" in dims else float,
+        )
+        for name, dims in variables.items()
+    }
+    for index, point in zip(np.ndindex(experiment.shape), points, strict=True):
+        result = result_of(point)
+        for name, slot in slots[_shape(point)].items():
+            arrays[name][index][slot] = result[name]
+
+    long_names = _long_names(experiment.model)
+    swept = {
+        key: (key, _labels(values), {"long_name": _description(experiment.model, key)})
+        for key, values in experiment.sweep.items()
+    }
+    return xr.Dataset(
+        {
+            name: ([*swept, *dims], arrays[name], {"long_name": long_names[name]})
+            for name, dims in variables.items()
+        },
+        swept
+        | {dim: (dim, labels, {"long_name": DIMENSIONS[dim]}) for dim, labels in axes.items()}
+        | _neighbours(experiment),
+        _attributes(experiment),
+    )
+
+
+def _shape(point: Point) -> tuple[Any, ...]:
+    """Equal for points whose results have the same variables and labels."""
+    agents: tuple[Any, ...] = ()
+    if isinstance(point, Parameters) and (point.per_agent or point.snapshots):
+        agents = (point.per_agent, point.snapshots, point.network or point.agents)
+    return (point.traits, point.replicates, point.generations, *agents)
+
+
+def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    parts: dict[str, list[np.ndarray]] = {}
+    for labels in labelled:
+        for dim, values in labels.items():
+            parts.setdefault(dim, []).append(values)
+    axes = {}
+    for dim, each in parts.items():
+        if any(values.dtype == object for values in each):  # agents' names keep their order
+            names = dict.fromkeys(str(name) for values in each for name in values)
+            axes[dim] = np.array(list(names), dtype=object)
+        else:
+            axes[dim] = np.unique(np.concatenate(each))
+    return axes
+
+
+def _slots(point: Point, axes: dict[str, np.ndarray]) -> dict[str, tuple[np.ndarray, ...]]:
+    """Where each of a point's variables goes on the experiment's axes."""
+    places = {}
+    for dim, labels in coordinates(point).items():
+        if axes[dim].dtype == object:
+            place = {name: index for index, name in enumerate(axes[dim])}
+            places[dim] = np.array([place[str(name)] for name in labels])
+        else:
+            places[dim] = np.searchsorted(axes[dim], labels)
+    return {name: np.ix_(*(places[dim] for dim in dims)) for name, dims in layout(point).items()}
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
+
+
+def _labels(values: list[Any]) -> np.ndarray:
+    """Numbers, or else text. As objects, so that no label is cut to another's length."""
+    if all(map(_is_number, values)):
+        return np.array(values)
+    return np.array([as_text(value) for value in values], dtype=object)
+
+
+def _description(model: type[Point], key: str) -> str:
+    about = model.model_fields[key]
+    return f"{about.description}" + (f" ({about.title})" if about.title else "")
+
+
+def _long_names(model: type[Point]) -> dict[str, str]:
+    patterns = {
+        "{}": "population mean of {}, " + SUMMARY[model.model],
+        "{}_trajectory": "population mean of {}",
+        "{}_snapshots": "each agent's {}",
+        "agent_{}": "each agent's {} in the last generation",
+    }
+    return {
+        name.format(measure): long_name.format(words)
+        for name, long_name in patterns.items()
+        for measure, words in MEASURES.items()
+    }
+
+
+def _neighbours(experiment: Experiment) -> dict[str, xr.Variable]:
+    """The mean degree, along the swept parameters that change it."""
+    degrees = [point.degree for point in experiment.points if isinstance(point, Parameters)]
+    if not degrees:
+        return {}
+    about = {"long_name": "mean number of neighbours k"}
+    k = xr.Variable(list(experiment.sweep), np.reshape(degrees, experiment.shape), about)
+    for key in experiment.sweep:
+        if bool((k == k.isel({key: 0})).all()):
+            k = k.isel({key: 0})
+    return {"neighbours": k}
+
+
+@cache
+def _versions() -> dict[str, str]:
+    others = {f"{name}_version": version(name) for name in ("numpy", "numba", "xarray")}
+    return {"normsim_version": __version__} | others
+
+
+def _attributes(experiment: Experiment) -> dict[str, Any]:
+    fixed = {k: v for k, v in experiment.points[0].as_given().items() if k not in experiment.sweep}
+    networks = {p.network: None for p in experiment.points if isinstance(p, Parameters)}
+    if digests := [network.digest for network in networks if network]:
+        fixed["network_digests"] = " ".join(digests)
+    if fixed.get("network") and "agents" in fixed:
+        fixed["agents"] = len(fixed["network"].names)
+    return {
+        "format_version": FORMAT_VERSION,
+        "experiment": experiment.name,
+        "model": experiment.model.model,
+        **{key: value if _is_number(value) else as_text(value) for key, value in fixed.items()},
+        "engine_fingerprint": engine_fingerprint(experiment.model.model),
+        **_versions(),
+    }

@@ -1,0 +1,51 @@
+"""Writing files so that a fault never leaves half of one."""
+
+import os
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from normsim.errors import InputError
+
+UNFINISHED = ".unfinished"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path to write to. It becomes `path` only if all goes well."""
+    temporary = path.with_name(f".{path.name[:40]}.{uuid.uuid4().hex[:8]}{UNFINISHED}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        temporary.replace(path)
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_bytes(path: Path, content: bytes | memoryview) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def require_writable(folder: Path) -> None:
+    """Fail now, not after hours of work. The folders directly inside are tried too."""
+    for each in [folder, *filter(Path.is_dir, folder.glob("*"))]:
+        try:
+            each.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=each, buffering=0) as file:
+                file.write(b"?")
+        except OSError as error:
+            raise _cannot_write(each, error) from None
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+    return InputError(
+        f"Cannot write {path}: {cause}. Free some space or make the folder writable, "
+        "then run the same command again."
+    )

@@ -1,0 +1,57 @@
+"""Datasets on disk: NetCDF, and a tidy CSV of the replicates' means."""
+
+import os
+import threading
+from pathlib import Path
+
+# Network file systems may lack HDF5's locks, and files that are renamed into place need none.
+# HDF5 reads this setting once, when it is loaded.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+import xarray as xr
+
+from normsim.errors import InputError
+from normsim.results.datasets import FORMAT_VERSION, MEASURES
+from normsim.results.files import replacing
+
+_hdf5 = threading.Lock()  # HDF5 is not thread-safe
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    with replacing(path) as temporary, _hdf5:
+        # HDF5 reports a full disk or a closed folder as "HDF error". The system says more.
+        temporary.write_bytes(bytes(min(dataset.nbytes, 2**24) + 2**16))
+        try:
+            dataset.to_netcdf(temporary, engine="netcdf4")
+        except RuntimeError as error:
+            raise OSError(f"{error}; the disk may be full") from None
+
+
+def write_csv(dataset: xr.Dataset, path: Path) -> None:
+    means = dataset[[name for name in MEASURES if name in dataset]].reset_coords(drop=True)
+    table = means.to_dataframe(dataset.boldness.dims).dropna(how="all").reset_index()
+    if "network" in table:  # a spreadsheet would run a path that starts like a formula
+        table["network"] = table["network"].str.replace(r"^(?=[=+\-@\s])", "./", regex=True)
+    with replacing(path) as temporary:
+        table.to_csv(temporary, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def read_dataset(path: str | Path) -> xr.Dataset:
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file. Check the name and the folder.")
+    try:
+        with _hdf5:
+            dataset = xr.load_dataset(Path(path).absolute(), engine="netcdf4")
+    except (OSError, ValueError, RuntimeError, AttributeError):
+        raise InputError(
+            f"{path} is not a NetCDF file, or is damaged. Delete it and build it again."
+        ) from None
+    found = dataset.attrs.get("format_version")
+    if found is None or "boldness" not in dataset:
+        raise InputError(f"{path} is not a normsim dataset.")
+    if str(found) != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path} has format version {found}, but this release reads version {FORMAT_VERSION}. "
+            "Upgrade normsim."
+        )
+    return dataset

@@ -1,0 +1,15 @@
+"""Means over replicates with their 95% intervals."""
+
+import warnings
+
+import xarray as xr
+from scipy.special import stdtrit
+
+
+def mean_interval(values: xr.DataArray) -> xr.Dataset:
+    """`mean`, `low` and `high` by Student's t. One replicate gives no interval (NaN)."""
+    count = values.count("replicate")
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        mean = values.mean("replicate")
+        reach = stdtrit(count - 1, 0.975) * values.std("replicate", ddof=1) / count**0.5
+    return xr.Dataset({"mean": mean, "low": mean - reach, "high": mean + reach})

@@ -1,0 +1,70 @@
+"""A point's result as a file, named by the point's key."""
+
+import io
+import json
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from normsim.parameters import Point
+from normsim.results.files import write_bytes
+
+if TYPE_CHECKING:  # planning a run needs only the paths
+    import numpy as np
+
+    from normsim.simulation import Result
+
+POINTS = Path("results/points")
+
+
+def point_path(key: str) -> str:
+    return f"{POINTS}/{key}.npz"
+
+
+def simulate_point(point: Point, cores: int = 1, stop: "np.ndarray | None" = None) -> "Result":
+    import numpy as np
+
+    from normsim.simulation import run_point
+
+    result = run_point(point, cores, stop)
+    about = {"key": point.key, "model": point.model, "values": point.describe()}
+    content = io.BytesIO()
+    np.savez(content, allow_pickle=False, about=np.bytes_(json.dumps(about)), **result)
+    write_bytes(Path(point_path(point.key)), content.getbuffer())
+    return result
+
+
+def read_point(point: Point) -> "Result | None":
+    """None if the file is missing, damaged (the archive has checksums) or another point's."""
+    import numpy as np
+
+    from normsim.engine.recording import layout
+
+    try:
+        with Path(point_path(point.key)).open("rb") as file, np.load(file) as archive:
+            if json.loads(archive["about"].item())["key"] == point.key:
+                return {name: archive[name] for name in layout(point)}
+    except Exception:  # damage shows as any of a dozen kinds of error
+        pass
+    return None
+
+
+def read_or_mend(point: Point, stop: "np.ndarray | None" = None) -> "Result":
+    if result := read_point(point):
+        return result
+    logging.getLogger("normsim").warning(
+        "%s is damaged, missing or not this point's file; simulating it again (%s).",
+        point_path(point.key),
+        point.describe(),
+    )
+    return simulate_point(point, stop=stop)
+
+
+def describe_file(path: Path) -> str:
+    import numpy as np
+
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            return "{model}: {values}".format(**json.loads(archive["about"].item()))
+    except Exception:
+        return "not a readable point file"

@@ -1,0 +1,23 @@
+"""A recipe is a hash of all that decides a file's content. A file made by another is stale."""
+
+from normsim import __version__
+from normsim.experiments.figure import FigureSpec
+from normsim.experiments.grid import Experiment
+from normsim.fingerprint import code_fingerprint, digest
+from normsim.parameters import Parameters
+from normsim.parameters.fields import as_text
+
+
+def of_dataset(experiment: Experiment) -> str:
+    points = experiment.points
+    fixed = {key: as_text(value) for key, value in points[0].as_given().items()}
+    swept = {key: list(map(as_text, values)) for key, values in experiment.sweep.items()}
+    networks = {point.network: None for point in points if isinstance(point, Parameters)}
+    names = [network.names for network in networks if network]
+    code = [__version__, code_fingerprint("results/datasets.py", "results/formats.py")]
+    return digest([[point.key for point in points], fixed, swept, names, code])
+
+
+def of_figure(experiment: Experiment, figure: FigureSpec) -> str:
+    code = code_fingerprint("plots/*.py", "results/intervals.py")
+    return digest([of_dataset(experiment), figure.options(), code])

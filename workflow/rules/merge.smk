@@ -1,0 +1,16 @@
+rule merge:
+    """An experiment's points as one NetCDF dataset and a tidy CSV."""
+    input:
+        lambda wildcards: study.merge_inputs(wildcards.name),
+    output:
+        netcdf="results/datasets/{name}.nc",
+        csv="results/datasets/{name}.csv",
+        recipe="results/recipes/{name}.dataset",
+    log:
+        "results/logs/merge/{name}.log",
+    priority: 1
+    resources:
+        runtime=lambda wildcards, attempt: requests.handling(study, wildcards.name).minutes(attempt),
+        mem_mb=lambda wildcards, attempt: requests.handling(study, wildcards.name).megabytes(attempt),
+    run:
+        jobs.merge(study, wildcards.name, output, log[0])

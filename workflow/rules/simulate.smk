@@ -1,0 +1,28 @@
+rule simulate:
+    """One point. Its file is named by a hash of its values and of the engine."""
+    output:
+        "results/points/{key}.npz",
+    log:
+        "results/logs/simulate/{key}.log",
+    threads: lambda wildcards: requests.cores(study.point(wildcards.key))
+    run:
+        jobs.simulate(study.point(wildcards.key), threads, log[0])
+
+
+rule simulate_pack:
+    """Many points in one cluster job.
+
+    The point files are not declared as outputs, or Snakemake would delete the finished ones when
+    the job is killed.
+    """
+    input:
+        lambda wildcards: study.outdated_marker(),
+    output:
+        temp(touch("results/packs/{key}.done")),
+    log:
+        "results/logs/simulate_pack/{key}.log",
+    resources:
+        runtime=lambda wildcards, attempt: requests.simulating(wildcards.key).minutes(attempt),
+        mem_mb=lambda wildcards, attempt: requests.simulating(wildcards.key).megabytes(attempt),
+    run:
+        jobs.simulate_pack(wildcards.key, threads, log[0])

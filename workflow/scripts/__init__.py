@@ -1,0 +1,1 @@
+"""What the rules need beyond the library: planning, job bodies and the terminal's display."""

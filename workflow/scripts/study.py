@@ -1,0 +1,129 @@
+"""The config as Snakemake's rules need it: which files an experiment has, and which it needs."""
+
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from normsim import costs
+from normsim.errors import InputError
+from normsim.experiments.config import load_config
+from normsim.parameters import Point
+from normsim.parameters.fields import as_text
+from normsim.results import recipes
+from normsim.results.files import require_writable, write_bytes
+from normsim.results.points import point_path
+
+from .packs import Packer
+from .terminal import forward_messages
+
+MARKER = Path(".snakemake/normsim/config-or-code-changed")
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """End with the message alone. Snakemake would wrap an exception in a traceback."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+class Study:
+    def __init__(self, workflow: Any) -> None:
+        self.workflow = workflow
+        self.points: dict[str, Point] = {}  # of the experiments that were asked for
+        forward_messages()
+        given = workflow.config_settings
+        with refusing():
+            # The files are read again, since Snakemake keeps neither lines nor repeated keys.
+            self.config = load_config(map(Path, given.configfiles), given.config)
+        self.packer = Packer(self.config.points_per_job)
+
+    def target_names(self) -> list[str]:
+        for name, place in self.config.places.items():
+            if self.workflow.is_rule(name):
+                rules = ", ".join(rule.name for rule in self.workflow.rules)
+                sys.exit(f"Error: {place}: {name} is the name of a rule. Avoid these: {rules}.")
+        return list(self.config.experiments)
+
+    def products(self, *names: str) -> list[str]:
+        files = []
+        for name in names:
+            with refusing():
+                self.config.experiment(name)
+            files += [f"results/datasets/{name}.nc", f"results/datasets/{name}.csv"]
+            if name in self.config.figures:
+                files += [f"results/figures/{name}.png", f"results/figures/{name}.pdf"]
+        return files
+
+    def point(self, key: str) -> Point:
+        if key not in self.points:  # its file was asked for by name
+            for experiment in self.config.experiments.values():
+                with suppress(InputError):
+                    self.points |= experiment.distinct_points
+        if key not in self.points:
+            sys.exit(f"Error: no experiment of the config has the point {key}.")
+        return self.points[key]
+
+    def merge_inputs(self, name: str) -> list[str]:
+        if not self.workflow.is_main_process:  # a job's own Snakemake has nothing to plan
+            return []
+        with refusing():
+            experiment = self.config.experiment(name)
+            points = experiment.distinct_points
+            self.points |= points
+            outdated = self.unless_made_by(recipes.of_dataset(experiment), f"{name}.dataset")
+            if self.workflow.non_local_exec:
+                gone = not all(Path(file).exists() for file in self.products(name)[:2])
+                return outdated + (self.packer.packs_for(points) if outdated or gone else [])
+            if outdated:
+                needed = max(map(costs.peak_bytes, points.values()))
+                needed += sum(map(costs.result_bytes, experiment.points))
+                costs.require_memory(needed, f"The experiment {name}")
+            return outdated + [point_path(key) for key in points]
+
+    def draw_inputs(self, name: str) -> list[str]:
+        with refusing():
+            return self.unless_made_by(self.figure_recipe(name), f"{name}.figure")
+
+    def figure_recipe(self, name: str) -> str:
+        experiment = self.config.experiment(name)
+        if name not in self.config.figures:
+            raise InputError(f"The experiment {name} has no figure. Give it a `plot` section.")
+        return recipes.of_figure(experiment, self.config.figures[name])
+
+    def unless_made_by(self, recipe: str, file: str) -> list[str]:
+        """An input that is newer than any output, if the outputs follow another recipe.
+
+        Snakemake's own triggers miss edits to the library, and forget everything with .snakemake/.
+        """
+        with suppress(OSError):
+            if Path("results/recipes", file).read_bytes() == recipe.encode():
+                return []
+        return self.outdated_marker()
+
+    def outdated_marker(self) -> list[str]:
+        return [self._fresh_marker] if self.workflow.is_main_process else []
+
+    @cached_property
+    def _fresh_marker(self) -> str:
+        if not self.workflow.dryrun:
+            require_writable(Path("results"))
+        write_bytes(MARKER, str(time.time_ns()).encode())  # new content, as checksums count too
+        return str(MARKER)
+
+    def caption(self, name: str) -> str:
+        """For `snakemake --report`, in reStructuredText."""
+        experiment, figure = self.config.experiment(name), self.config.figures[name]
+        fixed = ", ".join(f"{key} = {as_text(value)}" for key, value in experiment.fixed.items())
+        text = (
+            f"{figure.title or name}. Means over replicates"
+            f"{'' if figure.kind == 'heatmap' else ', with 95% intervals'}. "
+            f"Swept: {', '.join(experiment.sweep) or 'nothing'}. Fixed: {fixed or 'the defaults'}."
+        )
+        return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split()))
