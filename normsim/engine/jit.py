@@ -21,16 +21,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime (`_nrt`) compiled code cannot allocate, and so counts no references. Counting
 # them for every array of the state would cost more than the arithmetic.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+INLINED = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 _compiling = threading.Lock()
 
 
 def step(function: Function) -> Function:
     """Compile a step of a kernel. It is inlined, so that a name costs nothing."""
-    return cast(
-        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(**INLINED)(function))
 
 
 def view(function: Function) -> Function:

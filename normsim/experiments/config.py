@@ -19,7 +19,7 @@ MAIN_FILE = Path("config/config.yaml")
 SECTIONS = ("model", "fixed", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
-# Read when an experiment that uses it is asked for, so that a large or absent file holds up no other.
+# The file is read when its experiment is asked for, so a large or absent one holds up no other.
 UNREAD_PATH = Kind(
     lambda path: (
         path if path is None or isinstance(path, str) else Parameters.read("network", path)

@@ -67,7 +67,7 @@ class FigureSpec:
             raise InputError("A heat map shows one variable. Name one under variables.")
         if kind == "trajectories" and "payoff" in given.get("variables", ()):
             raise InputError("The payoff has no trajectory. Name only traits under variables.")
-        return cls(**given, **_filled(roles, kind, swept))
+        return cls(**given | _filled(roles, kind, swept))
 
     def options(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}

@@ -16,7 +16,7 @@ SPELLINGS = {"neighbor": "neighbour", "meta_norms": "metanorms", "smallworld": "
 
 @dataclass(frozen=True)
 class Kind:
-    """`read` gives the one canonical form of a value, or raises ValueError with an optional hint."""
+    """`read` gives the canonical form of a value, or raises ValueError, maybe with a hint."""
 
     read: Callable[[Any], Any]
     allowed: str

@@ -16,10 +16,10 @@ def join(kinds: Kinds, agent: int, v: float, meta_v: float) -> None:
     """Count the agent to its kind. A missed look-up splits a kind in two, which costs only time."""
     slot = int(v * 1_000_003.0 + meta_v * 30_011.0) % KIND_SLOTS
     kind = np.int64(kinds.recent[slot])
-    known = kind < kinds.count[0]
+    known = kind < kinds.in_use[0]
     if not (known and kinds.vengefulness[kind] == v and kinds.meta_vengefulness[kind] == meta_v):
-        kind = kinds.count[0]
-        kinds.count[0] += 1
+        kind = kinds.in_use[0]
+        kinds.in_use[0] += 1
         kinds.recent[slot] = kind
         kinds.vengefulness[kind], kinds.meta_vengefulness[kind] = v, meta_v
         kinds.members[kind] = 0
@@ -36,7 +36,7 @@ def change_kind(kinds: Kinds, agent: int, v: float, meta_v: float) -> None:
 @step
 def census(rules: Rules, society: Society, kinds: Kinds) -> None:
     """Sort everybody into kinds anew, which drops the kinds that have died out."""
-    kinds.count[0] = 0
+    kinds.in_use[0] = 0
     kinds.recent[:] = 0
     for agent in range(rules.agents):
         join(kinds, agent, society.vengefulness[agent], society.meta_vengefulness[agent])
@@ -45,7 +45,7 @@ def census(rules: Rules, society: Society, kinds: Kinds) -> None:
 @view
 def living_kinds(kinds: Kinds) -> np.ndarray:
     count = 0
-    for kind in range(kinds.count[0]):
+    for kind in range(kinds.in_use[0]):
         kinds.living[count] = kind
         count += kinds.members[kind] > 0
     return kinds.living[:count]
@@ -115,7 +115,7 @@ def share_bounties(rules: Rules, society: Society, kinds: Kinds, living: np.ndar
 
 @step
 def update_payoffs(rules: Rules, society: Society, kinds: Kinds) -> None:
-    if kinds.count[0] > rules.agents * 3 // 2:
+    if kinds.in_use[0] > rules.agents * 3 // 2:
         census(rules, society, kinds)
     living = living_kinds(kinds)
     for kind in living:

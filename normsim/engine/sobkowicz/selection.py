@@ -105,10 +105,7 @@ def split(
     Returns the cut-off, the number beyond it, the number at it, and whether those are listed as
     candidates. They are not if they are common, or if too few agents reach the bar.
     """
-    if sign == WORST:
-        beyond = mark(payoff, "<", bar, ranking)
-    else:
-        beyond = mark(payoff, ">", -bar, ranking)
+    beyond = mark(payoff, "<", bar, ranking) if sign == WORST else mark(payoff, ">", -bar, ranking)
     if beyond >= wanted:
         list_marked(ranking, beyond, ranking.candidates)
         cutoff, certain, tied = narrow(payoff, sign, wanted, beyond, ranking, end)

@@ -141,7 +141,7 @@ class Kinds(NamedTuple):
     rest: np.ndarray  # the payoff that boldness does not change
     share: np.ndarray  # bounty offered per unit of boldness and of vigilance
     living: np.ndarray  # the kinds that have members
-    count: np.ndarray  # element 0: kinds in use, living or not
+    in_use: np.ndarray  # element 0: the number of kinds, living or not
     recent: np.ndarray  # by hash of (v, v′): the kind that last had it
     binomial: np.ndarray  # work space
 
@@ -158,7 +158,7 @@ class Kinds(NamedTuple):
             rest=np.zeros(room),
             share=np.zeros(room),
             living=np.zeros(room, np.uint32),
-            count=np.zeros(1, np.int64),
+            in_use=np.zeros(1, np.int64),
             recent=np.zeros(KIND_SLOTS, np.uint32),
             binomial=np.zeros(max(rules.enforcers, rules.meta_enforcers)),
         )

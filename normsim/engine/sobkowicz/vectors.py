@@ -6,10 +6,11 @@ They are written in LLVM's portable vector types, so they compile for any CPU.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from normsim.engine.sobkowicz.state import BLOCK
+
+intrinsic: Any = extending.intrinsic  # its annotations miss that callers omit the first argument
 
 
 @intrinsic

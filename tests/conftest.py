@@ -1,0 +1,5 @@
+import os
+
+# Snakemake's Slurm plugin calls `scontrol` when it is imported. An empty configuration keeps that
+# away from any real cluster; the throwaway Slurm sets its own.
+os.environ["SLURM_CONF"] = os.devnull
