@@ -1,0 +1,1 @@
+"""Published claims as numerical criteria, and their verdicts on datasets."""

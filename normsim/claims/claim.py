@@ -1,0 +1,109 @@
+"""A claim, the evidence that it may look at, and the verdict that follows from its checks."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import xarray as xr
+
+from normsim.claims.checks import FAIL, PASS, Check, Outcome
+from normsim.claims.experiments import ON_NETWORKS, READINGS
+from normsim.errors import InputError
+
+HOLDS, IN_PART, DOES_NOT_HOLD, UNDECIDED = VERDICTS = (
+    "holds",
+    "holds in part",
+    "does not hold",
+    "undecided",
+)
+ANY_READING = "any"  # for claims that involve no filling factor
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The datasets under one degree reading, at the config's run length or at a variant's."""
+
+    datasets: Mapping[str, xr.Dataset]
+    reading: str = ANY_READING
+    length: int | None = None  # an index into the run lengths of NAME_lengths
+
+    def dataset(self, name: str) -> xr.Dataset:
+        if self.length is None:
+            data = self.datasets[f"{name}_readings" if name in ON_NETWORKS else name]
+        else:
+            data = self.datasets[f"{name}_lengths"].isel(generations=self.length)
+        if "degree_reading" in data.dims:
+            data = data.sel(degree_reading=self.reading)
+        for dim in {"generation", "snapshot"} & set(data.dims) if self.length is not None else ():
+            data = data.dropna(dim, how="all", subset=[n for n in data if dim in data[n].dims])
+        return data
+
+    def __getitem__(self, name: str) -> xr.Dataset:
+        """With T/P, in rising order, as the dimension `ratio`."""
+        data = self.dataset(name)
+        if "treasure" not in data.dims:
+            return data
+        ratio = data.treasure.values / data.attrs["penalty"]
+        return data.rename(treasure="ratio").assign_coords(ratio=ratio).sortby("ratio")
+
+
+Criterion = Callable[[Evidence], Iterator[Check]]
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    group: str
+    source: str
+    words: str
+    picture: str  # the name of the view that shows its data
+    readings: tuple[str, ...]
+    criterion: Criterion
+
+    def judge(self, evidence: Evidence) -> "Judgement":
+        try:
+            return Judgement([check.measure() for check in self.criterion(evidence)])
+        except (KeyError, AttributeError) as error:
+            raise InputError(
+                f"The claim {self.name} needs a swept value that the config lacks ({error}). "
+                "Keep the parameters and values of the shipped sweeps; treasure may differ."
+            ) from None
+
+
+class Group:
+    """Claims under one heading. Decorate a criterion with `claim` to add it."""
+
+    def __init__(self, title: str, on_networks: bool = True) -> None:
+        self.title = title
+        self.readings = READINGS if on_networks else (ANY_READING,)
+        self.claims: list[Claim] = []
+
+    def claim(self, source: str, picture: str, words: str) -> Callable[[Criterion], Criterion]:
+        def add(criterion: Criterion) -> Criterion:
+            name = criterion.__name__
+            self.claims.append(
+                Claim(name, self.title, source, words, picture, self.readings, criterion)
+            )
+            return criterion
+
+        return add
+
+
+@dataclass(frozen=True)
+class Judgement:
+    outcomes: list[Outcome]
+
+    @property
+    def verdict(self) -> str:
+        return verdict(outcome.status for outcome in self.outcomes)
+
+    @property
+    def deciding(self) -> Outcome:
+        """The check that is worst for the claim."""
+        return max(self.outcomes, key=lambda outcome: outcome.badness(outcome.worst))
+
+
+def verdict(statuses: Iterable[str]) -> str:
+    found = set(statuses)
+    if FAIL in found:
+        return IN_PART if PASS in found else DOES_NOT_HOLD
+    return HOLDS if found == {PASS} else UNDECIDED
