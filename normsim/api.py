@@ -5,11 +5,12 @@ from typing import Any
 
 import xarray as xr
 
+from normsim.costs import available_cores
 from normsim.experiments.grid import Experiment
 from normsim.parameters.fields import whole
 from normsim.parameters.point import read_value
 from normsim.results.datasets import assemble
-from normsim.simulation import available_cores, run_points
+from normsim.simulation import run_points
 
 
 def simulate(

@@ -3,6 +3,7 @@
 The constants are fitted to the machine of docs/performance.md.
 """
 
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import psutil
 from normsim.errors import InputError
 from normsim.parameters import AxelrodParameters, Parameters, Point
 
+SECONDS_TO_SCHEDULE = 0.005  # a job of the workflow; cores do not share this part
 BATCH_BYTES = 32 * 2**20  # of networks that one kernel call holds
 RECORDED_VALUES = 3 * 90  # at most, in a replicate's means and trajectories
 
@@ -71,6 +73,11 @@ def result_bytes(point: Point) -> int:
 def peak_bytes(point: Point) -> int:
     """A point on one core. Its results exist twice while their batches are joined."""
     return working_bytes(point) + 2 * result_bytes(point)
+
+
+def available_cores() -> int:
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return len(usable) if usable else os.cpu_count() or 1
 
 
 def free_bytes() -> int:

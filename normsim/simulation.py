@@ -1,6 +1,5 @@
 """Running points on the compiled kernels: in batches, on several cores, interruptibly."""
 
-import os
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -20,11 +19,6 @@ BATCHES_PER_CORE = 4  # so that no core idles for long at the end
 
 class Interrupted(Exception):
     """A run was stopped from outside. It has no result."""
-
-
-def available_cores() -> int:
-    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-    return len(usable) if usable else os.cpu_count() or 1
 
 
 def load_kernel(model: str) -> None:

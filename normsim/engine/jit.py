@@ -27,7 +27,7 @@ OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-INLINED = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+INLINED: dict[str, Any] = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 _compiling = threading.Lock()
 
@@ -66,7 +66,7 @@ class Kernel:
         if folder:
             with _locked(folder):
                 if not any(folder.rglob("*.nbc")):
-                    logging.getLogger("normsim").info("Compiling the kernel; this is done once.")
+                    logging.getLogger("normsim").info("Compiling the %s kernel, once.", self.model)
                 try:
                     return self._compile(signature, folder)
                 except Exception:  # a damaged cache or a full disk must not stop a run

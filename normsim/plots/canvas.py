@@ -15,6 +15,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from normsim.results.files import write_bytes
 
@@ -24,6 +25,21 @@ class Mark(NamedTuple):
     colour: str
     marker: str
     line: str
+
+    def look(self, markers: bool) -> dict[str, Any]:
+        return {
+            "color": self.colour,
+            "linestyle": self.line,
+            "linewidth": 0.9 if markers else 1.4,
+            "marker": self.marker if markers else "",
+            "markersize": 3.8 if self.marker == "^" else 3.1,
+            "markeredgewidth": 0,
+            "zorder": 4 if self.marker == "o" else 3,
+        }
+
+    def handle(self, markers: bool) -> Line2D:
+        """For the legend."""
+        return Line2D([], [], label=self.label, **self.look(markers))
 
 
 # The paper's colours and markers, at three lightnesses so that they differ in grey too.
@@ -93,9 +109,11 @@ def panels(
     right: float = 0.15,
     left: float = 0.65,
     title_lines: int = 1,
+    height: float | None = None,
 ) -> tuple[Canvas, np.ndarray]:
     """A grid with shared axes. Margins are in inches: automatic layout would triple the time."""
     panel_width, panel_height = PANEL if columns > 1 else (5.2, 3.0 if rows == 1 else PANEL[1])
+    panel_height = height or panel_height
     gap_x, gap_y = 0.25, 0.22 + 0.15 * title_lines
     width = left + columns * panel_width + (columns - 1) * gap_x + right
     heading = textwrap.wrap(title, int(width * 11))

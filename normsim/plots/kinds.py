@@ -9,13 +9,14 @@ import seaborn as sns
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from normsim.errors import InputError
 from normsim.experiments.figure import FigureSpec
-from normsim.plots.canvas import MARKS, Canvas, panels
+from normsim.plots.canvas import MARKS, Canvas, Mark, panels
 from normsim.plots.labels import Axis, axis, panel_title, value_of
 from normsim.results.intervals import mean_interval
 
@@ -31,14 +32,14 @@ def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     canvas, facets = _facets(dataset, spec, x.label, "population mean", legend_rows=1 + onset)
     for ax, panel in facets:
         for name in names:
-            band(ax, x.positions, panel[name], name, markers=True, joined=x.names is None)
+            band(ax, x.positions, panel[name], MARKS[name], markers=True, joined=x.names is None)
         if x.label == "T/P" and x.positions.min() <= 1 <= x.positions.max():
             ax.axvline(1, **GUIDE)
         if onset and (cost := value_of(panel, "enforcement_cost")) is not None:
             ax.axvline(1 - cost / value_of(panel, "penalty"), **ONSET)
         _finish(ax, x, spec, names)
     onsets = [Line2D([], [], label="predicted onset (P − E)/P", **ONSET)] if onset else []
-    canvas.key([*legend(dataset, names, markers=True), *onsets])
+    canvas.key([*_legend(dataset, names, markers=True), *onsets])
     return canvas
 
 
@@ -50,9 +51,9 @@ def trajectories(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     canvas, facets = _facets(dataset, spec, x.label, "population mean")
     for ax, panel in facets:
         for name in names:
-            band(ax, x.positions, panel[f"{name}_trajectory"], name, markers=False)
+            band(ax, x.positions, panel[f"{name}_trajectory"], MARKS[name], markers=False)
         _finish(ax, x, spec, names)
-    canvas.key(legend(dataset, names, markers=False))
+    canvas.key(_legend(dataset, names, markers=False))
     return canvas
 
 
@@ -74,10 +75,7 @@ def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
         _finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)
-    first, last = facets[0][0].get_position(), facets[-1][0].get_position()
-    inch = 1 / canvas.get_figwidth()
-    bar = canvas.add_axes((last.x1 + 0.15 * inch, last.y0, 0.12 * inch, first.y1 - last.y0))
-    canvas.colorbar(mesh, cax=bar, label=f"mean {MARKS[name].label}")
+    colour_bar(canvas, mesh, f"mean {MARKS[name].label}")
     return canvas
 
 
@@ -87,10 +85,10 @@ KINDS: dict[str, Callable[[xr.Dataset, FigureSpec], Canvas]] = {
 
 
 def band(
-    ax: Axes, x: np.ndarray, values: xr.DataArray, name: str, markers: bool, joined: bool = True
+    ax: Axes, x: np.ndarray, values: xr.DataArray, mark: Mark, markers: bool, joined: bool = True
 ) -> None:
     """The mean over replicates with its 95% interval."""
-    summary, look = mean_interval(values), _look(name, markers)
+    summary, look = mean_interval(values), mark.look(markers)
     shown = [index for index in np.argsort(x) if np.isfinite(summary["mean"].values[index])]
     if not shown:
         return
@@ -103,8 +101,8 @@ def band(
     sns.lineplot(x=x, y=mean, estimator=None, legend=False, ax=ax, **look)
 
 
-def legend(dataset: xr.Dataset, names: list[str], markers: bool) -> list[Artist]:
-    lines = [Line2D([], [], label=MARKS[name].label, **_look(name, markers)) for name in names]
+def _legend(dataset: xr.Dataset, names: list[str], markers: bool) -> list[Artist]:
+    lines = [MARKS[name].handle(markers) for name in names]
     interval = Patch(color="0.5", alpha=0.3, linewidth=0, label="95% interval")
     return [*lines, *([interval] if dataset.sizes["replicate"] > 1 else [])]
 
@@ -115,17 +113,12 @@ def log_x(ax: Axes) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _look(name: str, markers: bool) -> dict[str, Any]:
-    mark = MARKS[name]
-    return {
-        "color": mark.colour,
-        "linestyle": mark.line,
-        "linewidth": 0.9 if markers else 1.4,
-        "marker": mark.marker if markers else "",
-        "markersize": 3.8 if mark.marker == "^" else 3.1,
-        "markeredgewidth": 0,
-        "zorder": 4 if name == "boldness" else 3,
-    }
+def colour_bar(canvas: Canvas, colours: ScalarMappable, label: str) -> None:
+    """Right of all panels."""
+    first, last = canvas.axes[0].get_position(), canvas.axes[-1].get_position()
+    inch = 1 / canvas.get_figwidth()
+    bar = canvas.add_axes((last.x1 + 0.15 * inch, last.y0, 0.12 * inch, first.y1 - last.y0))
+    canvas.colorbar(colours, cax=bar, label=label)
 
 
 def _variables(dataset: xr.Dataset, spec: FigureSpec) -> list[str]:

@@ -32,9 +32,9 @@ def write_bytes(path: Path, content: bytes | memoryview) -> None:
         temporary.write_bytes(content)
 
 
-def require_writable(folder: Path) -> None:
-    """Fail now, not after hours of work. The folders directly inside are tried too."""
-    for each in [folder, *filter(Path.is_dir, folder.glob("*"))]:
+def require_writable(*folders: Path) -> None:
+    """Fail now, not after hours of work."""
+    for each in folders:
         try:
             each.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryFile(dir=each, buffering=0) as file:

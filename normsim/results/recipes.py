@@ -1,11 +1,15 @@
 """A recipe is a hash of all that decides a file's content. A file made by another is stale."""
 
+from collections.abc import Iterable
+
 from normsim import __version__
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.grid import Experiment
 from normsim.fingerprint import code_fingerprint, digest
 from normsim.parameters import Parameters
 from normsim.parameters.fields import as_text
+
+DRAWING_CODE = ("plots/*.py", "results/intervals.py")
 
 
 def of_dataset(experiment: Experiment) -> str:
@@ -19,5 +23,11 @@ def of_dataset(experiment: Experiment) -> str:
 
 
 def of_figure(experiment: Experiment, figure: FigureSpec) -> str:
-    code = code_fingerprint("plots/*.py", "results/intervals.py")
+    code = code_fingerprint(*DRAWING_CODE)
     return digest([of_dataset(experiment), figure.options(), code])
+
+
+def of_report(inputs: Iterable[str]) -> str:
+    """`inputs` are the recipes of what it is made from."""
+    code = code_fingerprint("claims/*.py", "report/*.py", "report/*.html", *DRAWING_CODE)
+    return digest([list(inputs), code])

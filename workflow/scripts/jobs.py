@@ -14,17 +14,22 @@ from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import read_or_mend, read_point, simulate_point
 
+from . import reports
 from .packs import read_pack
 from .study import Study
 from .terminal import AlreadyReported, stop_flag
+
+
+def end_if_stopped() -> None:
+    if stop_flag()[0]:
+        raise AlreadyReported
 
 
 @contextmanager
 def logged(task: str, log: str) -> Iterator[None]:
     """On a fault: one line on the terminal, and the details in the job's log."""
     try:
-        if stop_flag()[0]:
-            raise AlreadyReported
+        end_if_stopped()
         yield
     except Exception as error:
         if not stop_flag()[0] and not isinstance(error, AlreadyReported):
@@ -33,7 +38,7 @@ def logged(task: str, log: str) -> Iterator[None]:
             message = f"{task} failed. {cause}"
             with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
                 print(message, "" if foreseen else traceback.format_exc(), sep="\n", file=file)
-            logger.error(f"Error: {message}")
+            logger.error(f"Error: {message}" + ("" if foreseen else f" See {log}."))
         raise AlreadyReported from None
 
 
@@ -81,3 +86,23 @@ def draw(study: Study, name: str, dataset: str, output: Any, log: str) -> None:
         figure.save(output.png)
         figure.save(output.pdf)
         write_bytes(Path(output.recipe), study.figure_recipe(name).encode())
+
+
+def judge(study: Study, part: str, output: Any, log: str) -> None:
+    with logged(f"Judging {part}", log):
+        from normsim.report.parts import write_part
+        from normsim.results.formats import read_dataset
+
+        datasets = {name: read_dataset(path) for name, path in reports.datasets_of(part).items()}
+        write_part(part, datasets, Path(output.findings), Path(output.pictures), end_if_stopped)
+        write_bytes(Path(output.recipe), reports.part_recipe(study, part).encode())
+
+
+def page(study: Study, output: Any, log: str) -> None:
+    with logged("Writing the report's page", log):
+        from normsim.report.page import read_parts, write_page, write_verdicts
+
+        parts = read_parts(reports.finished_parts(study))
+        write_page(parts, Path(output.html))
+        write_verdicts(parts, Path(output.csv))
+        write_bytes(Path(output.recipe), reports.page_recipe(study, list(parts)).encode())

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from normsim import costs
+from normsim.claims.experiments import PARTS
 from normsim.parameters import Point
 
 from .packs import read_pack
@@ -15,6 +16,7 @@ TIME_MARGIN = 4  # a node may be much slower than the machine of the estimates
 MEMORY_MARGIN = 1.5
 SECONDS_TO_READ_A_POINT = 0.01
 SECONDS_FOR_A_CORE = 15
+SECONDS_TO_JUDGE = 60
 
 
 class Need(NamedTuple):
@@ -44,3 +46,8 @@ def handling(study: Study, *names: str) -> Need:
     """For merging, drawing or judging these experiments."""
     points = [point for name in names for point in study.config.experiment(name).points]
     return Need(SECONDS_TO_READ_A_POINT * len(points), 2 * sum(map(costs.result_bytes, points)))
+
+
+def judging(study: Study, part: str) -> Need:
+    reading = handling(study, *PARTS[part])
+    return reading._replace(seconds=reading.seconds + SECONDS_TO_JUDGE)

@@ -10,17 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from normsim import costs
+from normsim.claims.experiments import add_variants
 from normsim.errors import InputError
-from normsim.experiments.config import load_config
+from normsim.experiments.config import MAIN_FILE, load_config
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 from normsim.results import recipes
 from normsim.results.files import require_writable, write_bytes
 from normsim.results.points import point_path
+from normsim.study_folder import SHIPPED
 
 from .packs import Packer
 from .terminal import forward_messages
 
+FOLDERS = ("points", "datasets", "figures", "recipes", "logs")
 MARKER = Path(".snakemake/normsim/config-or-code-changed")
 
 
@@ -33,15 +36,23 @@ def refusing() -> Iterator[None]:
         sys.exit(f"Error: {error}")
 
 
+def made_by(recipe: str, file: str) -> bool:
+    with suppress(OSError):
+        return Path("results/recipes", file).read_bytes() == recipe.encode()
+    return False
+
+
 class Study:
     def __init__(self, workflow: Any) -> None:
         self.workflow = workflow
         self.points: dict[str, Point] = {}  # of the experiments that were asked for
         forward_messages()
         given = workflow.config_settings
+        main = MAIN_FILE if MAIN_FILE.exists() else SHIPPED / MAIN_FILE  # as with --directory
         with refusing():
             # The files are read again, since Snakemake keeps neither lines nor repeated keys.
-            self.config = load_config(map(Path, given.configfiles), given.config)
+            config = load_config(map(Path, given.configfiles), given.config, main)
+            self.config = add_variants(config)
         self.packer = Packer(self.config.points_per_job)
 
     def target_names(self) -> list[str]:
@@ -50,6 +61,14 @@ class Study:
                 rules = ", ".join(rule.name for rule in self.workflow.rules)
                 sys.exit(f"Error: {place}: {name} is the name of a rule. Avoid these: {rules}.")
         return list(self.config.experiments)
+
+    def lift_local_rate_limit(self) -> None:
+        """The limit of 100 jobs a second protects clusters, and no option turns it off.
+
+        Locally it slows small points, and its timers wake the scheduler ever more often.
+        """
+        if not self.workflow.non_local_exec:
+            self.workflow.scheduler.job_rate_limiter = None
 
     def products(self, *names: str) -> list[str]:
         files = []
@@ -102,10 +121,7 @@ class Study:
 
         Snakemake's own triggers miss edits to the library, and forget everything with .snakemake/.
         """
-        with suppress(OSError):
-            if Path("results/recipes", file).read_bytes() == recipe.encode():
-                return []
-        return self.outdated_marker()
+        return [] if made_by(recipe, file) else self.outdated_marker()
 
     def outdated_marker(self) -> list[str]:
         return [self._fresh_marker] if self.workflow.is_main_process else []
@@ -113,7 +129,7 @@ class Study:
     @cached_property
     def _fresh_marker(self) -> str:
         if not self.workflow.dryrun:
-            require_writable(Path("results"))
+            require_writable(*(Path("results", folder) for folder in FOLDERS))
         write_bytes(MARKER, str(time.time_ns()).encode())  # new content, as checksums count too
         return str(MARKER)
 

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from .study import Study
 
 ROUTINE = {LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS}
-SECONDS_FOR_A_JOB = {"simulate": 0.01, "merge": 0.5, "draw": 2.0}  # beside simulating
+SECONDS_FOR_A_JOB = {
+    "simulate": 0.01,
+    "merge": 0.5,
+    "draw": 2.0,
+    "judge": 30.0,
+}  # beside simulating
 SECONDS_BETWEEN_LINES = 20  # where there is no terminal to redraw a line
 
 
@@ -52,11 +57,13 @@ class Progress(logging.Filter):
 
     shown: "Progress | None" = None
 
-    def __init__(self, seconds: dict[int, float], silent: bool) -> None:
+    def __init__(self, seconds: dict[int, float], silent: bool, local: bool) -> None:
         from tqdm import tqdm
 
         super().__init__()
         self.seconds, self.finished, self.last_line = seconds, 0, 0.0
+        # A local job reports its own fault. On a cluster, Snakemake's block says where the log is.
+        self.hidden = ROUTINE | ({LogEvent.JOB_ERROR} if local else set())
         self.silent, self.terminal = silent, sys.stderr.isatty()
         # Jobs count by their estimated time, so that the time left is right for unequal jobs.
         self.bar = tqdm(
@@ -73,7 +80,11 @@ class Progress(logging.Filter):
         event, text = getattr(record, "event", None), str(record.msg)
         if event == LogEvent.JOB_FINISHED:
             self.advance(self.seconds.get(record.__dict__["job_id"], 0))
-        if event in ROUTINE or text.startswith("Select jobs") or AlreadyReported.__name__ in text:
+        if (
+            event in self.hidden
+            or text.startswith("Select jobs")
+            or AlreadyReported.__name__ in text
+        ):
             return False
         if stop_flag()[0] and record.levelno >= logging.ERROR:  # of the jobs that were stopped
             return False
@@ -110,7 +121,9 @@ def start(study: "Study") -> None:
             + sum(map(costs.seconds, _points(study, job)))
             for job in jobs
         }
-        Progress.shown = Progress(seconds, silent=bool(workflow.output_settings.quiet))
+        Progress.shown = Progress(
+            seconds, bool(workflow.output_settings.quiet), local=not workflow.non_local_exec
+        )
         for handler in logger.handlers:
             if handler.name == "DefaultStreamHandler":
                 handler.addFilter(Progress.shown)

@@ -1,0 +1,72 @@
+"""The `normsim` command. Heavy libraries are imported by the commands that need them."""
+
+import logging
+import shlex
+from pathlib import Path
+from typing import Any
+
+import click
+
+from normsim import __version__, study_folder
+from normsim.cli.run import run
+from normsim.cli.study import plan, points
+from normsim.errors import InputError
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(
+    cls=Commands,
+    commands=[run, plan, points],
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 100,
+        "token_normalize_func": lambda word: word.replace("_", "-"),
+    },
+)
+@click.version_option(__version__, prog_name="normsim")
+def main() -> None:
+    """Simulate norm enforcement on networks. Whole studies run with `snakemake`."""
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("normsim").setLevel(logging.INFO)
+
+
+@main.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+def new(folder: Path) -> None:
+    """Make a study folder, with the paper's config to start from."""
+    study_folder.create(folder)
+    click.echo(f"Made {folder}. Next:\n  cd {shlex.quote(str(folder))}")
+    click.echo("  snakemake --cores 2 all_figures --configfile config/quick.yaml")
+
+
+@main.command()
+@click.argument("dataset", type=click.Path(path_type=Path))
+@click.option(
+    "--sample", type=click.IntRange(1), default=5, show_default=True, help="Points to recompute."
+)
+def verify(dataset: Path, sample: int) -> None:
+    """Recompute points of a dataset from its own attributes. Exits with 1 if any differs."""
+    from normsim.fingerprint import engine_fingerprint
+    from normsim.results import verify as verifying
+    from normsim.results.formats import read_dataset
+
+    stored, matches = read_dataset(dataset), []
+    for point, differing in verifying.verify(stored, sample):
+        click.echo(
+            f"{point}: " + (f"DIFFERS in {', '.join(differing)}" if differing else "matches")
+        )
+        matches.append(not differing)
+    click.echo(f"{sum(matches)} of {len(matches)} recomputed points match.")
+    if not all(matches):
+        if stored.attrs.get("engine_fingerprint") != engine_fingerprint(stored.attrs["model"]):
+            click.echo(
+                f"Another engine made the file: normsim {stored.attrs.get('normsim_version')}."
+            )
+        raise SystemExit(1)

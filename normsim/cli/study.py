@@ -1,0 +1,120 @@
+"""The commands that look at a study folder: `plan` and `points`."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+import yaml
+
+from normsim import costs
+from normsim.claims.experiments import FIGURES, PARTS, add_variants
+from normsim.errors import InputError, unknown
+from normsim.experiments.config import MAIN_FILE, Config, load_config
+from normsim.parameters import Point
+from normsim.results.files import UNFINISHED
+from normsim.results.points import POINTS, describe_file, point_path
+
+TARGETS = {"all_figures": FIGURES, **PARTS}
+ABANDONED_AFTER = 3600  # seconds; a younger unfinished file may belong to a running job
+
+
+def config_options(command: Callable[..., None]) -> Callable[..., None]:
+    file = click.option(
+        "--configfile",
+        "files",
+        multiple=True,
+        type=click.Path(path_type=Path),
+        help="An overlay, as for snakemake. May be repeated.",
+    )
+    value = click.option(
+        "--config", "values", multiple=True, metavar="KEY=VALUE", help="May be repeated."
+    )
+    return file(value(command))
+
+
+def _load(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
+    if not MAIN_FILE.exists():
+        raise InputError(
+            f"There is no {MAIN_FILE} here. Go to a study folder, or run `normsim new`."
+        )
+    return load_config(files, dict(map(_key_and_value, values)))
+
+
+def _key_and_value(pair: str) -> tuple[str, Any]:
+    try:
+        key, value = pair.split("=", 1)
+        return key, yaml.load(value, yaml.BaseLoader)
+    except (ValueError, yaml.YAMLError):
+        raise InputError(f"--config is {pair!r}, but must be KEY=VALUE, as seed=7.") from None
+
+
+@click.command()
+@click.argument("names", nargs=-1)
+@config_options
+@click.option("--cores", type=click.IntRange(1), help="Default: this machine's.")
+def plan(
+    names: tuple[str, ...], files: tuple[Path, ...], values: tuple[str, ...], cores: int | None
+) -> None:
+    """Count the points of experiments or targets, and estimate the time for the missing ones."""
+    config = _load(files, values)
+    listed = names or [*TARGETS, *config.experiments]
+    known = {name: (name,) for name in add_variants(config).experiments} | TARGETS
+    for name in set(names) - known.keys():
+        raise InputError(unknown(name, "an experiment or a target", known))
+    cores = cores or costs.available_cores()
+    width = max(map(len, [*listed, "experiment"]))
+    click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  time left on {cores} cores")
+    for name in listed:
+        try:
+            wanted = {
+                k: p for n in known[name] for k, p in config.experiment(n).distinct_points.items()
+            }
+        except InputError as error:
+            if names:
+                raise
+            click.echo(f"{name:{width}}  cannot run: {error}")
+            continue
+        missing = [point for key, point in wanted.items() if not Path(point_path(key)).exists()]
+        done = len(wanted) - len(missing)
+        click.echo(f"{name:{width}}  {len(wanted):7}  {done:7}  {_time_left(missing, cores)}")
+
+
+def _time_left(missing: list[Point], cores: int) -> str:
+    if not missing:
+        return "none"
+    seconds = sum(map(costs.seconds, missing)) / min(cores, sum(p.replicates for p in missing))
+    seconds += costs.SECONDS_TO_SCHEDULE * len(missing)
+    for unit, size in [("days", 86400), ("h", 3600), ("min", 60)]:
+        if seconds >= 2 * size:
+            return f"about {seconds / size:,.0f} {unit}"
+    return f"about {max(1, seconds):.0f} s"
+
+
+@click.command()
+@config_options
+@click.option("--prune", is_flag=True, help="Delete the listed files.")
+def points(files: tuple[Path, ...], values: tuple[str, ...], prune: bool) -> None:
+    """List the point files that no experiment of the config uses."""
+    used: set[str] = set()
+    for experiment in add_variants(_load(files, values)).experiments.values():
+        try:
+            used.update(point_path(point.key) for point in experiment.points)
+        except InputError:
+            # Values that do not fit together have no points. A network file may be only mislaid.
+            if experiment.fixed.get("network") or "network" in experiment.sweep:
+                raise
+    unused = [path for path in sorted(POINTS.glob("*.npz")) if str(path) not in used]
+    leftovers = POINTS.parent.rglob(f".*{UNFINISHED}")
+    unused += [path for path in leftovers if path.stat().st_mtime < time.time() - ABANDONED_AFTER]
+    megabytes = sum(path.lstat().st_size for path in unused) / 1e6
+    for path in unused:
+        click.echo(f"{path}  {describe_file(path)}")
+        if prune:
+            try:
+                path.unlink()
+            except OSError as error:
+                raise InputError(f"Cannot delete {path}: {error.strerror}.") from None
+    outcome = " Deleted." if prune else " Add --prune to delete them."
+    click.echo(f"{len(unused)} unused files, {megabytes:.1f} MB.{outcome if unused else ''}")

@@ -1,0 +1,1 @@
+"""The replication report. Each part is judged and drawn alone; the page joins the finished ones."""

@@ -1,0 +1,9 @@
+#!/bin/sh
+# Cancels the jobs with these ids.
+. "$(dirname "$0")/site.sh"
+
+case $SCHEDULER in
+  pbs | sge) qdel "$@" ;;
+  lsf) bkill "$@" ;;
+  slurm) scancel "$@" ;;
+esac

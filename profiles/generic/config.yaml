@@ -1,0 +1,12 @@
+# snakemake --profile profiles/generic all_figures
+# For PBS, SGE and LSF. Your site's account and queue go into site.sh.
+
+executor: cluster-generic
+jobs: 50  # in the queue at one time
+retries: 2  # each with twice the time and memory
+latency-wait: 60  # seconds for a shared file system to show a job's files
+local-cores: 1
+cluster-generic-submit-cmd: >-
+  profiles/generic/submit.sh {rule} {threads} {resources.mem_mb} {resources.runtime}
+cluster-generic-status-cmd: profiles/generic/status.sh
+cluster-generic-cancel-cmd: profiles/generic/cancel.sh
