@@ -1,0 +1,43 @@
+# Each target first makes .venv from the pinned versions in constraints.txt.
+PYTHON ?= python3
+CORES ?= all
+ARGS ?=
+BIN = .venv/bin
+
+.PHONY: figures test test-cluster lint benchmark docs constraints
+
+figures: .venv/with-test
+	$(BIN)/snakemake --cores $(CORES) all_figures $(ARGS)
+
+test: .venv/with-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-cluster: .venv/with-test
+	$(BIN)/pytest -m cluster tests/cluster $(ARGS)
+
+lint: .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmark: .venv/with-benchmark
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Refreshes the tables and pictures of the docs from a full run, and from the last benchmark.
+docs: .venv/with-test
+	$(BIN)/snakemake --cores $(CORES) replication axelrod phase_diagram topologies
+	$(BIN)/python docs/refresh.py
+
+# Pins the newest versions that fit pyproject.toml.
+constraints:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/pip install --quiet '.[test,lint,benchmark]'
+	build/pins/bin/pip list --format freeze --exclude normsim --exclude pip --exclude setuptools > constraints.txt
+
+.venv/with-%: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "normsim needs Python 3.11 or newer. Try: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	touch $@

@@ -1,0 +1,31 @@
+# conda env create --file environment.yml
+# A test keeps this list equal to the one in pyproject.toml. It has not been tried with conda.
+name: normsim
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - cachetools>=6
+  - click>=8.2
+  - jinja2>=3.1
+  - matplotlib>=3.9
+  - netcdf4>=1.7
+  - networkx>=3.4
+  - numba>=0.62
+  - numpy>=2.1
+  - pandas>=2.2
+  - psutil>=6
+  - pydantic>=2.10
+  - pyyaml>=6
+  - scipy>=1.15
+  - seaborn>=0.13
+  - snakemake>=9.27
+  - snakemake-executor-plugin-cluster-generic>=1.0
+  - snakemake-executor-plugin-slurm>=2.8
+  - tqdm>=4.66
+  - xarray>=2025.1
+  - pip
+  - pip:
+      - --editable .
