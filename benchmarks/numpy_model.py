@@ -12,50 +12,68 @@ from normsim.networks.graph import Network
 from normsim.parameters import Parameters
 
 STEPS = 10
-TIE_DECIMALS = 10
-Payoffs = Callable[[np.ndarray], np.ndarray]
+JITTER = 1e-11  # breaks ties at random; far above rounding, and cheaper than a shuffle
 
 
-def neighbour_table(network: Network) -> np.ndarray:
-    """Column i lists i's neighbours, padded with the index of an extra agent who never acts."""
+def neighbour_table(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """Column i lists i's neighbours, padded with an extra agent who never acts.
+
+    Agents are renumbered by falling degree, so that the padding can be skipped: the second array
+    says how many columns of each row are filled.
+    """
     offsets = network.offsets.astype(int)
     agents, degrees = len(offsets) - 1, np.diff(offsets)
-    table = np.full((agents, degrees.max()), agents)
-    table[np.arange(degrees.max()) < degrees[:, None]] = network.neighbours
-    return np.ascontiguousarray(table.T)
+    order = np.argsort(-degrees, kind="stable")
+    filled = np.arange(degrees.max()) < degrees[:, None]
+    table = np.full(filled.shape, agents)
+    table[filled] = np.argsort(order)[network.neighbours]
+    return np.ascontiguousarray(table[order].T), filled.sum(axis=0)
 
 
-def tail(quorum: int, chances: np.ndarray) -> np.ndarray:
-    if quorum == 1:
-        return 1 - (1 - chances).prod(axis=0)
-    exactly = np.zeros((quorum, chances.shape[1]))
-    exactly[0] = 1
-    for acts in chances:
-        one_more = exactly[:-1] * acts
-        exactly *= 1 - acts
-        exactly[1:] += one_more
-    return 1 - exactly.sum(axis=0)
+class Neighbours:
+    """Sums and tails over each agent's neighbours, one vector operation per neighbour."""
+
+    def __init__(self, network: Network) -> None:
+        table, widths = neighbour_table(network)
+        self.rows = [row[:width] for row, width in zip(table, widths, strict=True)]
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        total = np.zeros(len(values))
+        for row in self.rows:
+            total[: len(row)] += values.take(row)
+        return total
+
+    def tail(self, quorum: int, trait: np.ndarray, scale: np.ndarray | None = None) -> np.ndarray:
+        exactly = np.zeros((quorum, len(trait)))
+        exactly[0] = 1
+        for row in self.rows:
+            acts, so_far = trait.take(row), exactly[:, : len(row)]
+            if scale is not None:
+                acts *= scale[: len(row)]
+            one_more = so_far * acts
+            so_far -= one_more
+            if quorum > 1:
+                so_far[1:] += one_more[:-1]
+        return 1 - exactly.sum(axis=0)
 
 
-def network_payoffs(p: Parameters, table: np.ndarray, traits: np.ndarray) -> np.ndarray:
+def network_payoffs(p: Parameters, around: Neighbours, traits: np.ndarray) -> np.ndarray:
     b, v, meta_v = traits
-    v_around = np.append(v, 0)[table]
-    fine = p.penalty * b * tail(p.enforcers, v_around)
+    fine = p.penalty * b * around.tail(p.enforcers, v)
     payoff = p.treasure * b - p.enforcement_cost * v - fine
     if p.game == "metanorms":
-        caught = tail(p.meta_quorum, np.append(meta_v, 0)[table] * (1 - v))
+        caught = around.tail(p.meta_quorum, meta_v, 1 - v)
         payoff -= p.meta_enforcement_cost * meta_v + p.meta_penalty * caught
     if p.game == "bounty":
-        vigilance = v_around.sum(axis=0)
-        share = np.divide(fine, vigilance, out=np.zeros_like(fine), where=vigilance > 0)
-        payoff += p.bounty_fraction * v * np.append(share, 0)[table].sum(axis=0)
+        share = fine / np.maximum(around.sum(v), 1e-300)
+        payoff += p.bounty_fraction * v * around.sum(share)
     return payoff
 
 
 def complete_payoffs(p: Parameters, traits: np.ndarray) -> np.ndarray:
     """Metanorms with single enforcers, from the number of agents at each level."""
     b, v, meta_v = traits
-    v_level, meta_level = np.rint(traits[1:] * STEPS).astype(int)
+    v_level, meta_level = (traits[1:] * STEPS + 0.5).astype(int)
     values, self_excluded = np.arange(STEPS + 1) / STEPS, np.eye(STEPS + 1, dtype=int)
     others = np.maximum(np.bincount(v_level, minlength=STEPS + 1) - self_excluded, 0)
     meta_others = np.maximum(np.bincount(meta_level, minlength=STEPS + 1) - self_excluded, 0)
@@ -63,8 +81,8 @@ def complete_payoffs(p: Parameters, traits: np.ndarray) -> np.ndarray:
     stays_out = 1 - np.outer(1 - values, values)
     meta_caught = 1 - (stays_out[:, None] ** meta_others).prod(axis=2)
     costs = p.enforcement_cost * v + p.meta_enforcement_cost * meta_v
-    costs += p.meta_penalty * meta_caught[v_level, meta_level]
-    return b * (p.treasure - p.penalty * caught[v_level]) - costs
+    costs += p.meta_penalty * meta_caught.take(v_level * (STEPS + 1) + meta_level)
+    return b * (p.treasure - p.penalty * caught).take(v_level) - costs
 
 
 def random_traits(p: Parameters, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -75,19 +93,19 @@ def random_traits(p: Parameters, count: int, rng: np.random.Generator) -> np.nda
 
 
 def run(p: Parameters, network: Network | None, rng: np.random.Generator) -> np.ndarray:
-    """One replicate's mean b, v and v′ over the last quarter of the generations."""
-    payoffs: Payoffs = partial(complete_payoffs, p)
+    """One replicate's mean b and v over the last quarter of the generations."""
+    payoffs: Callable[[np.ndarray], np.ndarray] = partial(complete_payoffs, p)
     if network:
-        payoffs = partial(network_payoffs, p, neighbour_table(network))
+        payoffs = partial(network_payoffs, p, Neighbours(network))
     replaced, mutants = round(p.selection_fraction * p.agents), round(p.mutation_rate * p.agents)
     traits = random_traits(p, p.agents, rng)
     means = []
     for generation in range(p.generations):
-        shuffled = rng.permutation(p.agents)  # breaks ties at random
-        payoff = payoffs(traits).round(TIE_DECIMALS)[shuffled]
-        ranked = shuffled[np.argpartition(payoff, (replaced - 1, p.agents - replaced))]
-        traits[:, ranked[:replaced]] = traits[:, rng.permutation(ranked[-replaced:])]
+        payoff = payoffs(traits) + JITTER * rng.random(p.agents)
+        worst = np.argpartition(payoff, replaced)[:replaced]
+        best = np.argpartition(payoff, -replaced)[-replaced:]
+        traits[:, worst] = traits[:, rng.permutation(best)]
         traits[:, rng.choice(p.agents, mutants, replace=False)] = random_traits(p, mutants, rng)
         if generation >= p.generations - p.generations // 4:
-            means.append(traits.mean(axis=1))
+            means.append(traits[:2].mean(axis=1))
     return np.mean(means, axis=0)
