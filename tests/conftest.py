@@ -1,5 +1,14 @@
 import os
 
+import pytest
+
+from tests.checkout import Checkout
+
 # Snakemake's Slurm plugin calls `scontrol` when it is imported. An empty configuration keeps that
 # away from any real cluster; the throwaway Slurm sets its own.
 os.environ["SLURM_CONF"] = os.devnull
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    return Checkout(tmp_path)

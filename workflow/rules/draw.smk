@@ -16,8 +16,7 @@ rule draw:
         "results/logs/draw/{name}.log",
     priority: 1
     resources:
-        runtime=lambda wildcards, attempt: requests.handling(study, wildcards.name).minutes(attempt),
-        mem_mb=lambda wildcards, attempt: requests.handling(study, wildcards.name).megabytes(attempt),
+        **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
     params:
         caption=lambda wildcards: study.caption(wildcards.name),
     run:

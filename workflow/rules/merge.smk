@@ -10,7 +10,6 @@ rule merge:
         "results/logs/merge/{name}.log",
     priority: 1
     resources:
-        runtime=lambda wildcards, attempt: requests.handling(study, wildcards.name).minutes(attempt),
-        mem_mb=lambda wildcards, attempt: requests.handling(study, wildcards.name).megabytes(attempt),
+        **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
     run:
         jobs.merge(study, wildcards.name, output, log[0])

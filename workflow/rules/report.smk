@@ -31,8 +31,7 @@ rule judge:
     wildcard_constraints:
         part="|".join(PARTS),
     resources:
-        runtime=lambda wildcards, attempt: requests.judging(study, wildcards.part).minutes(attempt),
-        mem_mb=lambda wildcards, attempt: requests.judging(study, wildcards.part).megabytes(attempt),
+        **requests.on_cluster(lambda wildcards: requests.judging(study, wildcards.part)),
     run:
         jobs.judge(study, wildcards.part, output, log[0])
 

@@ -22,7 +22,6 @@ rule simulate_pack:
     log:
         "results/logs/simulate_pack/{key}.log",
     resources:
-        runtime=lambda wildcards, attempt: requests.simulating(wildcards.key).minutes(attempt),
-        mem_mb=lambda wildcards, attempt: requests.simulating(wildcards.key).megabytes(attempt),
+        **requests.on_cluster(lambda wildcards: requests.simulating(wildcards.key)),
     run:
         jobs.simulate_pack(wildcards.key, threads, log[0])

@@ -1,7 +1,8 @@
 """The cores that a local job asks for, and the time and memory that a cluster job does."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from normsim import costs
 from normsim.claims.experiments import PARTS
@@ -30,6 +31,14 @@ class Need(NamedTuple):
 
     def megabytes(self, attempt: int) -> int:
         return math.ceil(START_MEGABYTES + MEMORY_MARGIN * self.bytes / 1e6) * 2 ** (attempt - 1)
+
+
+def on_cluster(need: Callable[[Any], Need]) -> dict[str, Callable[..., int]]:
+    """A rule's resources, from what a job with given wildcards needs."""
+    return {
+        "runtime": lambda wildcards, attempt: need(wildcards).minutes(attempt),
+        "mem_mb": lambda wildcards, attempt: need(wildcards).megabytes(attempt),
+    }
 
 
 def cores(point: Point) -> int:

@@ -55,6 +55,14 @@ class Study:
             self.config = add_variants(config)
         self.packer = Packer(self.config.points_per_job)
 
+    @property
+    def on_cluster(self) -> bool:
+        """A dry run hides its executor. A cluster's shows in a job limit and default resources."""
+        if not self.workflow.dryrun:
+            return bool(self.workflow.non_local_exec)
+        given = self.workflow.resource_settings
+        return given.nodes is not None and "mem_mb" in (given.default_resources or ())
+
     def target_names(self) -> list[str]:
         for name, place in self.config.places.items():
             if self.workflow.is_rule(name):
@@ -97,7 +105,7 @@ class Study:
             points = experiment.distinct_points
             self.points |= points
             outdated = self.unless_made_by(recipes.of_dataset(experiment), f"{name}.dataset")
-            if self.workflow.non_local_exec:
+            if self.on_cluster:
                 gone = not all(Path(file).exists() for file in self.products(name)[:2])
                 return outdated + (self.packer.packs_for(points) if outdated or gone else [])
             if outdated:

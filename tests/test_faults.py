@@ -1,0 +1,131 @@
+"""After each fault, the same command ends with the numbers of an undisturbed run."""
+
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+import xarray as xr
+
+import normsim
+from tests.checkout import OBEYING_PERMISSIONS, SMALL, finish
+
+SWEEP = {"treasure": [2, 6, 10, 14, 18, 22]}
+
+# Added to the Snakefile. It strikes when the nth file whose name holds the text is half written.
+FAULT = """
+import errno, itertools, os, pathlib, time
+
+def faulty(path, content, write=pathlib.Path.write_bytes, seen=itertools.count(1)):
+    if {text!r} in path.name and next(seen) == {nth}:
+        write(path, content[: len(content) // 2])
+        {action}
+    return write(path, content)
+
+pathlib.Path.write_bytes = faulty
+"""
+STAGES = {"simulating": (".npz", 4), "merging": ("study.nc", 1), "drawing": ("study.pdf", 1)}
+
+
+@pytest.fixture
+def study(checkout):
+    checkout.configure(study={"sweep": SWEEP})
+    return checkout
+
+
+def inject(study, stage, action):
+    text, nth = STAGES[stage]
+    return study.append("Snakefile", FAULT.format(text=text, nth=nth, action=action))
+
+
+def assert_finishes(study):
+    run = study.snakemake("study")
+    xr.testing.assert_equal(study.dataset("study"), normsim.sweep(SWEEP, **SMALL))
+    assert (study / "results/figures/study.pdf").read_bytes().endswith(b"%%EOF\n")
+    return run
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda s: s.name
+)
+def test_signals(study, stage, number):
+    undo = inject(study, stage, f"os.kill(os.getpid(), {int(number)}); time.sleep(0.3)")
+    assert "Traceback" not in study.snakemake("study", "--cores", "1", ok=False).text
+    undo()
+    if number == signal.SIGKILL:
+        study.snakemake("study", "--unlock")
+    assert assert_finishes(study).jobs.get("simulate", 0) <= (3 if stage == "simulating" else 0)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda s: s.name)
+def test_a_signal_ends_a_point_that_would_run_for_days(study, number):
+    process = study.start(
+        "snakemake", "-c2", "study", "--config", "generations=1000000000", "replicates=99"
+    )
+    while not (study / "results/logs/simulate").exists() and process.poll() is None:
+        time.sleep(0.1)
+    time.sleep(0.5)
+    process.send_signal(number)
+    assert "the same command goes on" in finish(process, ok=False, timeout=60).text
+    assert not study.points()
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_full_disk(study, stage):
+    undo = inject(study, stage, "raise OSError(errno.ENOSPC, 'full')")
+    run = study.snakemake("study", ok=False)
+    assert "No space left on device. Free some space" in run.text
+    assert "Traceback" not in run.text
+    assert not [*study.path.glob("results/figures/*"), *study.path.rglob("*.unfinished")]
+    undo()
+    assert_finishes(study)
+
+
+def test_an_unwritable_results_folder(study):
+    (study / "results").mkdir(mode=0o555)
+    run = study.snakemake("study", ok=False, prefix=OBEYING_PERMISSIONS)
+    assert "Cannot write results/points: Permission denied" in run.text
+    assert "Traceback" not in run.text
+    (study / "results").chmod(0o755)
+    assert_finishes(study)
+
+
+def test_damaged_and_foreign_point_files(study):
+    study.snakemake("results/datasets/study.nc")
+    cut, empty, swapped, flipped, text, whole = sorted(study.points())
+    cut.write_bytes(cut.read_bytes()[:-100])
+    empty.write_bytes(b"")
+    shutil.copy(whole, swapped)
+    content = bytearray(flipped.read_bytes())
+    content[content.index(b"boldness.npy") + 170] ^= 1  # a bit of a number
+    flipped.write_bytes(content)
+    text.write_text("boldness\n0.5\n")
+    assert assert_finishes(study).text.count("simulating it again") == 5
+
+
+def test_one_failing_point(study):
+    undo = study.append(
+        "normsim/simulation.py",
+        "def run_point(point, *rest, run=run_point):\n"
+        "    return 1 / 0 if point.treasure == 14 else run(point, *rest)",
+    )
+    run = study.snakemake("study", "--keep-going", ok=False)
+    (log,) = (file for file in study.path.glob("results/logs/simulate/*") if file.stat().st_size)
+    for text in (run.text, log.read_text()):
+        assert "treasure=14) failed. ZeroDivisionError" in text
+    assert not [*study.path.glob("results/figures/*"), *study.path.glob("results/datasets/*")]
+    undo()
+    assert assert_finishes(study).jobs["simulate"] == 1
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_a_file_system_without_locks(study):
+    source = "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }"
+    library = study.path.parent / "no_locks.so"
+    command = ["cc", "-shared", "-fPIC", "-x", "c", "-o", library, "-"]
+    subprocess.run(command, input=source, text=True, check=True)
+    study.env.pop("HDF5_USE_FILE_LOCKING", None)
+    study.env["LD_PRELOAD"] = str(library)
+    assert_finishes(study)
