@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import logging
+import os
 import re
 import zlib
 from pathlib import Path
@@ -28,6 +29,13 @@ _BINARY = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+
+
+def expand_home(path: str | os.PathLike[str]) -> Path:
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:  # "~name" is no user's home, so it may be a file's name
+        return Path(path)
 
 
 def read_bytes(path: Path) -> bytes:

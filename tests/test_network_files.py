@@ -135,6 +135,7 @@ def test_layouts_give_the_same_chain(read, content):
         ("Bob,Room # 1\nBob,Room # 2\n", "Bob-Room # 1/Bob-Room # 2"),
         ("#a,#b\n#b,#c\n", "#a-#b/#b-#c"),
         ("Zoe\u0308,Bob\nZoë,Cat\n", "Zoë-Bob/Zoë-Cat"),
+        ("Ann\u00a0Lee,Bob\nAnn Lee,Cat\u200b\n", "Ann Lee-Bob/Ann Lee-Cat"),
         ("0 1\n1 2\n2 0\n", "0-1/1-2/0-2"),
         ("1,2,3\n2,3,1\n3,1,2\n", "1-2/2-3/1-3"),
         ("% bip unweighted\n1 1\n2 1\n", "left 1-right 1/left 2-right 1"),
@@ -169,6 +170,12 @@ def test_links(read, content, expected):
         ("Ann,Bob\n#tag,Bob\n", "line 2: .* comment or a link"),
         ("1,2,a;b\n2,3,c;d\n", "commas and semicolons"),
         ("1,2.0\n2,3.0\n", "line 1: '2.0' and '2'"),
+        ("1,1e+05\n100000,2\n", "line 1: .* and '100000'"),
+        ("from,to\n1,2\n2,1.23E+11\n", "line 3: .* rounded"),
+        ("from,to\n1,2\n#N/A,3\n", "line 3: .* spreadsheet's error"),
+        ("target,weight\nAnn,1\nBob,2\n", "line 1: .* one column of agents"),
+        ("A,B,C,\n0,1,0,A\n1,0,1,B\n0,1,0,C\n", "line 1: .* last column"),
+        (",Ann,Bob,Cat\n", "line 1: 'Cat' could be"),
         ("4 4 3\n1 2\n2 3\n3 4\n", "line 1: .* numbers of agents and links"),
         ("20 1 2\n40 2 3\n60 3 1\n80 1 2\n", "second and third columns"),
         ("Id,Label\n1,Ann\n2,Bob\n", "table of nodes"),
@@ -229,6 +236,19 @@ def test_summary(read):
         "weights dropped; 1 duplicate dropped; 1 self-loop dropped; 1 isolated agent kept; "
         "title 'Ties' skipped; header 'from,to,weight' skipped; 1 row of weight 0 kept as links."
     )
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("Ann,Bob\nAnn,BOB\n", "similar names kept apart, such as 'Bob' and 'BOB'"),
+        ("Ann,Bob\nAnn,Bob.\n", "'Bob' and 'Bob.'"),
+        ("1,007\n1,7\n", "'007' and '7'"),
+        ("1,2\n2,3\n3,NA\n", "1 name among numeric ids, such as 'NA'"),
+    ],
+)
+def test_doubtful_names_are_kept_and_reported(read, content, note):
+    assert note in read(content).summary
 
 
 WRITERS = {

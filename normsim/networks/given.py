@@ -3,15 +3,16 @@
 import hashlib
 import logging
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from normsim.errors import InputError
 from normsim.networks.files import from_graph, read_network_file
+from normsim.text import expand_home
 
 if TYPE_CHECKING:
     from normsim.networks.graph import Network
@@ -53,9 +54,11 @@ def given_network(value: Any) -> GivenNetwork:
     if isinstance(value, GivenNetwork):
         return value
     if isinstance(value, str | os.PathLike):
-        path = Path(value).expanduser()
-        content = path.stat() if path.exists() else None
-        version = (content.st_mtime_ns, content.st_size) if content else None
+        path = expand_home(value)
+        version = None
+        with suppress(OSError, ValueError):  # the reader says what is wrong with the path
+            content = path.stat()
+            version = content.st_mtime_ns, content.st_size
         return _read(str(value), path.absolute(), version)
     if not hasattr(value, "adjacency"):
         raise ValueError
@@ -66,5 +69,5 @@ def given_network(value: Any) -> GivenNetwork:
 @lru_cache(maxsize=8)
 def _read(source: str, *_identity: object) -> GivenNetwork:
     """Reads a file once for all the points of a sweep, and again if it was edited."""
-    read = read_network_file(Path(source).expanduser())
+    read = read_network_file(source)
     return GivenNetwork(source, read.names, read.links, read.summary)

@@ -13,7 +13,7 @@ from normsim.networks.files.matrix_market import read_matrix_market
 from normsim.networks.files.pajek import read_pajek
 from normsim.networks.files.table import read_table
 from normsim.networks.files.xml_graph import read_xml_graph
-from normsim.text import decode, read_bytes
+from normsim.text import decode, expand_home, read_bytes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,11 +39,13 @@ _UNSUPPORTED = {
 
 def read_network_file(path: str | Path) -> NetworkFile:
     """The agents and links in a file. Raises InputError if it is faulty or ambiguous."""
-    path = Path(path)
+    path = expand_home(path)
     text, code_page = decode(read_bytes(path), path)
+    # Names that look alike must be one: an accent can be stored in two ways, and web pages leave
+    # no-break and zero-width spaces.
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
     try:
-        # An accent can be stored in two ways; both must give one name.
-        listing = _parse(unicodedata.normalize("NFC", text))
+        listing = _parse(text)
     except FormatError as error:
         place = f"{path}, line {error.line}" if error.line else path
         raise InputError(f"{place}: {error}") from None

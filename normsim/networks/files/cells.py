@@ -10,6 +10,7 @@ from normsim.networks.files.headings import end_columns
 from normsim.networks.files.listing import FormatError, quote
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
+SHEET_ERROR = re.compile(r"#(N/A|NV|(DIV/0|NULL|NUM|REF|VALUE|WERT|BEZUG)!|NAME\?)")
 SPACE = " "  # As a delimiter: any run of spaces and tabs.
 SAMPLE = 200  # Rows enough to tell a table's layout.
 

@@ -100,6 +100,11 @@ def _guess_columns(table: Table) -> tuple[int, int]:
             "this is a table of nodes, not of links. Export the table of edges.", table.lines[0]
         )
     free = [column for column, cell in enumerate(header) if not is_attribute(cell)]
+    if len(header) == 2 and "weight" in map(str.lower, header):
+        raise FormatError(
+            f"{table.show(0)} has only one column of agents. Add the other end of each link.",
+            table.lines[0],
+        )
     if len(header) == 2 or free == [1]:
         return 0, 1
     if len(free) == 2 and (free == [0, 1] or header[0].lower() != "id"):

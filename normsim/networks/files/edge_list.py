@@ -7,6 +7,7 @@ from normsim.networks.files.cells import SPACE, Row, Table, is_number
 from normsim.networks.files.columns import MISSING, find_columns
 from normsim.networks.files.headings import is_weight
 from normsim.networks.files.listing import FormatError, Listing, count, quote
+from normsim.networks.files.names import doubts, fault
 
 
 def read_edge_list(table: Table) -> Listing:
@@ -26,7 +27,10 @@ def read_edge_list(table: Table) -> Listing:
         notes.append("bipartite, so agents are named 'left ID' and 'right ID'")
     index: dict[str, int] = {}
     numbers = [index.setdefault(name, len(index)) for name in ends]
-    _check_names(table, index, ends)
+    for name in index:
+        if cause := fault(name, index):
+            raise FormatError(f"{quote(name)} {cause}.", table.lines[ends.index(name) // 2])
+    notes += doubts(index)
     stated = re.search(r"\bNodes: (\d+)", comments)
     if stated and stated[1] != str(len(index)):
         notes.append(f"the file's own comment says {stated[1]} nodes")
@@ -87,7 +91,7 @@ def _check_extra_cells(table: Table, names: set[str]) -> None:
     if len(widths) > 1:
         # An optional weight is the one harmless cause.
         suspect = extra if max(widths) > 3 else words | (extra & names)
-    elif table.delimiter == SPACE:
+    elif table.delimiter == SPACE or len(table.rows) == 1:
         suspect = words
     else:
         # A spreadsheet pads lists of neighbours with empty cells.
@@ -101,18 +105,6 @@ def _check_extra_cells(table: Table, names: set[str]) -> None:
                 "and 'target' among them.",
                 line,
             )
-
-
-def _check_names(table: Table, names: dict[str, int], ends: list[str]) -> None:
-    for name in names:
-        if "\n" in name:
-            cause = "runs over several lines. Close the quotation mark, or remove the line break"
-        elif name.endswith(".0") and name[:-2] in names and name[:-2].isdecimal():
-            # pandas writes a column of whole numbers so once it has had a gap.
-            cause = f"and '{name[:-2]}' would be two agents. Write the ids in one way"
-        else:
-            continue
-        raise FormatError(f"{quote(name)} {cause}.", table.lines[ends.index(name) // 2])
 
 
 def _weights(table: Table, header: Row | None) -> Counter[str]:

@@ -38,7 +38,7 @@ def _blocks(text: str) -> Iterator[tuple[list[str], dict[str, str], int]]:
         path, values, _ = stack[-1]
         if key is None and token == "]" and path:
             yield stack.pop()
-        elif key is None and _KEY.fullmatch(token):
+        elif key is None and (token.isalpha() or _KEY.fullmatch(token)):
             key = token.lower()
         elif key is None or token in ("]", '"'):
             raise FormatError(
@@ -48,16 +48,23 @@ def _blocks(text: str) -> Iterator[tuple[list[str], dict[str, str], int]]:
             stack.append(([*path, key], {}, line))
             key = None
         else:
-            values[key] = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"'))
+            value = token.strip('"')
+            values[key] = _ENTITY.sub(_unescape, value) if "&" in value else value
             key = None
     if len(stack) > 1:
         raise FormatError("this [ is never closed. Is the file cut short?", stack[-1][2])
+
+
+def _unescape(entity: re.Match[str]) -> str:
+    return html.unescape(entity[0])
 
 
 def _tokens(text: str) -> Iterator[tuple[str, int]]:
     line = 1
     for match in _TOKEN.finditer(text):
         token = match[0]
-        if token[0] not in "#\n":
+        if token == "\n":
+            line += 1
+        elif token[0] != "#":
             yield token, line
-        line += token.count("\n")
+            line += token.count("\n")

@@ -168,6 +168,11 @@ def _check_labels(labels: list[str], line: int) -> None:
 def _refuse_oblong(table: Table) -> None:
     """The first two columns of a faulty or two-mode matrix must not pass for links."""
     top, body = table.rows[0], table.rows[1:SAMPLE]
+    last = {row[-1] for row in table.rows[1:]}
+    if len(last) > 2 and last == set(top[:-1]) and not all(map(is_number, last)):
+        raise FormatError(
+            "the matrix has its labels in the last column. Move them to the first.", table.lines[0]
+        )
     if max(map(len, body)) < 3 or not _numeric(body, 1):
         return
     above, side = set(top[1:]) - {""}, {row[0] for row in table.rows[1:]}

@@ -3,7 +3,7 @@
 import re
 from itertools import chain, islice
 
-from normsim.networks.files.cells import Row, Table, is_number, split_table
+from normsim.networks.files.cells import SHEET_ERROR, Row, Table, is_number, split_table
 from normsim.networks.files.edge_list import read_edge_list
 from normsim.networks.files.headings import end_columns
 from normsim.networks.files.listing import FormatError, Listing
@@ -28,6 +28,7 @@ def read_table(text: str) -> Listing:
 def _drop_tight_comments(table: Table) -> None:
     """Decide whether lines such as "#word" are comments or start with a hashtag."""
     marked = {index for index, row in enumerate(table.rows) if row[0].startswith("#")}
+    marked -= {index for index in marked if SHEET_ERROR.fullmatch(table.rows[index][0])}
     if not marked or any(len(row) > 1 and row[1].startswith("#") for row in table.rows):
         return
     kept = [index for index in range(len(table.rows)) if index not in marked]
