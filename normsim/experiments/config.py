@@ -1,5 +1,6 @@
 """A study's config: files and command-line values, merged and checked."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -7,25 +8,30 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from normsim.errors import InputError, did_you_mean, unknown
-from normsim.experiments.figure import FigureSpec, read_option
+from normsim.errors import InputError, unknown
+from normsim.experiments.figure import FigureSpec, check_drawable, read_option
 from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, swept_values
 from normsim.experiments.settings import Settings, from_mapping, read_settings
 from normsim.parameters import MODELS, Parameters, Point
-from normsim.parameters.fields import SWITCH, Kind, whole
+from normsim.parameters.fields import SWITCH, Kind, optional, whole
 from normsim.parameters.point import read_value
 
 MAIN_FILE = Path("config/config.yaml")
 SECTIONS = ("model", "fixed", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
+
+def _read_path(value: Any) -> str:
+    # `--config network=2020` arrives as a number.
+    if not isinstance(value, str | int | os.PathLike) or not str(value).strip():
+        raise ValueError
+    if re.search(r"[\x00-\x1f]", str(value)):  # "data\net.csv" has a line break in it
+        raise ValueError(r" Write the path with / for \, or in single quotes.")
+    return str(value)
+
+
 # The file is read when its experiment is asked for, so a large or absent one holds up no other.
-UNREAD_PATH = Kind(
-    lambda path: (
-        path if path is None or isinstance(path, str) else Parameters.read("network", path)
-    ),
-    "the path of a network file",
-)
+UNREAD_PATH = optional(Kind(_read_path, "the path of a network file"))
 
 
 @dataclass
@@ -57,9 +63,13 @@ def load_config(
                 config.points_per_job = read_value(key, value, whole(1, MAX_POINTS))
             elif key in Parameters.model_fields:
                 shared.put(key, _fixed_value(Parameters, key, value), settings.places[key])
+            elif key in SECTIONS:
+                raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
                 known = [*Parameters.model_fields, "experiments", "points_per_job"]
-                raise InputError(unknown(key, "a config key", known))
+                like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
+                hint = " Indent an experiment under `experiments`." if like_experiment else ""
+                raise InputError(unknown(key, "a config key", known) + hint)
     experiments = _section(settings, "experiments")
     for name in experiments:
         with experiments.at(name):
@@ -94,6 +104,8 @@ def _check_name(name: str, others: Iterable[str]) -> None:
 
 
 def _kind(model: type[Point], key: str) -> Kind:
+    if key in SECTIONS:
+        raise InputError(f"{key} must stand directly under the experiment's name. Indent it less.")
     return UNREAD_PATH if (model, key) == (Parameters, "network") else model.kind(key)
 
 
@@ -109,7 +121,7 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
         with sections.at(key) as value:
             if key == "model":
                 model = MODELS[read_value(key, value, MODEL)]
-            elif key in Parameters.model_fields and not did_you_mean(key, SECTIONS):
+            elif any(key in each.model_fields for each in MODELS.values()):
                 raise InputError(f"{key} must stand under the experiment's `fixed` or `sweep`.")
             elif key not in SECTIONS:
                 raise InputError(unknown(key, "a section of an experiment", SECTIONS))
@@ -118,15 +130,19 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
 
     own, swept = _section(sections, "fixed"), _section(sections, "sweep")
     # In another model, `agents` or `penalty` means something else.
-    inherited = shared.keys() if model is Parameters else shared.keys() & Point.model_fields.keys()
-    fixed, sweep = {key: shared[key] for key in inherited if key not in swept}, {}
+    common = (model if model is Parameters else Point).model_fields
+    fixed = {key: value for key, value in shared.items() if key in common and key not in swept}
+    places = {key: shared.places[key] for key in fixed} | own.places | swept.places
+    sweep = {}
     for key in own:
         with own.at(key) as value:
             fixed[key] = _fixed_value(model, key, value)
     for key in swept:
         with swept.at(key) as value:
+            if key in own:
+                raise InputError(f"{key} is both fixed and swept. Keep this or {own.places[key]}.")
             sweep[key] = swept_values(key, value, _kind(model, key))
-    return Experiment(model, fixed, sweep, name, shared.places | own.places | swept.places)
+    return Experiment(model, fixed, sweep, name, places)
 
 
 def _figure(sections: Settings, experiment: Experiment) -> FigureSpec | None:
@@ -142,4 +158,6 @@ def _figure(sections: Settings, experiment: Experiment) -> FigureSpec | None:
         for key in options:
             with options.at(key) as value:
                 read_option(key, value, swept)
-        return FigureSpec.of(options, swept)
+        figure = FigureSpec.of(options, swept)
+        check_drawable(figure, experiment)
+        return figure

@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from normsim.errors import InputError, unknown
-from normsim.parameters.fields import SWITCH, Kind, choice, spelling, whole
+from normsim.experiments.grid import Experiment
+from normsim.parameters.fields import SWITCH, Kind, as_text, choice, spelling, whole
 from normsim.parameters.point import read_value
 
 MEASURES = ("boldness", "vengefulness", "meta_vengefulness", "payoff")
@@ -59,7 +60,7 @@ class FigureSpec:
         kind = given.setdefault("kind", "heatmap" if "y" in roles else "curves")
         if not swept and "kind" not in options:
             kind = given["kind"] = "trajectories"
-        for role in roles.keys() - {*AXES[kind], "row", "col"}:
+        for role in sorted(roles.keys() - {*AXES[kind], "row", "col"}):
             raise InputError(f"A plot of kind {kind} has no {role}. Use row and col instead.")
         if len(set(roles.values())) < len(roles):
             raise InputError(f"The plot uses one parameter twice: {roles}. Give each one role.")
@@ -67,7 +68,8 @@ class FigureSpec:
             raise InputError("A heat map shows one variable. Name one under variables.")
         if kind == "trajectories" and "payoff" in given.get("variables", ()):
             raise InputError("The payoff has no trajectory. Name only traits under variables.")
-        return cls(**given | _filled(roles, kind, swept))
+        given.update(_filled(roles, kind, swept))
+        return cls(**given)
 
     def options(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
@@ -81,6 +83,29 @@ def read_option(key: str, value: Any, swept: Mapping[str, int]) -> Any:
     if key not in OPTIONS:
         raise InputError(unknown(key, "a plot option", [*ROLES, *OPTIONS]))
     return read_value(f"plot's {key}", value, OPTIONS[key])
+
+
+def check_drawable(figure: FigureSpec, experiment: Experiment) -> None:
+    """Refuse now what drawing would refuse, or ignore, after the whole sweep has run."""
+    if figure.log and figure.x:
+        for value in experiment.sweep[figure.x]:
+            if type(value) not in (int, float) or value <= 0:
+                raise InputError(
+                    f"The plot has log: true, but {figure.x} has the value {as_text(value)}. "
+                    "A logarithmic axis needs numbers above 0."
+                )
+    if figure.onset and (figure.kind, figure.x) != ("curves", "treasure"):
+        raise InputError("The plot has onset: true, which needs curves with x: treasure.")
+    if "meta_vengefulness" in (figure.variables or ()):
+        # Unchecked points, as checking would read network files.
+        points = (
+            experiment.model.model_construct(**values) for values in experiment.combinations()
+        )
+        if not any("meta_vengefulness" in point.traits for point in points):
+            raise InputError(
+                "The plot's variables has meta_vengefulness, but no point of the experiment has "
+                "this trait. Remove it."
+            )
 
 
 def _filled(roles: dict[str, str], kind: str, swept: Mapping[str, int]) -> dict[str, str]:

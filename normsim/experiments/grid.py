@@ -3,8 +3,10 @@
 import itertools
 import logging
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +18,7 @@ from normsim.parameters.point import read_value
 MAX_POINTS = 100_000
 MODEL = choice(*MODELS)
 RANGE_KEYS = ("start", "stop", "step")
+FORMS = "[1, 2, 5] or {start: 0, stop: 10, step: 2}"
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Experiment:
         )
 
     def __post_init__(self) -> None:
-        for key in self.sweep.keys() & self.fixed.keys():
+        for key in sorted(self.sweep.keys() & self.fixed.keys()):
             raise ParameterError(key, f"{key} is both fixed and swept. Keep one of the two.")
         if math.prod(self.shape) > MAX_POINTS:
             sizes = " × ".join(f"{len(values):,} {key}" for key, values in self.sweep.items())
@@ -54,19 +57,20 @@ class Experiment:
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.sweep.values()))
 
+    def combinations(self) -> Iterator[dict[str, Any]]:
+        """In the grid's order, the last swept parameter changing fastest."""
+        for values in itertools.product(*self.sweep.values()):
+            yield self.fixed | dict(zip(self.sweep, values, strict=True))
+
     @cached_property
     def points(self) -> list[Point]:
-        """In the grid's order, the last swept parameter changing fastest.
-
-        Only here is it checked that the values fit together, and are network files read.
-        """
+        """Only here is it checked that the values fit together, and are network files read."""
         try:
-            return [
-                self.model.of(self.fixed | dict(zip(self.sweep, values, strict=True)))
-                for values in itertools.product(*self.sweep.values())
-            ]
+            return [self.model.of(values) for values in self.combinations()]
         except ParameterError as error:
-            place = [self.places.get(error.key), self.name and f"experiment {self.name}"]
+            # The parameter at fault may be at its default, and another one have been written.
+            named = (key for key in [error.key, *str(error).split()] if key in self.places)
+            place = [self.places.get(next(named, "")), self.name and f"experiment {self.name}"]
             prefix = ", ".join(filter(None, place))
             raise InputError(f"{prefix}: {error}" if prefix else str(error)) from None
 
@@ -98,8 +102,14 @@ def swept_values(key: str, written: Any, kind: Kind) -> list[Any]:
         raise ParameterError(
             key,
             f"The sweep of {key} is {problem}, but must have 1 to {MAX_POINTS:,} values, "
-            "as [1, 2, 5] or {start: 0, stop: 10, step: 2}.",
+            f"as {FORMS}.",
         )
+    if isinstance(written, str) and re.search(
+        r"[\s,;:]|\.\.", written
+    ):  # such as "1, 2, 3" or "0:28:2"
+        kind = replace(kind, allowed=f"{kind.allowed}. Write several as {FORMS}")
+    elif key == "start":
+        kind = replace(kind, allowed=f"{kind.allowed}. Sweep it as [random, [0, 1, 0]]")
     values: dict[str, Any] = {}
     for value in (read_value(key, each, kind) for each in given):
         if as_text(value) in values:
@@ -109,16 +119,20 @@ def swept_values(key: str, written: Any, kind: Kind) -> list[Any]:
 
 
 def _range(key: str, written: Mapping[str, Any]) -> Iterable[str]:
-    for word in written.keys() - set(RANGE_KEYS):
+    for word in sorted(map(str, written.keys() - set(RANGE_KEYS))):
         raise ParameterError(key, f"{key}: {unknown(word, 'part of a range', RANGE_KEYS)}")
     number = Kind(exact, "a number")
     start, stop, step = (read_value(f"{key}'s {w}", written.get(w), number) for w in RANGE_KEYS)
     described = f"{key} runs from {start:g} to {stop:g} in steps of {step:g}"
     if step == 0 or (stop - start) / step < 0:
         raise ParameterError(key, f"{described}, but the step must lead from start to stop.")
-    count = int((stop - start) / step) + 1
+    steps = (stop - start) / step
+    # A step that was rounded, such as 1/3, must still arrive at the stop.
+    arrives = round(steps) > 0 and abs(steps - round(steps)) < Decimal("1e-9")
+    count = (round(steps) if arrives else int(steps)) + 1
     if count > MAX_POINTS:
         raise ParameterError(
-            key, f"{described}: {count:,.6g} values, but the limit is {MAX_POINTS:,}."
+            key, f"{described}: {Decimal(count):,.10g} values, but the limit is {MAX_POINTS:,}."
         )
-    return (str(start + index * step) for index in range(count))
+    last = stop if arrives else start + (count - 1) * step
+    return [*(str(start + index * step) for index in range(count - 1)), str(last)]

@@ -63,6 +63,8 @@ def whole(low: int, high: int) -> Kind:
         result = value if type(value) is int else exact(value)
         if not low <= result <= high or result != int(result):
             raise ValueError
+        if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value.strip()):
+            raise ValueError(f" Write {int(result)} or {int(result)}000.")  # a thousands point?
         return int(result)
 
     return Kind(read, f"a whole number from {low:,} to {high:,}", whole=True)
