@@ -14,15 +14,13 @@ TRAITS = ("boldness", "vengefulness", "meta_vengefulness")
 ALPHA = 1e-4  # the chance that a statistical check fails on correct code
 SMALL = {"agents": 50, "mean_degree": 4, "topology": "nearest_neighbour", "replicates": 3}
 LIVELY = SMALL | {"selection_fraction": 0.05, "mutation_rate": 0.05}
-MIDDLE = (0.5, 0.5, 0.5)
 
 
 def mutate_once(**parameters):
-    """Traits by trait, replicate and agent after one generation without selection."""
-    defaults = SMALL | {"replicates": 200, "start": MIDDLE, "mutation_rate": 1}
-    run = normsim.simulate(
-        generations=1, selection_fraction=0, per_agent=True, **defaults | parameters
-    )
+    """Traits by trait, replicate and agent after one generation, by default of mutation alone."""
+    defaults = SMALL | {"replicates": 200, "start": (0.5, 0.5, 0.5)}
+    defaults |= {"mutation_rate": 1, "selection_fraction": 0}
+    run = normsim.simulate(generations=1, per_agent=True, **defaults | parameters)
     return np.array([run[f"agent_{trait}"].values for trait in TRAITS if trait in run])
 
 
@@ -62,6 +60,12 @@ def test_as_many_different_agents_mutate_as_the_rate_says(expected):
     assert stats.binomtest(extra.sum(), 2000, expected % 1).pvalue > ALPHA
     if expected:
         assert_uniform(np.nonzero(mutated)[1], 50)
+
+
+def test_mutation_comes_after_selection():
+    """The other way round, the one mutant would be overwritten or copied at once."""
+    traits = mutate_once(levels="continuous", mutation_rate=1 / 50, selection_fraction=0.5)
+    assert_array_equal((traits != 0.5).any(axis=0).sum(axis=1), 1)
 
 
 @pytest.mark.parametrize(
