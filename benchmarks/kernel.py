@@ -21,7 +21,8 @@ FALSE_ALARMS = 0.001  # the chance that equal models are said to disagree
 
 def per_generation(**values: Any) -> float:
     """normsim's seconds on one core. The first call builds the networks, as the baselines' do."""
-    normsim.simulate(**values | {"generations": 1}, cores=1)
+    warm_up: dict[str, Any] = values | {"generations": 1}
+    normsim.simulate(**warm_up, cores=1)
     point = Parameters.of(values)
     elapsed = seconds(normsim.simulate, **values, cores=1, progress=False)
     return elapsed / (point.generations * point.replicates)
@@ -137,12 +138,13 @@ def large_societies(per_agent: dict[int, float]) -> Iterator[Row]:
 
 def axelrod() -> Iterator[Row]:
     normsim.simulate_axelrod()
-    for state, values in [
-        ("established", {"temptation": 10}),
-        ("collapsed", {"meta_penalty": 0.9, "meta_enforcement_cost": 0.2}),
-    ]:
+    states: dict[str, dict[str, float]] = {
+        "established": {"temptation": 10},
+        "collapsed": {"meta_penalty": 0.9, "meta_enforcement_cost": 0.2},
+    }
+    for state, values in states.items():
         run = {"generations": 50_000, "replicates": 20, "cores": 1, "progress": False}
-        micro = seconds(normsim.simulate_axelrod, **values | run)  # of a million generations
+        micro = seconds(normsim.simulate_axelrod, **values, **run)  # of a million generations
         yield Row(
             f"Axelrod's metanorms game, norm {state}",
             f"{micro:.1f} µs a generation",

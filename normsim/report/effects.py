@@ -1,6 +1,7 @@
 """A claim's picture: every measured effect beside the range that its check needs."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -9,7 +10,7 @@ from matplotlib.patches import Patch
 from normsim.claims.claim import ANY_READING, Judgement
 from normsim.plots.canvas import Canvas, style
 
-LOOKS = {
+LOOKS: dict[str, dict[str, Any]] = {
     "definition": {"color": "#12357f", "marker": "o"},
     "text": {"color": "#d9730d", "marker": "D"},
     ANY_READING: {"color": "#12357f", "marker": "o"},

@@ -75,7 +75,7 @@ def views(datasets: Datasets) -> Iterator[View]:
         "clustering",
         "pockets",
         "Clustering against a shuffled null",
-        "The share of norm breakers (b of 0.5 or more) at each distance from a norm breaker, in the "
+        "The share of norm breakers (b of 0.5 or more) at each distance from a breaker, in the "
         "last generation, with 95% intervals. Shuffling the agents gives the flat dashed lines.",
         {"clustering": clustering(datasets)},
     )
@@ -126,10 +126,11 @@ def sensitivity(datasets: Datasets) -> Canvas:
 def pocket_history(dataset: xr.Dataset) -> Canvas:
     colours = sns.color_palette("rocket_r", as_cmap=True)
     keys = ["enforcement_cost", "degree_reading"]
-    shape = [dataset.sizes[key] for key in keys]
+    rows, columns = [dataset.sizes[key] for key in keys]
     with style():
         canvas, axes = panels(
-            *shape,
+            rows,
+            columns,
             "agent, along the ring",
             "generation",
             legend_rows=0,

@@ -1,6 +1,8 @@
 """A recipe is a hash of all that decides a file's content. A file made by another is stale."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 
 from normsim import __version__
 from normsim.experiments.figure import FigureSpec
@@ -10,6 +12,12 @@ from normsim.parameters import Parameters
 from normsim.parameters.fields import as_text
 
 DRAWING_CODE = ("plots/*.py", "results/intervals.py")
+
+
+def made_by(recipe: str, file: str) -> bool:
+    with suppress(OSError):
+        return Path("results/recipes", file).read_bytes() == recipe.encode()
+    return False
 
 
 def of_dataset(experiment: Experiment) -> str:

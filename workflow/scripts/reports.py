@@ -11,7 +11,7 @@ from normsim.claims.experiments import PARTS
 from normsim.errors import InputError
 from normsim.results import recipes
 
-from .study import Study, made_by, refusing
+from .study import Study, refusing
 
 PAGE_FILES = ["results/replication/index.html", "results/replication/claims.csv"]
 
@@ -39,7 +39,7 @@ def finished_parts(study: Study) -> list[str]:
     for part in PARTS:
         if all(Path(file).exists() for file in _files(part)):
             with suppress(InputError):
-                if made_by(part_recipe(study, part), f"{part}.part"):
+                if recipes.made_by(part_recipe(study, part), f"{part}.part"):
                     finished.append(part)
     return finished
 

@@ -36,12 +36,6 @@ def refusing() -> Iterator[None]:
         sys.exit(f"Error: {error}")
 
 
-def made_by(recipe: str, file: str) -> bool:
-    with suppress(OSError):
-        return Path("results/recipes", file).read_bytes() == recipe.encode()
-    return False
-
-
 class Study:
     def __init__(self, workflow: Any) -> None:
         self.workflow = workflow
@@ -129,7 +123,7 @@ class Study:
 
         Snakemake's own triggers miss edits to the library, and forget everything with .snakemake/.
         """
-        return [] if made_by(recipe, file) else self.outdated_marker()
+        return [] if recipes.made_by(recipe, file) else self.outdated_marker()
 
     def outdated_marker(self) -> list[str]:
         return [self._fresh_marker] if self.workflow.is_main_process else []

@@ -1,0 +1,125 @@
+"""`make docs`: rewrites the generated blocks of the docs, and copies their pictures.
+
+A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. With `--reference`, only the
+blocks that come from the code are rewritten, which needs no results.
+"""
+
+import re
+import shutil
+import sys
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import click
+
+from normsim.claims.experiments import PARTS, add_variants
+from normsim.cli import main
+from normsim.experiments.config import load_config
+from normsim.parameters import MODELS, Point
+from normsim.parameters.fields import as_text
+from normsim.report import page
+from normsim.results import recipes
+
+PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
+PICTURES = [
+    *(f"figures/figure{number}.png" for number in range(1, 6)),
+    *("figures/phase_diagram.png", "figures/topologies.png"),
+    "replication/pictures/replication/pockets.png",
+    "replication/pictures/axelrod/axelrod_long_runs.png",
+]
+
+
+def table(heading: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["---"] * len(heading), *rows])
+
+
+def parameters(model: type[Point]) -> str:
+    rows = [
+        [
+            f"`{key}`",
+            f.title or "",
+            f"`{as_text(f.default)}`",
+            f"{f.description}",
+            model.kind(key).allowed,
+        ]
+        for key, f in model.model_fields.items()
+    ]
+    return table(["Name", "Symbol", "Default", "Meaning", "Allowed"], rows)
+
+
+def commands() -> str:
+    parameter_names = {key for model in MODELS.values() for key in model.model_fields}
+    sections = []
+    for name, command in main.commands.items():
+        context = click.Context(command)
+        usage = " ".join(command.collect_usage_pieces(context))
+        own = (p for p in command.params if p.name not in parameter_names)
+        options = filter(None, (option.get_help_record(context) for option in own))
+        listed = "".join(f"\n- `{option}`: {' '.join(text.split())}" for option, text in options)
+        sections.append(f"### `normsim {name} {usage}`\n\n{command.help}\n{listed}".strip())
+    return "\n\n".join(sections)
+
+
+def verdicts(claims: list[dict[str, Any]], readings: list[str]) -> str:
+    def cell(judged: dict[str, Any]) -> str:
+        dagger = " †" if judged.get("depends_on_length") else ""
+        check = judged["deciding"]
+        return f"**{judged['verdict']}**{dagger}<br>{page.interval(check)}, needs {check['needed']}"
+
+    rows = []
+    for group, members in groupby(claims, lambda claim: claim["group"]):
+        rows.append([f"**{group}**", *[""] * len(readings)])
+        for claim in members:
+            cells = [*map(cell, claim["readings"].values()), "the same"][: len(readings)]
+            rows.append([f"{claim['words']} ({claim['source']})", *cells])
+    return table(["Claim", *readings], rows)
+
+
+def reference_blocks() -> dict[str, str]:
+    return {"commands": commands()} | {name: parameters(model) for name, model in MODELS.items()}
+
+
+def result_blocks() -> dict[str, str]:
+    config = add_variants(load_config())
+    for part, names in PARTS.items():
+        expected = recipes.of_report(recipes.of_dataset(config.experiments[n]) for n in names)
+        if not recipes.made_by(expected, f"{part}.part"):
+            sys.exit(f"The results are not those of a full `snakemake {part}`. Run `make docs`.")
+    parts = page.read_parts(list(PARTS))
+    paper, axelrod = (parts[part]["claims"] for part in PARTS)
+    shifts = [
+        [row["choice"], row["words"], *(page.interval(row["shifts"][trait]) for trait in "bv")]
+        for row in parts["replication"]["sensitivity"]
+    ]
+    tallies = {
+        f"The paper's {len(paper)} claims, with 10 neighbours": page.tally(paper, "definition"),
+        "The same with 5 neighbours": page.tally(paper, "text"),
+        f"{len(axelrod)} claims on Axelrod's original games": page.tally(axelrod, "any"),
+    }
+    return {
+        "verdicts": verdicts(paper, ["definition", "text"]),
+        "axelrod verdicts": verdicts(axelrod, ["Verdict"]),
+        "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
+        "tally": "\n".join(f"- {what}: {tally}." for what, tally in tallies.items()),
+    }
+
+
+def refreshed(text: str, blocks: dict[str, str]) -> str:
+    def filled(block: re.Match[str]) -> str:
+        return f"{block[1]}\n{blocks[block[2]]}\n{block[3]}" if block[2] in blocks else block[0]
+
+    return re.sub(r"(<!-- generated: (.*?) -->).*?(<!-- end -->)", filled, text, flags=re.DOTALL)
+
+
+if __name__ == "__main__":
+    blocks = reference_blocks()
+    if "--reference" not in sys.argv:
+        blocks |= result_blocks()
+        if (benchmark := Path("results/benchmark/table.md")).exists():
+            blocks["benchmark"] = benchmark.read_text(encoding="utf-8")
+            PICTURES.append("benchmark/scaling.png")
+        for picture in PICTURES:
+            shutil.copy(Path("results", picture), "docs/pictures/")
+    for path in PAGES:
+        path.write_text(refreshed(path.read_text(encoding="utf-8"), blocks), encoding="utf-8")

@@ -1,0 +1,97 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import normsim
+from tests.checkout import QUICK, ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+LAYERS = [
+    *("errors text fingerprint", "networks", "parameters", "engine equations costs"),
+    *(
+        "simulation experiments",
+        "results api study_folder",
+        "plots claims",
+        "report",
+        "cli __main__",
+    ),
+]
+
+
+def test_conda_s_list_agrees_with_pyproject():
+    *listed, own = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert listed == [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"], "pip"]
+    assert own == {"pip": ["--editable ."]}
+
+
+def test_every_requirement_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text().split()
+    pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines)}
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for requirement in map(Requirement, group):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_citation_has_the_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == normsim.__version__
+
+
+def test_imports_point_one_way():
+    rank = {name: index for index, layer in enumerate(LAYERS) for name in layer.split()}
+    for path in set(ROOT.glob("normsim/**/*.py")) - {ROOT / "normsim/__init__.py"}:
+        own = rank[path.relative_to(ROOT).parts[1].removesuffix(".py")]
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                for package, name, *_ in (f"{node.module}.{a.name}".split(".") for a in node.names):
+                    assert package != "snakemake", path
+                    assert package != "normsim" or rank.get(name, 0) <= own, (path, name)
+
+
+def test_planning_and_help_import_nothing_heavy(checkout):
+    checkout.env["PYTHONPROFILEIMPORTTIME"] = "1"
+    for run in (checkout.snakemake("--dry-run", "-q"), checkout.run("normsim", "run", "--help")):
+        imported = {line.split("|")[-1].strip() for line in run.text.splitlines()}
+        assert "pydantic" in imported
+        assert not imported & {"numba", "xarray", "seaborn", "scipy"}
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_study_outside_the_checkout(source, checkout, tmp_path):
+    """The package goes into a folder of its own; only its dependencies are shared."""
+
+    def run(*command, cwd=checkout.path, env=None):
+        return subprocess.check_output(command, cwd=cwd, env=env, text=True)
+
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, checkout.path)
+    pip, offline = (
+        (sys.executable, "-m", "pip"),
+        ("--no-deps", "--no-build-isolation", "--no-index"),
+    )
+    if source == "wheel":
+        run(*pip, "wheel", *offline, "--wheel-dir", tmp_path, ".")
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        run("git", "init")
+        run("git", "add", ".")
+        run("git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-m", "All")
+        package = f"git+{checkout.path.as_uri()}"
+    site, study = tmp_path / "site", tmp_path / "new study"
+    run(*pip, "install", *offline, "--target", site, package)
+    shutil.rmtree(checkout.path)
+
+    env = os.environ | {"PYTHONPATH": str(site)}
+    run(site / "bin/normsim", "new", study, cwd=tmp_path, env=env)
+    run(sys.executable, "-m", "snakemake", "-c2", "all_figures", *QUICK, cwd=study, env=env)
+    assert len(list(study.glob("results/figures/figure?.png"))) == 5
+    assert os.access(study / "profiles/generic/submit.sh", os.X_OK)
+    where = "from normsim.study_folder import WORKFLOW; print(WORKFLOW)"
+    assert run(sys.executable, "-c", where, cwd=study, env=env).startswith(str(site))
