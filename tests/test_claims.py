@@ -8,9 +8,10 @@ from scipy import stats
 from normsim import InputError
 from normsim.claims import agents, curves
 from normsim.claims.catalogue import CLAIMS
-from normsim.claims.checks import FAIL, OPEN, PASS, Check, at_least, at_most, within
-from normsim.claims.claim import Evidence, verdict
+from normsim.claims.checks import Check, at_least, at_most, within
+from normsim.claims.claim import Evidence
 from normsim.claims.sensitivity import alternatives
+from normsim.claims.verdicts import FAIL, OPEN, PASS, verdict
 from normsim.report.parts import run_length_dependence
 from tests.made_up import COLLAPSED, Datasets, false_world, true_world
 

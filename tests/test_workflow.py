@@ -10,7 +10,7 @@ import xarray as xr
 
 import normsim
 from normsim.claims.catalogue import CLAIMS
-from normsim.claims.claim import VERDICTS
+from normsim.claims.verdicts import VERDICTS
 from tests.checkout import QUICK, Checkout
 
 

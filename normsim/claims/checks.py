@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-PASS, FAIL, OPEN = "passes", "fails", "undecided"
+from normsim.claims.verdicts import FAIL, OPEN, PASS
+
 RESAMPLES = 2000
 FEWEST_REPLICATES = 5  # a bootstrap of fewer says too little about their spread
 

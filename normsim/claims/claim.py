@@ -1,20 +1,15 @@
 """A claim, the evidence that it may look at, and the verdict that follows from its checks."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import xarray as xr
 
-from normsim.claims.checks import FAIL, PASS, Check, Outcome
+from normsim.claims.checks import Check, Outcome
 from normsim.claims.experiments import ON_NETWORKS, READINGS
+from normsim.claims.verdicts import verdict
 from normsim.errors import InputError
 
-HOLDS, IN_PART, DOES_NOT_HOLD, UNDECIDED = VERDICTS = (
-    "holds",
-    "holds in part",
-    "does not hold",
-    "undecided",
-)
 ANY_READING = "any"  # for claims that involve no filling factor
 
 
@@ -100,10 +95,3 @@ class Judgement:
     def deciding(self) -> Outcome:
         """The check that is worst for the claim."""
         return max(self.outcomes, key=lambda outcome: outcome.badness(outcome.worst))
-
-
-def verdict(statuses: Iterable[str]) -> str:
-    found = set(statuses)
-    if FAIL in found:
-        return IN_PART if PASS in found else DOES_NOT_HOLD
-    return HOLDS if found == {PASS} else UNDECIDED

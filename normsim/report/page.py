@@ -11,6 +11,7 @@ from typing import Any
 
 import jinja2
 
+from normsim.claims.verdicts import VERDICTS
 from normsim.results.files import write_bytes
 
 FOLDER = Path("results/replication")
@@ -63,7 +64,4 @@ def tally(claims: list[Findings], reading: str) -> str:
     counts = Counter(
         (c["readings"].get(reading) or c["readings"]["any"])["verdict"] for c in claims
     )
-    return (
-        f"{counts['holds']} hold, {counts['holds in part']} hold in part, "
-        f"{counts['does not hold']} do not hold, {counts['undecided']} undecided"
-    )
+    return ", ".join(f"{counts[verdict]} × {verdict}" for verdict in VERDICTS if counts[verdict])

@@ -31,6 +31,7 @@ CURVES = {
     "linked": "Free and linked meta-vengefulness",
 }
 CASES = {2: Mark("E = 2", "#12357f", "o", "-"), 5: Mark("E = 5", "#e8702a", "s", "-")}
+AGENTS_SHOWN = 300  # more would leave less than a pixel for each
 MEANS = "Population means over the last quarter of a run, with 95% intervals over replicates."
 
 
@@ -68,7 +69,7 @@ def views(datasets: Datasets) -> Iterator[View]:
         "pockets",
         "Agents around the ring over time",
         f"One run each, at {setting(datasets['pocket_history'], 'treasure')}. "
-        "A dark vertical streak is a group of neighbours who keep breaking the norm.",
+        "The ring's first agents are shown. A pocket would be a wide, dark, vertical streak.",
         {"pockets": pocket_history(datasets["pocket_history"])},
     )
     yield View(
@@ -140,9 +141,16 @@ def pocket_history(dataset: xr.Dataset) -> Canvas:
         )
         for index, ax in np.ndenumerate(axes):
             run = dataset.isel(replicate=0).isel(dict(zip(keys, index, strict=True)))
+            run = run.isel(agent=slice(AGENTS_SHOWN))
             extent = (0, run.sizes["agent"], int(run.snapshot[-1]), 0)
             image = ax.imshow(
-                run.boldness_snapshots, colours, vmin=0, vmax=1, aspect="auto", extent=extent
+                run.boldness_snapshots,
+                colours,
+                vmin=0,
+                vmax=1,
+                aspect="auto",
+                interpolation="none",
+                extent=extent,
             )
             ax.set_title(panel_title(run, keys[:1]))
         colour_bar(canvas, image, "boldness b")
@@ -168,7 +176,6 @@ def clustering(datasets: Datasets) -> Canvas:
                     ax.axhline(null, color=mark.colour, linestyle="--", linewidth=0.8)
                 ax.set(
                     title=panel_title(point, ["treasure"]),
-                    ylim=TRAIT_RANGE,
                     xticks=[1, 5, 10, 15, 20],
                 )
         canvas.key([mark.handle(markers=True) for mark in CASES.values()])

@@ -8,9 +8,10 @@ from typing import Any
 import xarray as xr
 
 from normsim.claims.catalogue import CLAIMS
-from normsim.claims.checks import FAIL, PASS, Outcome
+from normsim.claims.checks import Outcome
 from normsim.claims.claim import Claim, Evidence, Judgement
 from normsim.claims.sensitivity import alternatives
+from normsim.claims.verdicts import FAIL, PASS
 from normsim.report import axelrod_views, paper_views
 from normsim.report.effects import effects_picture
 from normsim.results.files import write_bytes
