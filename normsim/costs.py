@@ -27,17 +27,28 @@ def _generation(point: Point) -> float:
         acts = point.agents**2 + (point.agents**3 / 25 if point.metanorms else 0)
         return 1e-9 * point.rounds * (20 * point.agents + acts / 2)
     assert isinstance(point, Parameters)
-    degree = 0 if point.complete else point.degree
     changed = point.selection_fraction + point.mutation_rate
+    quorum = min(max(point.enforcers, point.meta_quorum), point.size)
+    if point.complete:  # each kind of agent counts other kinds, until escape is out of the question
+        kinds = (
+            min(point.levels**2, point.size) / 10
+            if isinstance(point.levels, int)
+            else point.size / 10
+        )
+        counting = kinds * min(kinds, 40 * quorum) * (10 if quorum == 1 else 30 * quorum)
+        return 1e-9 * (point.size * (1 + 30 * changed) + counting)
+    degree = point.degree
     touched = min(1, changed * (1 + degree))
-    quorum = max(point.enforcers, point.meta_quorum)
     recounted = degree * min(quorum, degree) / 2 if quorum > 1 else 0
     nanoseconds = 1 + 30 * changed + changed * degree + touched * (5 + recounted)
     return 1e-9 * point.size * nanoseconds * (2 if point.size > 10**5 else 1)
 
 
 def _start(point: Point) -> float:
-    return 5e-8 * point.size + 2e-8 * _links(point) if isinstance(point, Parameters) else 1e-5
+    if not isinstance(point, Parameters):
+        return 1e-5
+    grown = point.topology == "scale_free"  # agent by agent; but the points of a sweep share them
+    return (1e-6 if grown else 5e-8) * point.size + 2e-8 * _links(point)
 
 
 def _links(point: Parameters) -> int:

@@ -59,7 +59,9 @@ def run_points(
                 for point, batches in zip(points, work, strict=True)
             ]
             if shown:
-                with tqdm(total=total, unit=" generations", unit_scale=True, delay=0.5) as bar:
+                with tqdm(
+                    total=total, unit=" generations", unit_scale=True, delay=0 if progress else 0.5
+                ) as bar:
                     while wait([each[-1] for each in futures], timeout=0.25).not_done:
                         done = sum(int(control.done[0]) for each in work for _, control in each)
                         bar.update(done - bar.n)

@@ -1,5 +1,6 @@
-"""The generated networks. Each builder returns N·k/2 distinct links (rounded down), one a row.
+"""The generated networks. Each builder returns N·k/2 distinct links, one a row.
 
+For odd k a few agents may find no partner for their last link.
 They work on arrays since networkx takes longer to build a network than a replicate takes to run.
 """
 

@@ -14,8 +14,8 @@ from normsim.engine.sobkowicz.state import BOUNTY, METANORMS, Neighbourhoods, Ru
 from normsim.networks.graph import Network
 
 STALE = 0.0
-SMALLEST_FACTOR = 2.0**-60  # stands in for 0, which could not be divided out again
-SMALLEST_PRODUCT = 1e-200
+SMALLEST_FACTOR = 2.0**-54  # stands in for 0, which could not be divided out again
+SMALLEST_PRODUCT = 1e-280
 
 
 @view
@@ -65,12 +65,12 @@ def fewer_than(
 
 
 @step
-def touch(around: Neighbourhoods, agent: int, count: int) -> int:
-    """List the agent unless it is listed. There is no branch, as it could not be predicted."""
+def touch(around: Neighbourhoods, agent: int, affected: bool, count: int) -> int:
+    """List an affected agent, once. There is no branch, as it could not be predicted."""
+    listed = around.is_touched[agent]
     around.touched[np.uint64(count)] = agent
-    count += 1 - around.is_touched[agent]
-    around.is_touched[agent] = 1
-    return count
+    around.is_touched[agent] = listed | affected
+    return count + (affected > listed)
 
 
 @step
@@ -105,7 +105,7 @@ def announce(
     """Tell an agent's neighbours that it is about to take this v and v′."""
     old_v, old_meta_v = society.vengefulness[agent], society.meta_vengefulness[agent]
     watched = neighbours(network, agent)
-    count = touch(around, agent, around.touched_count[0])
+    count = touch(around, agent, True, around.touched_count[0])
     if v != old_v:
         around.meta_escape[agent] = STALE
         ratio = stays_out(v) / stays_out(old_v) if rules.enforcers == 1 else STALE
@@ -113,14 +113,14 @@ def announce(
             around.escape[j] = rescaled(around.escape[j], ratio)
             if rules.game == BOUNTY:
                 around.vigilance[j] += v - old_v
-            count = touch(around, j, count)
+            count = touch(around, j, society.boldness[j] > 0.0, count)
     if meta_v != old_meta_v:
         for j in watched:
             lenience = 1.0 - society.vengefulness[j]
             ratio = stays_out(meta_v * lenience) / stays_out(old_meta_v * lenience)
             ratio = ratio if rules.meta_enforcers == 1 else STALE
             around.meta_escape[j] = rescaled(around.meta_escape[j], ratio)
-            count = touch(around, j, count)
+            count = touch(around, j, lenience > 0.0, count)
     around.touched_count[0] = count
 
 

@@ -11,6 +11,7 @@ from normsim.engine.sobkowicz.state import BLOCK, Ranking
 from normsim.engine.sobkowicz.vectors import compare_block, count_bits, lowest_bit
 
 WORST, BEST = 1.0, -1.0
+ALL = 2**62
 LANES_PER_AGENT = 2
 COMMON_TIES = 8  # if one agent in this many is tied, guessing finds one sooner than listing all
 
@@ -54,14 +55,16 @@ def safe_bar(payoff: np.ndarray, sign: float, wanted: int, ranking: Ranking) -> 
 
 
 @step
-def mark(payoff: np.ndarray, relation: str, bar: float, ranking: Ranking) -> int:
-    """Mark the agents with `payoff relation bar`, and count them. Empty masks are not kept."""
+def mark(payoff: np.ndarray, relation: str, bar: float, ranking: Ranking, enough: int) -> int:
+    """Mark the agents with `payoff relation bar`, and count them until there are enough."""
     marked = kept = 0
     for block in range(len(payoff) // BLOCK):
         mask = compare_block(payoff, block, relation, bar)
         ranking.masks[np.uint64(kept)], ranking.blocks[np.uint64(kept)] = mask, block
-        kept += mask != 0
+        kept += mask != 0  # empty masks are written over
         marked += count_bits(mask)
+        if marked >= enough:
+            break
     return marked
 
 
@@ -105,7 +108,11 @@ def split(
     Returns the cut-off, the number beyond it, the number at it, and whether those are listed as
     candidates. They are not if they are common, or if too few agents reach the bar.
     """
-    beyond = mark(payoff, "<", bar, ranking) if sign == WORST else mark(payoff, ">", -bar, ranking)
+    beyond = (
+        mark(payoff, "<", bar, ranking, ALL)
+        if sign == WORST
+        else mark(payoff, ">", -bar, ranking, ALL)
+    )
     if beyond >= wanted:
         list_marked(ranking, beyond, ranking.candidates)
         cutoff, certain, tied = narrow(payoff, sign, wanted, beyond, ranking, end)
@@ -113,8 +120,9 @@ def split(
             ranking.bars[0 if sign == WORST else 1] = cutoff
         return cutoff, certain, tied, True
     list_marked(ranking, beyond, end)
-    tied = mark(payoff, "==", sign * bar, ranking)
-    listed = beyond + tied >= wanted and (tied - 2 * wanted) * COMMON_TIES < len(ranking.chosen)
+    common = 2 * wanted + 1 + len(ranking.chosen) // COMMON_TIES
+    tied = mark(payoff, "==", sign * bar, ranking, common)
+    listed = wanted - beyond <= tied < common
     if listed:
         list_marked(ranking, tied, ranking.candidates)
     return bar, beyond, tied, listed

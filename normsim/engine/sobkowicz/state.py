@@ -126,7 +126,7 @@ class Neighbourhoods(NamedTuple):
             before_bounty=np.zeros(hunters),
             touched=np.zeros(n + 1, np.uint32),
             touched_count=np.zeros(1, np.int64),
-            is_touched=np.zeros(n, np.uint8),
+            is_touched=np.zeros(n, np.bool_),
         )
 
 
