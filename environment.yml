@@ -13,7 +13,7 @@ dependencies:
   - matplotlib>=3.9
   - netcdf4>=1.7
   - networkx>=3.4
-  - numba>=0.62
+  - numba>=0.68
   - numpy>=2.1
   - pandas>=2.2
   - psutil>=6

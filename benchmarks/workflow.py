@@ -12,6 +12,7 @@ from normsim import study_folder
 from normsim.costs import available_cores
 
 SMALL_POINTS = """\
+pack_locally: {packed}
 experiments:
   many:
     fixed: {{agents: 100, mean_degree: 4, generations: 20, replicates: 2}}
@@ -69,13 +70,14 @@ def all_figures(with_reports: bool) -> Iterator[Row]:
 
 
 def many_points() -> Iterator[Row]:
-    costs = []
-    for count in (1000, 10_000):
+    def cost(count: int, packed: bool) -> tuple[float, float]:
         with new_study() as study:
-            (study / "many.yaml").write_text(SMALL_POINTS.format(count=count))
-            costs.append(snakemake(study, "many", "--configfile", "many.yaml"))
-    for what, unit, (few, many) in zip(
-        ("time", "memory"), ("s", "GB"), zip(*costs, strict=True), strict=True
-    ):
-        result = f"{many / few:.1f}× ({many:.3g} {unit} against {few:.3g} {unit})"
-        yield Row(f"10,000 small points against 1000, {what}", result, "≤ 10×", many <= 10 * few)
+            (study / "many.yaml").write_text(SMALL_POINTS.format(count=count, packed=packed))
+            return snakemake(study, "many", "--configfile", "many.yaml")
+
+    for packed, how in [(False, "a job each"), (True, "with `pack_locally`")]:
+        (few, few_peak), (many, many_peak) = cost(1000, packed), cost(10_000, packed)
+        memory = f"{many_peak:.2f} against {few_peak:.2f} GB"
+        result = f"{many / few:.1f}× ({many:.0f} s against {few:.1f} s; {memory})"
+        met = many <= 10 * few and many_peak <= 10 * few_peak
+        yield Row(f"10,000 small points against 1000, {how}", result, "≤ 10×", met)

@@ -25,5 +25,9 @@ def engine_fingerprint(model: str) -> str:
     """A hash of all the code that decides a model's numbers."""
     networks = ["networks/*.py"] if model == "sobkowicz" else []
     return code_fingerprint(
-        "engine/*.py", f"engine/{model}/*.py", f"parameters/{model}.py", *networks
+        "engine/*.py",
+        f"engine/{model}/*.py",
+        f"parameters/{model}.py",
+        "parameters/point.py",
+        *networks,
     )

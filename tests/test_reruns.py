@@ -22,6 +22,13 @@ def test_a_grid_that_grows(checkout):
     xr.testing.assert_identical(checkout.dataset("study").sel(treasure=[5, 15]), before)
 
 
+def test_packed_and_single_jobs_share_their_points(checkout):
+    configure(checkout, treasure=range(5))
+    packed = checkout.snakemake("study", "--config", "pack_locally=true", "points_per_job=2")
+    assert packed.jobs == {"simulate_pack": 3} | REMERGE
+    assert checkout.snakemake("study", "--dry-run").jobs == {}
+
+
 def test_plot_settings_and_plotting_code(checkout):
     configure(checkout)
     checkout.snakemake("study")

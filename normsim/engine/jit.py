@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba.core.caching import UserProvidedCacheLocator
 
 from normsim.fingerprint import digest, engine_fingerprint
 
@@ -40,6 +41,14 @@ def step(function: Function) -> Function:
 def view(function: Function) -> Function:
     """A step that returns a slice. Without the runtime it must be pasted into its caller."""
     return cast(Function, numba.njit(inline="always")(function))
+
+
+class SharedLocator(UserProvidedCacheLocator):
+    """Leaves the source's path out of the cache's, so that all copies of an engine share one."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
 
 
 class Kernel:
@@ -75,11 +84,12 @@ class Kernel:
 
     def _compile(self, signature: tuple[Any, ...], folder: Path | None) -> Any:
         config: Any = numba.config
-        before, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+        before = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}.SharedLocator"
         try:
             compiled = numba.njit(cache=bool(folder), **OPTIONS)(self.function)
         finally:
-            config.CACHE_DIR = before
+            config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = before
         compiled.compile(signature)
         return compiled
 

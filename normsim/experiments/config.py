@@ -17,6 +17,7 @@ from normsim.parameters.fields import SWITCH, Kind, optional, whole
 from normsim.parameters.point import read_value
 
 MAIN_FILE = Path("config/config.yaml")
+PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
 SECTIONS = ("model", "fixed", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
@@ -40,6 +41,7 @@ class Config:
     figures: dict[str, FigureSpec] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)  # where each experiment was written
     points_per_job: int = 50
+    pack_locally: bool = False
 
     def experiment(self, name: str) -> Experiment:
         if name not in self.experiments:
@@ -59,14 +61,14 @@ def load_config(
     config, shared = Config(), Settings()
     for key in settings:
         with settings.at(key) as value:
-            if key == "points_per_job":
-                config.points_per_job = read_value(key, value, whole(1, MAX_POINTS))
+            if key in PACKING:
+                setattr(config, key, read_value(key, value, PACKING[key]))
             elif key in Parameters.model_fields:
                 shared.put(key, _fixed_value(Parameters, key, value), settings.places[key])
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
-                known = [*Parameters.model_fields, "experiments", "points_per_job"]
+                known = [*Parameters.model_fields, "experiments", *PACKING]
                 like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
                 hint = " Indent an experiment under `experiments`." if like_experiment else ""
                 raise InputError(unknown(key, "a config key", known) + hint)

@@ -109,5 +109,8 @@ class Point(BaseModel):
         return {key: getattr(self, key) for key in self.__pydantic_fields__}
 
     def describe(self) -> str:
-        changed = [f"{key}={value}" for key, value in self.canonical().items()]
+        values = self.canonical()
+        if "network" in values:  # its path says more than its digest
+            values["network"] = as_text(self.as_given()["network"])
+        changed = [f"{key}={value}" for key, value in values.items()]
         return ", ".join(changed) or "all defaults"

@@ -99,14 +99,14 @@ class Study:
             points = experiment.distinct_points
             self.points |= points
             outdated = self.unless_made_by(recipes.of_dataset(experiment), f"{name}.dataset")
-            if self.on_cluster:
-                gone = not all(Path(file).exists() for file in self.products(name)[:2])
-                return outdated + (self.packer.packs_for(points) if outdated or gone else [])
-            if outdated:
+            if outdated and not self.on_cluster:
                 needed = max(map(costs.peak_bytes, points.values()))
                 needed += sum(map(costs.result_bytes, experiment.points))
                 costs.require_memory(needed, f"The experiment {name}")
-            return outdated + [point_path(key) for key in points]
+            if not (self.on_cluster or self.config.pack_locally):
+                return outdated + [point_path(key) for key in points]
+            gone = not all(Path(file).exists() for file in self.products(name)[:2])
+            return outdated + (self.packer.packs_for(points) if outdated or gone else [])
 
     def draw_inputs(self, name: str) -> list[str]:
         with refusing():
