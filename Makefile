@@ -13,7 +13,7 @@ test: .venv/with-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 test-cluster: .venv/with-test
-	$(BIN)/pytest -m cluster tests/cluster $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m cluster tests/cluster $(ARGS)
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """What the workflow costs beside the simulations themselves. The kernel is already compiled."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ import normsim
 from benchmarks.measuring import Row, figure_curves, process, seconds
 from normsim import study_folder
 from normsim.costs import available_cores
+from normsim.results.points import POINTS
 
 SMALL_POINTS = """\
 pack_locally: {packed}
@@ -63,6 +65,7 @@ def all_figures(with_reports: bool) -> Iterator[Row]:
     for target in ("replication", "axelrod") if with_reports else ():
         with new_study() as study:
             whole, peak = snakemake(study, target)
+            shutil.copytree(study / POINTS, POINTS, dirs_exist_ok=True)  # spares `make docs` them
         result = f"{whole / wall:.1f}× ({whole:.0f} s, {peak:.1f} GB)"
         yield Row(
             f"`{target}` from nothing against `all_figures`", result, "≤ 5×", whole <= 5 * wall

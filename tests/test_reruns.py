@@ -36,6 +36,9 @@ def test_plot_settings_and_plotting_code(checkout):
     assert checkout.snakemake("study").jobs == REDRAW
     checkout.append("normsim/plots/kinds.py", "# edited")
     assert checkout.snakemake("study", "--dry-run").jobs == REDRAW
+    checkout.configure(study={"plot": False})
+    checkout.snakemake("study")
+    assert not list(checkout.path.glob("results/figures/*"))
 
 
 def test_values_changed_and_changed_back(checkout):

@@ -72,6 +72,8 @@ def merge(study: Study, name: str, output: Any, log: str) -> None:
 
         experiment = study.config.experiment(name)
         dataset = assemble(experiment, result_of)
+        for suffix in ("png", "pdf"):  # of the old dataset; this run may not draw a new one
+            Path(f"results/figures/{name}.{suffix}").unlink(missing_ok=True)
         write_netcdf(dataset, Path(output.netcdf))
         write_csv(dataset, Path(output.csv))
         write_bytes(Path(output.recipe), recipes.of_dataset(experiment).encode())
