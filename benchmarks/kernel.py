@@ -82,7 +82,9 @@ def against_mesa() -> Iterator[Row]:
     from benchmarks.mesa_model import Society
 
     default = Parameters.of({})
-    theirs, ours = seconds(Society(default, seed=0).run) / default.generations, per_generation()
+    before = per_generation(replicates=256)
+    theirs = seconds(Society(default, seed=0).run) / default.generations
+    ours = (before + per_generation(replicates=256)) / 2
     result = f"{theirs / ours:.0f}× ({1e6 * ours:.1f} µs against {1e6 * theirs:.0f} µs)"
     yield Row("Against Mesa, default model", result, "≥ 2000×", theirs / ours >= 2000)
     runs = np.array([Society(Parameters.of(SHORT), seed).run() for seed in range(16)])
@@ -111,8 +113,8 @@ def complete_graph() -> Iterator[Row]:
 
 def two_cores() -> Iterator[Row]:
     times: dict[int, list[float]] = {1: [], 2: []}
-    for cores in (1, 2) * 4:  # the first of each builds its networks
-        times[cores].append(seconds(normsim.simulate, replicates=512, cores=cores, progress=False))
+    for cores in (1, 2) * 13:  # the first of each builds its networks
+        times[cores].append(seconds(normsim.simulate, replicates=256, cores=cores, progress=False))
     ratio = sum(times[1][1:]) / sum(times[2][1:])
     yield Row("Two cores against one", f"{ratio:.2f}×", "≥ 1.8×", ratio >= 1.8)
 
