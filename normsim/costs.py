@@ -41,7 +41,8 @@ def _generation(point: Point) -> float:
     touched = min(1, changed * (1 + degree))
     recounted = degree * min(quorum, degree) / 2 if quorum > 1 else 0
     nanoseconds = 1 + 30 * changed + changed * degree + touched * (5 + recounted)
-    return 1e-9 * point.size * nanoseconds * (2 if point.size > 10**5 else 1)
+    out_of_cache = min(1 + point.size / 200_000, 8)
+    return 1e-9 * point.size * nanoseconds * out_of_cache
 
 
 def _start(point: Point) -> float:

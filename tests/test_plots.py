@@ -58,6 +58,14 @@ def test_text_sweeps_and_titles_draw(kind):
     assert canvas._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize(
+    ("treasures", "labels"), [([2000, 6000], {"2000", "5000"}), ([1, 1e4], {"1", "100", "10⁴"})]
+)
+def test_log_axes_are_labelled(treasures, labels):
+    canvas = normsim.plot(normsim.sweep({"treasure": treasures}, **SMALL, penalty=1), log=True)
+    assert labels <= {label.get_text() for label in canvas.axes[0].get_xticklabels()}
+
+
 def test_a_missing_variable_is_named():
     with pytest.raises(normsim.InputError, match="this game has only"):
         normsim.plot(normsim.simulate(**SMALL, game="norms"), variables="meta_vengefulness")

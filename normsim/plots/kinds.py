@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from normsim.errors import InputError
 from normsim.experiments.figure import FigureSpec
@@ -109,12 +109,14 @@ def _legend(dataset: xr.Dataset, names: list[str], markers: bool) -> list[Artist
 
 def log_x(ax: Axes) -> None:
     ax.set_xscale("log")
+    if ax.dataLim.x1 < 50 * ax.dataLim.x0:  # powers of ten alone would leave the axis bare
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter(FuncFormatter(_power_of_ten))
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _power_of_ten(value: float, _: int) -> str:
-    if 0.01 <= value <= 100:
+    if 0.01 <= value <= 100 or not f"{value:e}".startswith("1.000"):
         return f"{value:g}"
     return "10" + f"{np.log10(value):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
