@@ -9,6 +9,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 ROUTINE = {LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS}
+CHATTER = ("Select jobs", "Touching output file", "Removing temporary output")
 SECONDS_BETWEEN_LINES = 20  # where there is no terminal to redraw a line
 
 
@@ -31,7 +32,7 @@ class Progress(logging.Filter):
         event = getattr(record, "event", None)
         if event == LogEvent.JOB_FINISHED:
             self.finished.append(self.seconds.get(record.__dict__["job_id"], 0))
-        if event in ROUTINE or str(record.msg).startswith("Select jobs"):
+        if event in ROUTINE or str(record.msg).startswith(CHATTER):
             return False
         self.bar.clear()
         return True
