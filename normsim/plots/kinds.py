@@ -29,7 +29,8 @@ def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     assert spec.x
     names, x = _variables(dataset, spec), axis(dataset, spec.x)
     onset = spec.onset and x.label == "T/P"
-    canvas, facets = _facets(dataset, spec, x.label, "population mean", legend_rows=1 + onset)
+    below = 1 + onset + bool(x.names)  # names may take two lines
+    canvas, facets = _facets(dataset, spec, x.label, "population mean", legend_rows=below)
     for ax, panel in facets:
         for name in names:
             band(ax, x.positions, panel[name], MARKS[name], markers=True, joined=x.names is None)
@@ -66,7 +67,9 @@ def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     means = dataset[name].mean("replicate")
     low, high = (float(means.min()), float(means.max())) if name == "payoff" else (0, 1)
     left = 0.65 + 0.07 * max(map(len, y.names or [""]))
-    canvas, facets = _facets(dataset, spec, x.label, y.label, legend_rows=0, right=0.9, left=left)
+    canvas, facets = _facets(
+        dataset, spec, x.label, y.label, legend_rows=bool(x.names), right=0.9, left=left
+    )
     colours = sns.color_palette("rocket_r", as_cmap=True)
     for ax, panel in facets:
         cells = panel[name].mean("replicate").transpose(spec.y, spec.x)
@@ -155,7 +158,7 @@ def _facets(
 
 def _finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
     if x.names:
-        ax.set_xticks(x.positions, [name.replace(" ", "\n") for name in x.names])
+        ax.set_xticks(x.positions, [name.replace(" ", "\n", 1) for name in x.names])
         ax.set_xlim(-0.5, len(x.names) - 0.5)
     elif spec.log:
         if x.positions.min() <= 0:
