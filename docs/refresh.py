@@ -54,7 +54,8 @@ def commands() -> str:
     for name, command in main.commands.items():
         context = click.Context(command)
         usage = " ".join(command.collect_usage_pieces(context))
-        own = (p for p in command.params if p.name not in parameter_names)
+        flags = (p for p in command.params if isinstance(p, click.Option))
+        own = (flag for flag in flags if flag.name not in parameter_names)
         options = filter(None, (option.get_help_record(context) for option in own))
         listed = "".join(f"\n- `{option}`: {' '.join(text.split())}" for option, text in options)
         sections.append(f"### `normsim {name} {usage}`\n\n{command.help}\n{listed}".strip())
