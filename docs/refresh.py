@@ -84,8 +84,7 @@ def reference_blocks() -> dict[str, str]:
 def result_blocks() -> dict[str, str]:
     config = add_variants(load_config())
     for part, names in PARTS.items():
-        expected = recipes.of_report(recipes.of_dataset(config.experiments[n]) for n in names)
-        if not recipes.made_by(expected, f"{part}.part"):
+        if not recipes.made_by(recipes.of_part(config, names), f"{part}.part"):
             sys.exit(f"The results are not those of a full `snakemake {part}`. Run `make docs`.")
     parts = page.read_parts(list(PARTS))
     paper, axelrod = (parts[part]["claims"] for part in PARTS)

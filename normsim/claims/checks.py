@@ -95,8 +95,7 @@ def measure(values: Any, statistic: Callable[[Any], xr.DataArray]) -> list[Effec
     with warnings.catch_warnings(action="ignore"):  # of gaps in a small grid; they stay undecided
         estimate = statistic(values.mean("replicate"))
         if isinstance(values, xr.DataArray) and values.dtype == bool and not estimate.dims:
-            share = stats.binomtest(int(values.sum()), values.size)
-            low, high = map(np.array, share.proportion_ci(method="wilson"))
+            low, high = map(np.array, share_interval(int(values.sum()), values.size))
         elif values.sizes["replicate"] > 1 and estimate.size:
             low, high = _bootstrap(values, statistic, estimate.dims)
         else:
@@ -107,6 +106,11 @@ def measure(values: Any, statistic: Callable[[Any], xr.DataArray]) -> list[Effec
         Effect(_place(estimate, index), float(means[index]), float(low[index]), float(high[index]))
         for index in np.ndindex(means.shape)
     ]
+
+
+def share_interval(count: int, runs: int) -> tuple[float, float]:
+    """Wilson's, which has a width even where all runs agree."""
+    return stats.binomtest(count, runs).proportion_ci(method="wilson")
 
 
 def _bootstrap(

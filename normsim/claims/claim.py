@@ -10,6 +10,8 @@ from normsim.claims.experiments import ON_NETWORKS, READINGS
 from normsim.claims.verdicts import verdict
 from normsim.errors import InputError
 
+Datasets = Mapping[str, xr.Dataset]
+
 ANY_READING = "any"  # for claims that involve no filling factor
 
 
@@ -17,7 +19,7 @@ ANY_READING = "any"  # for claims that involve no filling factor
 class Evidence:
     """The datasets under one degree reading, at the config's run length or at a variant's."""
 
-    datasets: Mapping[str, xr.Dataset]
+    datasets: Datasets
     reading: str = ANY_READING
     length: int | None = None  # an index into the run lengths of NAME_lengths
 

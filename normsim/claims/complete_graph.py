@@ -7,7 +7,7 @@ import xarray as xr
 
 from normsim.claims.checks import Check, at_least, at_most
 from normsim.claims.claim import Evidence, Group
-from normsim.claims.curves import LEVEL, TRAITS, bands
+from normsim.claims.curves import COSTS, LEVEL, TRAITS, bands
 
 GROUP = Group("Complete graph", on_networks=False)
 SECTION = "§1.2.1"
@@ -16,7 +16,7 @@ SECTION = "§1.2.1"
 @GROUP.claim(SECTION, "complete", "Without metanorms, vengefulness dies out.")
 def complete_vengefulness_vanishes(data: Evidence) -> Iterator[Check]:
     v = data["complete"].vengefulness.sel(game="norms")
-    for cost in (2, 5):
+    for cost in COSTS:
         yield Check(f"v at E = {cost}", bands(v.sel(enforcement_cost=cost)), at_most(LEVEL))
 
 
@@ -30,7 +30,7 @@ def complete_boldness_steps(data: Evidence) -> Iterator[Check]:
 @GROUP.claim(SECTION, "complete", "With metanorms, meta-vengefulness dies out.")
 def complete_meta_vengefulness_vanishes(data: Evidence) -> Iterator[Check]:
     meta_v = data["complete"].meta_vengefulness.sel(game="metanorms")
-    for cost in (2, 5):
+    for cost in COSTS:
         yield Check(f"v′ at E = {cost}", bands(meta_v.sel(enforcement_cost=cost)), at_most(LEVEL))
 
 

@@ -8,6 +8,7 @@ NOTICEABLE = 0.02  # the least difference that counts as "larger" or "smaller"
 SAME_PLACE = 0.05  # on the T/P axis: one unit of treasure
 STEP_WIDTH = 0.1  # on the T/P axis: a rise this narrow is a step, a wider one gradual
 
+COSTS = (2, 5)  # the values of E in the paper's two columns
 TRAITS = {"boldness": "b", "vengefulness": "v", "meta_vengefulness": "v′"}
 LOW, MIDDLE, NEAR, ABOVE = "T/P < 0.4", "0.4 ≤ T/P < 0.75", "0.75 ≤ T/P ≤ 1", "T/P > 1"
 

@@ -9,6 +9,7 @@ from normsim.claims.checks import Check, at_least, at_most, within
 from normsim.claims.claim import Evidence, Group
 from normsim.claims.curves import (
     ABOVE,
+    COSTS,
     LEVEL,
     LOW,
     MIDDLE,
@@ -23,7 +24,6 @@ from normsim.claims.curves import (
 )
 
 GROUPS = ONE, TWO, THREE, FOUR, FIVE = [Group(f"Figure {number}") for number in range(1, 6)]
-COSTS = (2, 5)
 SPARSE, DENSE = 0.005, 0.02
 LARGER, SMALLER = at_least(NOTICEABLE), at_most(-NOTICEABLE)
 WIDTH = "width in T/P of b's rise from 0.25 to 0.75"

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from normsim.claims import agents
 from normsim.claims.checks import Check, at_least, within
 from normsim.claims.claim import Evidence, Group
-from normsim.claims.curves import LEVEL, NOTICEABLE, TRAITS, bands, change, largest, traits
+from normsim.claims.curves import COSTS, LEVEL, NOTICEABLE, TRAITS, bands, change, largest, traits
 
 GROUP = Group("In the text")
-COSTS = (2, 5)
 
 
 @GROUP.claim("§1.2.2", "starts", "Given mutation, the start does not matter.")

@@ -1,12 +1,12 @@
 """How far the curves move when a point that the paper leaves open is read another way."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import xarray as xr
 
 from normsim.claims.checks import Effect, measure
-from normsim.claims.claim import Evidence
+from normsim.claims.claim import Datasets, Evidence
 from normsim.claims.curves import traits
 
 
@@ -28,7 +28,7 @@ class Alternative(NamedTuple):
         }
 
 
-def alternatives(datasets: Mapping[str, xr.Dataset]) -> Iterator[Alternative]:
+def alternatives(datasets: Datasets) -> Iterator[Alternative]:
     """Each pair has the dimensions ratio, replicate, and one more: E, or f for bounties."""
     data, text = Evidence(datasets, "definition"), Evidence(datasets, "text")
     ring = {"topology": "small_world"}

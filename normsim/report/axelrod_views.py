@@ -1,21 +1,20 @@
 """The pictures of the report's part on Axelrod's games."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
-from scipy import stats
 
 from normsim.claims.axelrod import collapsed, established
+from normsim.claims.checks import share_interval
+from normsim.claims.claim import Datasets
 from normsim.plots import plot
 from normsim.plots.canvas import Canvas, Mark, panels, style
 from normsim.plots.kinds import TRAIT_RANGE, log_x
 from normsim.report.view import View
-
-Datasets = Mapping[str, xr.Dataset]
 
 GAMES = {"false": "norms game", "true": "metanorms game"}
 ESTABLISHED = Mark("established", "#12357f", "", "-")
@@ -91,9 +90,7 @@ def shares(runs: dict[str, xr.Dataset]) -> Canvas:
 
 def _share(ax: Axes, outcomes: xr.DataArray, mark: Mark) -> None:
     runs, counts = outcomes.sizes["replicate"], outcomes.sum("replicate").values
-    low, high = np.array(
-        [stats.binomtest(k, runs).proportion_ci(method="wilson") for k in counts]
-    ).T
+    low, high = np.array([share_interval(k, runs) for k in counts]).T
     x = outcomes.generation.values
     ax.fill_between(x, low, high, color=mark.colour, alpha=0.2, linewidth=0)
     sns.lineplot(x=x, y=counts / runs, estimator=None, ax=ax, **mark.look(markers=False))

@@ -1,6 +1,6 @@
 """The pictures of the report's part on Sobkowicz's paper."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import seaborn as sns
 import xarray as xr
 
 from normsim.claims import agents
-from normsim.claims.claim import Evidence
+from normsim.claims.claim import Datasets, Evidence
 from normsim.claims.experiments import READINGS
 from normsim.claims.sensitivity import alternatives
 from normsim.plots import plot
@@ -16,8 +16,6 @@ from normsim.plots.canvas import Canvas, Mark, panels, style
 from normsim.plots.kinds import TRAIT_RANGE, band, colour_bar
 from normsim.plots.labels import panel_title, setting
 from normsim.report.view import View
-
-Datasets = Mapping[str, xr.Dataset]
 
 CURVES = {
     "figure1": "Figure 1: three topologies",

@@ -1,22 +1,19 @@
 """One part of the report: its verdicts as JSON, and its pictures."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 from normsim.claims.catalogue import CLAIMS
 from normsim.claims.checks import Outcome
-from normsim.claims.claim import Claim, Evidence, Judgement
+from normsim.claims.claim import Claim, Datasets, Evidence, Judgement
 from normsim.claims.sensitivity import alternatives
 from normsim.claims.verdicts import FAIL, PASS
 from normsim.report import axelrod_views, paper_views
 from normsim.report.effects import effects_picture
 from normsim.results.files import write_bytes
 
-Datasets = Mapping[str, xr.Dataset]
 VIEWS = {"replication": paper_views.views, "axelrod": axelrod_views.views}
 SCREEN_DPI = 130
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from normsim import __version__
+from normsim.experiments.config import Config
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.grid import Experiment
 from normsim.fingerprint import code_fingerprint, digest
@@ -33,6 +34,11 @@ def of_dataset(experiment: Experiment) -> str:
 def of_figure(experiment: Experiment, figure: FigureSpec) -> str:
     code = code_fingerprint(*DRAWING_CODE)
     return digest([of_dataset(experiment), figure.options(), code])
+
+
+def of_part(config: Config, names: Iterable[str]) -> str:
+    """For a part of the report that reads these experiments."""
+    return of_report(of_dataset(config.experiment(name)) for name in names)
 
 
 def of_report(inputs: Iterable[str]) -> str:

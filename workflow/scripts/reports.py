@@ -17,7 +17,7 @@ PAGE_FILES = ["results/replication/index.html", "results/replication/claims.csv"
 
 
 def part_recipe(study: Study, part: str) -> str:
-    return recipes.of_report(recipes.of_dataset(study.config.experiment(n)) for n in PARTS[part])
+    return recipes.of_part(study.config, PARTS[part])
 
 
 def page_recipe(study: Study, parts: list[str]) -> str:
