@@ -4,13 +4,16 @@ CORES ?= all
 ARGS ?=
 BIN = .venv/bin
 
-.PHONY: figures test test-cluster lint benchmark docs constraints
+.PHONY: figures test test-slow test-cluster lint benchmark docs constraints
 
-figures: .venv/with-test
+figures: .venv/with-core
 	$(BIN)/snakemake --cores $(CORES) all_figures $(ARGS)
 
 test: .venv/with-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-slow: .venv/with-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow $(ARGS)
 
 test-cluster: .venv/with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m cluster tests/cluster $(ARGS)
@@ -26,7 +29,7 @@ benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Refreshes the tables and pictures of the docs from a full run, and from the last benchmark.
-docs: .venv/with-test
+docs: .venv/with-core
 	$(BIN)/snakemake --cores $(CORES) replication axelrod phase_diagram topologies
 	$(BIN)/python docs/refresh.py
 
@@ -36,8 +39,10 @@ constraints:
 	build/pins/bin/pip install --quiet '.[test,lint,benchmark]'
 	build/pins/bin/pip list --format freeze --exclude normsim --exclude pip --exclude setuptools > constraints.txt
 
+# Installs the extra that the name gives. The core is normsim without one.
 .venv/with-%: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "normsim needs Python 3.11 or newer. Try: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
-	touch $@
+	@echo "Installing normsim and its libraries into .venv. The first time, this takes about two minutes."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(filter-out [core],[$*])'
+	@touch $@

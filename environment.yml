@@ -18,6 +18,7 @@ dependencies:
   - pandas>=2.2
   - psutil>=6
   - pydantic>=2.10
+  - pygments>=2.17
   - pyyaml>=6
   - scipy>=1.15
   - seaborn>=0.13

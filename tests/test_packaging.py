@@ -63,6 +63,7 @@ def test_planning_and_help_import_nothing_heavy(checkout):
         assert not imported & {"numba", "xarray", "seaborn", "scipy"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_a_study_outside_the_checkout(source, checkout, tmp_path):
     """The package goes into a folder of its own; only its dependencies are shared."""
