@@ -10,9 +10,9 @@ from scipy import stats
 import normsim
 from benchmarks import numpy_model
 from benchmarks.measuring import Row, figure_curves, process, seconds
-from normsim.engine.sobkowicz.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
-from normsim.parameters import Parameters
 
 TREASURES = (4, 14, 24)
 SHORT = {"generations": 200, "treasure": 14}  # for comparing results

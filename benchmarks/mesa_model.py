@@ -6,7 +6,7 @@ from statistics import fmean
 import mesa
 import networkx as nx
 
-from normsim.parameters import Parameters
+from normsim.models.sobkowicz.parameters import Parameters
 
 
 class Citizen(mesa.Agent):

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
-from normsim.parameters import Parameters
 
 STEPS = 10
 JITTER = 1e-11  # breaks ties at random; far above rounding, and cheaper than a shuffle

@@ -16,7 +16,8 @@ import click
 from normsim.claims.experiments import PARTS, add_variants
 from normsim.cli import main
 from normsim.experiments.config import load_config
-from normsim.parameters import MODELS, Point
+from normsim.models import MODELS
+from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 from normsim.report import page
 from normsim.results import recipes

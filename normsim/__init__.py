@@ -7,7 +7,7 @@ from normsim.errors import InputError
 
 if TYPE_CHECKING:
     from normsim.api import simulate, simulate_axelrod, sweep
-    from normsim.equations import payoffs
+    from normsim.models.sobkowicz.equations import payoffs
     from normsim.networks.files import read_network
     from normsim.plots import plot
 
@@ -19,7 +19,7 @@ _HOMES = {
     "simulate": "api",
     "simulate_axelrod": "api",
     "sweep": "api",
-    "payoffs": "equations",
+    "payoffs": "models.sobkowicz.equations",
     "read_network": "networks.files",
     "plot": "plots",
 }

@@ -18,16 +18,3 @@ def code_fingerprint(*patterns: str) -> str:
     """A hash of the package's files that match, whatever their line endings."""
     files = sorted({file for pattern in patterns for file in PACKAGE.glob(pattern)})
     return digest([file.read_text(encoding="utf-8") for file in files])
-
-
-@cache
-def engine_fingerprint(model: str) -> str:
-    """A hash of all the code that decides a model's numbers."""
-    networks = ["networks/*.py"] if model == "sobkowicz" else []
-    return code_fingerprint(
-        "engine/*.py",
-        f"engine/{model}/*.py",
-        f"parameters/{model}.py",
-        "parameters/point.py",
-        *networks,
-    )

@@ -3,16 +3,16 @@
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from importlib import import_module
 
 import numpy as np
 from tqdm.auto import tqdm
 
 from normsim import costs
 from normsim.engine.control import Control
-from normsim.parameters import MODELS, Point
+from normsim.models import MODELS, simulator_of
+from normsim.parameters import Point
 
-Result = dict[str, np.ndarray]  # the variables of `engine.recording.layout`
+Result = dict[str, np.ndarray]  # the variables of the model's `layout`
 
 BATCHES_PER_CORE = 4  # so that no core idles for long at the end
 
@@ -23,8 +23,7 @@ class Interrupted(Exception):
 
 def load_kernel(model: str) -> None:
     """Load or compile a kernel now. In the main thread, Ctrl-C can interrupt that."""
-    engine = import_module(f"normsim.engine.{model}")
-    if engine.kernel.compiled is None:
+    if simulator_of(model).kernel.compiled is None:
         run_point(MODELS[model].of({"generations": 1, "replicates": 1}))
 
 
@@ -80,7 +79,7 @@ def _batches(point: Point, parts: int) -> list[range]:
 
 def _run_batch(point: Point, replicates: range, control: Control) -> Result:
     if not control.stop[0]:
-        result = import_module(f"normsim.engine.{point.model}").run(point, replicates, control)
+        result = simulator_of(point.model).run(point, replicates, control)
         if not control.stop[0]:
             return result
     raise Interrupted

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from normsim.claims.experiments import add_variants
-from normsim.engine.recording import coordinates, layout
 from normsim.experiments.config import load_config
+from normsim.models import layout_of
 from normsim.results.datasets import assemble
 
 CONFIG = add_variants(load_config(main=Path(__file__).parents[1] / "config/config.yaml"))
@@ -80,10 +80,10 @@ def dataset(name, world, noise=0.005, **fixed):
     rng = np.random.default_rng(1)
 
     def result_of(point):
-        sizes = {dim: len(labels) for dim, labels in coordinates(point).items()}
+        sizes = {dim: len(labels) for dim, labels in layout_of(point).coordinates(point).items()}
         means = dict(zip(point.traits, world(name, point), strict=False))
         result = {}
-        for variable, dims in layout(point).items():
+        for variable, dims in layout_of(point).variables(point).items():
             trait = variable.removeprefix("agent_").removesuffix("_trajectory")
             values = np.full([sizes[dim] for dim in dims], float(means.get(trait, 0)))
             if variable.endswith("_snapshots") and world is true_world:

@@ -14,8 +14,7 @@ from xarray.testing import assert_equal, assert_identical
 
 import normsim
 from normsim import InputError
-from normsim.parameters import Parameters
-from normsim.parameters.sobkowicz import GAMES
+from normsim.models.sobkowicz.parameters import GAMES, Parameters
 
 TRAITS = ("boldness", "vengefulness", "meta_vengefulness")
 SMALL = {

@@ -6,17 +6,17 @@ import time
 import numpy as np
 import pytest
 
-from normsim.engine import axelrod
-from normsim.engine.axelrod.genome import mutate
-from normsim.engine.axelrod.payoff import settle
-from normsim.engine.axelrod.play import play
-from normsim.engine.axelrod.selection import select
-from normsim.engine.axelrod.state import Brood, Game, Rules
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel
 from normsim.engine.random import stream
-from normsim.engine.recording import layout, sampled_generations
-from normsim.parameters.axelrod import SELECTIONS, AxelrodParameters
+from normsim.engine.recording import sampled_generations, variables
+from normsim.models.axelrod import kernel as axelrod
+from normsim.models.axelrod.kernel.genome import mutate
+from normsim.models.axelrod.kernel.payoff import settle
+from normsim.models.axelrod.kernel.play import play
+from normsim.models.axelrod.kernel.selection import select
+from normsim.models.axelrod.kernel.state import Brood, Game, Rules
+from normsim.models.axelrod.parameters import SELECTIONS, AxelrodParameters
 from tests import axelrod_reference as reference
 
 ERRORS = 5  # standard errors: a right engine fails one comparison in two million
@@ -64,7 +64,9 @@ def mutate_often(rules, rng, populations):
         mutate(rules, genomes, rng)
 
 
-PLAY, SELECT, MUTATE = (Kernel(f, "axelrod") for f in (play_often, select_often, mutate_often))
+PLAY, SELECT, MUTATE = (
+    Kernel(f, AxelrodParameters) for f in (play_often, select_often, mutate_often)
+)
 
 
 def payoffs(p, levels, times):
@@ -247,12 +249,12 @@ def test_each_bit_flips_on_its_own(game, rate):
 
 
 @GAMES
-def test_a_result_has_the_layout(game):
+def test_a_result_has_the_variables(game):
     p = point(replicates=2000, generations=3, **game)
     result, sizes = run(p), {"replicate": 2000, "generation": 4}
     assert {name: values.shape for name, values in result.items()} == {
         name: tuple(sizes[dimension] for dimension in dimensions)
-        for name, dimensions in layout(p).items()
+        for name, dimensions in variables(p).items()
     }
     for trait in p.traits:
         trajectory = result[f"{trait}_trajectory"]

@@ -7,8 +7,8 @@ import pytest
 import normsim
 from benchmarks import numpy_model
 from benchmarks.measuring import figure_curves
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
-from normsim.parameters import Parameters
 
 TRAITS = np.random.default_rng(0).integers(0, 11, (3, 30)) / 10
 

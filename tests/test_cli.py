@@ -11,7 +11,7 @@ from scipy import stats
 import normsim
 from normsim.cli import main
 from normsim.experiments.config import load_config
-from normsim.parameters import MODELS
+from normsim.models import MODELS
 from normsim.results.formats import read_dataset, write_netcdf
 from normsim.results.points import simulate_point
 from tests.checkout import SMALL

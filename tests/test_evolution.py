@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import normsim
-from normsim.parameters.sobkowicz import MUTATIONS
+from normsim.models.sobkowicz.parameters import MUTATIONS
 
 TRAITS = ("boldness", "vengefulness", "meta_vengefulness")
 ALPHA = 1e-4  # the chance that a statistical check fails on correct code

@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import normsim
-from normsim.engine.sobkowicz.evolution import REFRESH_EVERY
-from normsim.engine.sobkowicz.replicate_networks import replicate_networks
-from normsim.parameters import Parameters
-from normsim.parameters.sobkowicz import COUPLINGS, GAMES, MUTATIONS, TOPOLOGIES
+from normsim.models.sobkowicz.kernel.evolution import REFRESH_EVERY
+from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.parameters import COUPLINGS, GAMES, MUTATIONS, TOPOLOGIES, Parameters
 
 JUST_BEFORE_A_REFRESH = REFRESH_EVERY - 1  # where running totals have drifted furthest
 AMOUNTS = ("treasure", "penalty", "meta_penalty", "enforcement_cost", "meta_enforcement_cost")

@@ -1,5 +1,6 @@
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,14 +16,17 @@ from tests.checkout import QUICK, ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
-    *("errors text fingerprint", "networks", "parameters", "engine equations costs"),
     *(
-        "simulation experiments",
-        "results api study_folder",
-        "plots claims",
-        "report",
-        "cli __main__",
+        "errors",
+        "text fingerprint given",
+        "tables",
+        "networks",
+        "parameters",
+        "functions",
+        "engine",
     ),
+    *("models", "costs", "simulation experiments", "results", "api study_folder", "verify"),
+    *("plots claims", "report", "explore", "cli", "__main__"),
 ]
 
 
@@ -47,12 +51,20 @@ def test_the_citation_has_the_version():
 def test_imports_point_one_way():
     rank = {name: index for index, layer in enumerate(LAYERS) for name in layer.split()}
     for path in set(ROOT.glob("normsim/**/*.py")) - {ROOT / "normsim/__init__.py"}:
-        own = rank[path.relative_to(ROOT).parts[1].removesuffix(".py")]
+        folder = path.relative_to(ROOT).parts[1].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom):
                 for package, name, *_ in (f"{node.module}.{a.name}".split(".") for a in node.names):
                     assert package != "snakemake", path
-                    assert package != "normsim" or rank.get(name, 0) <= own, (path, name)
+                    if package == "normsim" and name != folder:
+                        assert rank.get(name, 0) < rank[folder], (path, name)
+
+
+def test_shared_code_names_no_model_s_folder():
+    """The claims and the report are about particular models, so they may."""
+    for path in ROOT.glob("normsim/**/*.py"):
+        if path.relative_to(ROOT).parts[1] not in ("__init__.py", "models", "claims", "report"):
+            assert not re.search(r"normsim\.models\.\w|\.model [=!]= ", path.read_text()), path
 
 
 def test_planning_and_help_import_nothing_heavy(checkout):

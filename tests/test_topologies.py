@@ -11,10 +11,10 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import normsim
-from normsim.engine.sobkowicz.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 from normsim.networks.topologies import BUILDERS, FIXED, Shape
-from normsim.parameters import Parameters
 
 ALPHA = 1e-4  # the chance that a statistical check fails on correct code
 

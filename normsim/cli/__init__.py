@@ -11,6 +11,7 @@ from normsim import __version__, study_folder
 from normsim.cli.run import run
 from normsim.cli.study import plan, points
 from normsim.errors import InputError
+from normsim.models import MODELS
 
 
 class Commands(click.Group):
@@ -53,8 +54,7 @@ def new(folder: Path) -> None:
 )
 def verify(dataset: Path, sample: int) -> None:
     """Recompute points of a dataset from its own attributes. Exits with 1 if any differs."""
-    from normsim.fingerprint import engine_fingerprint
-    from normsim.results import verify as verifying
+    from normsim import verify as verifying
     from normsim.results.formats import read_dataset
 
     stored, matches = read_dataset(dataset), []
@@ -65,7 +65,7 @@ def verify(dataset: Path, sample: int) -> None:
         matches.append(not differing)
     click.echo(f"{sum(matches)} of {len(matches)} recomputed points match.")
     if not all(matches):
-        if stored.attrs.get("engine_fingerprint") != engine_fingerprint(stored.attrs["model"]):
+        if stored.attrs.get("engine_fingerprint") != MODELS[stored.attrs["model"]].fingerprint():
             click.echo(
                 f"Another engine made the file: normsim {stored.attrs.get('normsim_version')}."
             )

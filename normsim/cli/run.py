@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from normsim.errors import InputError
-from normsim.experiments.figure import MEASURES
 from normsim.experiments.grid import Experiment
-from normsim.parameters import MODELS, Parameters
+from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters.fields import SWITCH, as_text
+from normsim.parameters.point import MEASURES
 from normsim.results.files import require_writable
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -23,7 +23,7 @@ def parameter_options() -> list[click.Parameter]:
     switches = set()
     for model in MODELS.values():
         for key, field in model.model_fields.items():
-            kind, prefix = model.kind(key), "" if model is Parameters else f"[{model.model}] "
+            kind, prefix = model.kind(key), "" if model is DEFAULT_MODEL else f"[{model.model}] "
             text = f"{field.description} Takes {kind.allowed}. Default: {as_text(field.default)}."
             if text not in helps.setdefault(key, []):
                 helps[key].append(prefix + text)

@@ -16,7 +16,8 @@ import numba
 from llvmlite import binding
 from numba.core.caching import UserProvidedCacheLocator
 
-from normsim.fingerprint import digest, engine_fingerprint
+from normsim.fingerprint import digest
+from normsim.parameters import Point
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -58,7 +59,7 @@ class Kernel:
     engine version, numba version and CPU has its own folder, and one process compiles at a time.
     """
 
-    def __init__(self, function: Callable[..., Any], model: str) -> None:
+    def __init__(self, function: Callable[..., Any], model: type[Point]) -> None:
         self.function = function
         self.model = model
         self.compiled: Any = None
@@ -75,7 +76,9 @@ class Kernel:
         if folder:
             with _locked(folder):
                 if not any(folder.rglob("*.nbc")):
-                    logging.getLogger("normsim").info("Compiling the %s kernel, once.", self.model)
+                    logging.getLogger("normsim").info(
+                        "Compiling the %s kernel, once.", self.model.model
+                    )
                 try:
                     return self._compile(signature, folder)
                 except Exception:  # a damaged cache or a full disk must not stop a run
@@ -94,10 +97,10 @@ class Kernel:
         return compiled
 
 
-def _cache_folder(model: str, name: str) -> Path | None:
+def _cache_folder(model: type[Point], name: str) -> Path | None:
     """The first writable place for this kernel's machine code, if there is one."""
     cpu = [binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()]
-    version = digest([engine_fingerprint(model), numba.__version__, sys.version, cpu])
+    version = digest([model.fingerprint(), numba.__version__, sys.version, cpu])
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
     for root in (os.environ.get("NUMBA_CACHE_DIR"), user_cache):
         if root:

@@ -6,7 +6,7 @@ import json
 import numpy as np
 
 from normsim.engine.jit import step
-from normsim.parameters.point import RECORDING, Point
+from normsim.parameters.point import Point
 
 
 def stream(*identity: object) -> np.ndarray:
@@ -17,10 +17,9 @@ def stream(*identity: object) -> np.ndarray:
 def replicate_streams(point: Point, replicates: range) -> np.ndarray:
     """One generator state per replicate, from the seed, the point's values and the index.
 
-    The run's length is left out, so a longer run continues a shorter one. So is the harm of
-    Sobkowicz's game, which changes no ranking.
+    The run's length is left out, so a longer run continues a shorter one.
     """
-    left_out = (*RECORDING, "harm") if point.model == "sobkowicz" else RECORDING
+    left_out = point.outside_streams
     values = json.dumps({k: v for k, v in point.canonical().items() if k not in left_out})
     return np.array([stream(point.model, values, replicate) for replicate in replicates])
 

@@ -1,6 +1,5 @@
 """A study's config: files and command-line values, merged and checked."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -12,27 +11,15 @@ from normsim.errors import InputError, unknown
 from normsim.experiments.figure import FigureSpec, check_drawable, read_option
 from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, swept_values
 from normsim.experiments.settings import Settings, from_mapping, read_settings
-from normsim.parameters import MODELS, Parameters, Point
-from normsim.parameters.fields import SWITCH, Kind, optional, whole
+from normsim.models import DEFAULT_MODEL, MODELS
+from normsim.parameters import Point
+from normsim.parameters.fields import SWITCH, Kind, whole
 from normsim.parameters.point import read_value
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
 SECTIONS = ("model", "fixed", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
-
-
-def _read_path(value: Any) -> str:
-    # `--config network=2020` arrives as a number.
-    if not isinstance(value, str | int | os.PathLike) or not str(value).strip():
-        raise ValueError
-    if re.search(r"[\x00-\x1f]", str(value)):  # "data\net.csv" has a line break in it
-        raise ValueError(r" Write the path with / for \, or in single quotes.")
-    return str(value)
-
-
-# The file is read when its experiment is asked for, so a large or absent one holds up no other.
-UNREAD_PATH = optional(Kind(_read_path, "the path of a network file"))
 
 
 @dataclass
@@ -63,12 +50,12 @@ def load_config(
         with settings.at(key) as value:
             if key in PACKING:
                 setattr(config, key, read_value(key, value, PACKING[key]))
-            elif key in Parameters.model_fields:
-                shared.put(key, _fixed_value(Parameters, key, value), settings.places[key])
+            elif key in DEFAULT_MODEL.model_fields:
+                shared.put(key, _fixed_value(DEFAULT_MODEL, key, value), settings.places[key])
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
-                known = [*Parameters.model_fields, "experiments", *PACKING]
+                known = [*DEFAULT_MODEL.model_fields, "experiments", *PACKING]
                 like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
                 hint = " Indent an experiment under `experiments`." if like_experiment else ""
                 raise InputError(unknown(key, "a config key", known) + hint)
@@ -108,17 +95,17 @@ def _check_name(name: str, others: Iterable[str]) -> None:
 def _kind(model: type[Point], key: str) -> Kind:
     if key in SECTIONS:
         raise InputError(f"{key} must stand directly under the experiment's name. Indent it less.")
-    return UNREAD_PATH if (model, key) == (Parameters, "network") else model.kind(key)
+    return model.kind(key).deferred
 
 
 def _fixed_value(model: type[Point], key: str, value: Any) -> Any:
-    if isinstance(value, list | dict) and key != "start" and key in model.model_fields:
+    if isinstance(value, list | dict) and not _kind(model, key).compound:
         raise InputError(f"{key} is {value}, but takes one value here. Put several under `sweep`.")
     return read_value(key, value, _kind(model, key))
 
 
 def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
-    model: type[Point] = Parameters
+    model = DEFAULT_MODEL
     for key in sections:
         with sections.at(key) as value:
             if key == "model":
@@ -132,7 +119,7 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
 
     own, swept = _section(sections, "fixed"), _section(sections, "sweep")
     # In another model, `agents` or `penalty` means something else.
-    common = (model if model is Parameters else Point).model_fields
+    common = (model if model is DEFAULT_MODEL else Point).model_fields
     fixed = {key: value for key, value in shared.items() if key in common and key not in swept}
     places = {key: shared.places[key] for key in fixed} | own.places | swept.places
     sweep = {}

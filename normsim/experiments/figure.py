@@ -7,9 +7,8 @@ from typing import Any
 from normsim.errors import InputError, unknown
 from normsim.experiments.grid import Experiment
 from normsim.parameters.fields import SWITCH, Kind, as_text, choice, spelling, whole
-from normsim.parameters.point import read_value
+from normsim.parameters.point import MEASURES, read_value
 
-MEASURES = ("boldness", "vengefulness", "meta_vengefulness", "payoff")
 MAX_PANELS = 60
 AXES = {"curves": ("x",), "heatmap": ("x", "y"), "trajectories": ()}
 KINDS = {"heat_map": "heatmap", "trajectory": "trajectories", "curve": "curves"}

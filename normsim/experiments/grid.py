@@ -11,7 +11,9 @@ from functools import cached_property
 from typing import Any
 
 from normsim.errors import InputError, unknown
-from normsim.parameters import MODELS, ParameterError, Point
+from normsim.given import Given
+from normsim.models import MODELS
+from normsim.parameters import ParameterError, Point
 from normsim.parameters.fields import Kind, as_text, choice, exact
 from normsim.parameters.point import read_value
 
@@ -73,6 +75,15 @@ class Experiment:
             place = [self.places.get(next(named, "")), self.name and f"experiment {self.name}"]
             prefix = ", ".join(filter(None, place))
             raise InputError(f"{prefix}: {error}" if prefix else str(error)) from None
+
+    @cached_property
+    def outside(self) -> dict[str, list[Given]]:
+        """For each parameter, the values that come from a file or from Python."""
+        found: dict[str, dict[Given, None]] = {}
+        for point in self.points:
+            for key, value in point.outside().items():
+                found.setdefault(key, {})[value] = None
+        return {key: list(values) for key, values in found.items()}
 
     @cached_property
     def distinct_points(self) -> dict[str, Point]:

@@ -4,13 +4,15 @@ import hashlib
 import logging
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from normsim.errors import InputError
+from normsim.given import Given
 from normsim.networks.files import from_graph, read_network_file
 from normsim.text import expand_home
 
@@ -21,19 +23,17 @@ FROM_PYTHON = "a networkx graph"
 
 
 @dataclass(frozen=True, eq=False)
-class GivenNetwork:
+class GivenNetwork(Given):
     source: str  # the path as the user wrote it, or FROM_PYTHON
-    names: list[str]
+    names: list[str] = field()
     links: np.ndarray
     summary: str
+    path: Path | None = None
 
     def __post_init__(self) -> None:
         if len(self.names) < 2:
             raise InputError(f"{self.source} has {len(self.names)} agents, but needs at least 2.")
         logging.getLogger("normsim").info(self.summary)
-
-    def __str__(self) -> str:
-        return self.source
 
     @cached_property
     def digest(self) -> str:
@@ -70,4 +70,4 @@ def given_network(value: Any) -> GivenNetwork:
 def _read(source: str, *_identity: object) -> GivenNetwork:
     """Reads a file once for all the points of a sweep, and again if it was edited."""
     read = read_network_file(source)
-    return GivenNetwork(source, read.names, read.links, read.summary)
+    return GivenNetwork(source, read.names, read.links, read.summary, expand_home(source))

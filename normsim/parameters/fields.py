@@ -1,10 +1,11 @@
 """Kinds of parameter value: how each is read from what people type, and what each allows."""
 
+import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
@@ -21,6 +22,13 @@ class Kind:
     read: Callable[[Any], Any]
     allowed: str
     whole: bool = False
+    compound: bool = False  # a list or a mapping is one value, not several
+    unread: Callable[[Any], Any] | None = None  # checks the form alone, where `read` opens a file
+
+    @property
+    def deferred(self) -> "Kind":
+        """For a config, so that a large or absent file holds up only its own experiment."""
+        return replace(self, read=self.unread) if self.unread else self
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         return PlainValidator(self.read).__get_pydantic_core_schema__(Any, handler)
@@ -89,7 +97,7 @@ def or_word(kind: Kind, word: str) -> Kind:
         except ValueError as error:
             raise ValueError(str(error) or did_you_mean(value, [word])) from None
 
-    return Kind(read, f"{kind.allowed}, or {word}", kind.whole)
+    return replace(kind, read=read, allowed=f"{kind.allowed}, or {word}")
 
 
 def optional(kind: Kind) -> Kind:
@@ -98,7 +106,17 @@ def optional(kind: Kind) -> Kind:
             return None
         return kind.read(value)
 
-    return Kind(read, f"{kind.allowed}, or {UNSET}", kind.whole)
+    unread = optional(replace(kind.deferred, unread=None)).read if kind.unread else None
+    return replace(kind, read=read, allowed=f"{kind.allowed}, or {UNSET}", unread=unread)
+
+
+def read_path(value: Any) -> str:
+    # `--config network=2020` arrives as a number.
+    if not isinstance(value, str | int | os.PathLike) or not str(value).strip():
+        raise ValueError
+    if re.search(r"[\x00-\x1f]", str(value)):  # "data\net.csv" has a line break in it
+        raise ValueError(r" Write the path with / for \, or in single quotes.")
+    return str(value)
 
 
 def _read_switch(value: Any) -> bool:
@@ -118,7 +136,10 @@ def _read_traits(value: Any) -> tuple[float, ...]:
 SHARE = number(0, 1)
 AMOUNT = number(0, 10**9)
 SWITCH = Kind(_read_switch, "true or false")
-TRAITS = Kind(_read_traits, "three numbers from 0 to 1, as [b, v, v′]", whole=True)
+TRAITS = Kind(_read_traits, "three numbers from 0 to 1, as [b, v, v′]", whole=True, compound=True)
+
+Amount = Annotated[float, AMOUNT]
+Share = Annotated[float, SHARE]
 
 
 def as_text(value: Any) -> str:

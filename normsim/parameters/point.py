@@ -8,11 +8,12 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from normsim.errors import InputError, unknown
-from normsim.fingerprint import digest, engine_fingerprint
+from normsim.fingerprint import code_fingerprint, digest
+from normsim.given import Given
 from normsim.parameters.fields import Kind, as_text, whole
 
-# These choose how much of a run is kept, not what happens in it.
-RECORDING = ("generations", "replicates", "per_agent", "snapshots")
+TRAIT_NAMES = ("boldness", "vengefulness", "meta_vengefulness")
+MEASURES = (*TRAIT_NAMES, "payoff")
 
 Generations = Annotated[int, whole(1, 10**9)]
 Replicates = Annotated[int, whole(1, 10**6)]
@@ -48,10 +49,19 @@ class Point(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     model: ClassVar[str]
+    code: ClassVar[tuple[str, ...]] = ()  # further files of the package that decide its numbers
+    # These choose how much of a run is kept, not what happens in it.
+    outside_streams: ClassVar[tuple[str, ...]] = ("generations", "replicates")
 
     generations: Generations
     replicates: Replicates
     seed: Seed
+
+    @classmethod
+    def fingerprint(cls) -> str:
+        """A hash of all the code that decides the model's numbers."""
+        own = (f"models/{cls.model}/{part}.py" for part in ("parameters", "layout", "kernel/**/*"))
+        return code_fingerprint("engine/*.py", "parameters/point.py", *own, *cls.code)
 
     @classmethod
     def kind(cls, key: str) -> Kind:
@@ -85,7 +95,7 @@ class Point(BaseModel):
 
     def effective(self) -> dict[str, Any]:
         """The values that bear on the result, so that two ways to say one thing are one point."""
-        return self.as_given()
+        return self.as_given() | {key: value.digest for key, value in self.outside().items()}
 
     def canonical(self) -> dict[str, str]:
         """The effective values that differ from their defaults, as text.
@@ -103,14 +113,23 @@ class Point(BaseModel):
     def key(self) -> str:
         """A hash of all that decides the result, the engine's code included."""
         values = {key: as_text(value) for key, value in self.effective().items()}
-        return digest([self.model, engine_fingerprint(self.model), values])
+        return digest([self.model, self.fingerprint(), values])
 
     def as_given(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.__pydantic_fields__}
 
+    def as_texts(self) -> dict[str, str]:
+        """`of` reads these back to the same point, unless a value is an object from Python."""
+        return {key: as_text(value) for key, value in self.as_given().items()}
+
+    def recorded(self) -> dict[str, Any]:
+        """The values that a dataset states."""
+        return self.as_given()
+
+    def outside(self) -> dict[str, Given]:
+        return {key: value for key, value in self.as_given().items() if isinstance(value, Given)}
+
     def describe(self) -> str:
-        values = self.canonical()
-        if "network" in values:  # its path says more than its digest
-            values["network"] = as_text(self.as_given()["network"])
-        changed = [f"{key}={value}" for key, value in values.items()]
+        outside = self.outside()  # a path says more than a digest
+        changed = [f"{key}={outside.get(key, text)}" for key, text in self.canonical().items()]
         return ", ".join(changed) or "all defaults"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from normsim.parameters import MODELS
+from normsim.models import MODELS
 from normsim.parameters.fields import as_text
 
 RATIOS = {"treasure": ("T/P", "penalty"), "enforcement_cost": ("E/P′", "meta_penalty")}

@@ -9,25 +9,24 @@ import numpy as np
 import xarray as xr
 
 from normsim import __version__
-from normsim.engine.recording import coordinates, layout
 from normsim.experiments.grid import Experiment
-from normsim.fingerprint import engine_fingerprint
-from normsim.parameters import Parameters, Point
+from normsim.models import layout_of
+from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 
 FORMAT_VERSION = 1
-MEASURES = {
+WORDS = {
     "boldness": "boldness b",
     "vengefulness": "vengefulness v",
     "meta_vengefulness": "meta-vengefulness v′",
     "payoff": "payoff",
 }
-SUMMARY = {"sobkowicz": "over the last quarter of the run", "axelrod": "in the last generation"}
-DIMENSIONS = {
+COORDINATES = {
     "replicate": "independent run",
     "generation": "generation; 0 is the start",
     "snapshot": "generation of the snapshot",
     "agent": "agent; on a ring, in the ring's order",
+    "neighbours": "mean number of neighbours k",
 }
 
 
@@ -36,10 +35,13 @@ def assemble(
 ) -> xr.Dataset:
     """Fill arrays by grid index. NaN stands only for what a point lacks, as v′ in a norms game."""
     points = experiment.points
-    shapes = {_shape(point): point for point in points}
-    axes = _union(coordinates(point) for point in shapes.values())
+    layout = layout_of(points[0])
+    shapes = {layout.shape(point): point for point in points}
+    axes = _union(layout.coordinates(point) for point in shapes.values())
     slots = {shape: _slots(point, axes) for shape, point in shapes.items()}
-    variables = {name: dims for point in shapes.values() for name, dims in layout(point).items()}
+    variables = {
+        name: dims for point in shapes.values() for name, dims in layout.variables(point).items()
+    }
     arrays = {
         name: np.full(
             [*experiment.shape, *(len(axes[dim]) for dim in dims)],
@@ -50,10 +52,10 @@ def assemble(
     }
     for index, point in zip(np.ndindex(experiment.shape), points, strict=True):
         result = result_of(point)
-        for name, slot in slots[_shape(point)].items():
+        for name, slot in slots[layout.shape(point)].items():
             arrays[name][index][slot] = result[name]
 
-    long_names = _long_names(experiment.model)
+    long_names = _long_names(layout.SUMMARY)
     swept = {
         key: (key, _labels(values), {"long_name": _description(experiment.model, key)})
         for key, values in experiment.sweep.items()
@@ -64,18 +66,10 @@ def assemble(
             for name, dims in variables.items()
         },
         swept
-        | {dim: (dim, labels, {"long_name": DIMENSIONS[dim]}) for dim, labels in axes.items()}
-        | _neighbours(experiment),
+        | {dim: (dim, labels, {"long_name": COORDINATES[dim]}) for dim, labels in axes.items()}
+        | _derived(experiment),
         _attributes(experiment),
     )
-
-
-def _shape(point: Point) -> tuple[Any, ...]:
-    """Equal for points whose results have the same variables and labels."""
-    agents: tuple[Any, ...] = ()
-    if isinstance(point, Parameters) and (point.per_agent or point.snapshots):
-        agents = (point.per_agent, point.snapshots, point.network or point.agents)
-    return (point.traits, point.replicates, point.generations, *agents)
 
 
 def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
@@ -95,14 +89,17 @@ def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
 
 def _slots(point: Point, axes: dict[str, np.ndarray]) -> dict[str, tuple[np.ndarray, ...]]:
     """Where each of a point's variables goes on the experiment's axes."""
-    places = {}
-    for dim, labels in coordinates(point).items():
+    layout, places = layout_of(point), {}
+    for dim, labels in layout.coordinates(point).items():
         if axes[dim].dtype == object:
             place = {name: index for index, name in enumerate(axes[dim])}
             places[dim] = np.array([place[str(name)] for name in labels])
         else:
             places[dim] = np.searchsorted(axes[dim], labels)
-    return {name: np.ix_(*(places[dim] for dim in dims)) for name, dims in layout(point).items()}
+    return {
+        name: np.ix_(*(places[dim] for dim in dims))
+        for name, dims in layout.variables(point).items()
+    }
 
 
 def _is_number(value: Any) -> bool:
@@ -121,9 +118,9 @@ def _description(model: type[Point], key: str) -> str:
     return f"{about.description}" + (f" ({about.title})" if about.title else "")
 
 
-def _long_names(model: type[Point]) -> dict[str, str]:
+def _long_names(summary: str) -> dict[str, str]:
     patterns = {
-        "{}": "population mean of {}, " + SUMMARY[model.model],
+        "{}": "population mean of {}, " + summary,
         "{}_trajectory": "population mean of {}",
         "{}_snapshots": "each agent's {}",
         "agent_{}": "each agent's {} in the last generation",
@@ -131,21 +128,23 @@ def _long_names(model: type[Point]) -> dict[str, str]:
     return {
         name.format(measure): long_name.format(words)
         for name, long_name in patterns.items()
-        for measure, words in MEASURES.items()
+        for measure, words in WORDS.items()
     }
 
 
-def _neighbours(experiment: Experiment) -> dict[str, xr.Variable]:
-    """The mean degree, along the swept parameters that change it."""
-    degrees = [point.degree for point in experiment.points if isinstance(point, Parameters)]
-    if not degrees:
-        return {}
-    about = {"long_name": "mean number of neighbours k"}
-    k = xr.Variable(list(experiment.sweep), np.reshape(degrees, experiment.shape), about)
-    for key in experiment.sweep:
-        if bool((k == k.isel({key: 0})).all()):
-            k = k.isel({key: 0})
-    return {"neighbours": k}
+def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
+    """What follows from the parameters, along the swept ones that change it."""
+    layout = layout_of(experiment.points[0])
+    rows = list(map(layout.derived, experiment.points))
+    found = {}
+    for name in rows[0]:
+        values = np.reshape([row[name] for row in rows], experiment.shape)
+        variable = xr.Variable(list(experiment.sweep), values, {"long_name": COORDINATES[name]})
+        for key in experiment.sweep:
+            if bool((variable == variable.isel({key: 0})).all()):
+                variable = variable.isel({key: 0})
+        found[name] = variable
+    return found
 
 
 @cache
@@ -155,17 +154,14 @@ def _versions() -> dict[str, str]:
 
 
 def _attributes(experiment: Experiment) -> dict[str, Any]:
-    fixed = {k: v for k, v in experiment.points[0].as_given().items() if k not in experiment.sweep}
-    networks = {p.network: None for p in experiment.points if isinstance(p, Parameters)}
-    if digests := [network.digest for network in networks if network]:
-        fixed["network_digests"] = " ".join(digests)
-    if fixed.get("network") and "agents" in fixed:
-        fixed["agents"] = len(fixed["network"].names)
+    fixed = {k: v for k, v in experiment.points[0].recorded().items() if k not in experiment.sweep}
+    for key, values in experiment.outside.items():
+        fixed[f"{key}_digests"] = " ".join(value.digest for value in values)
     return {
         "format_version": FORMAT_VERSION,
         "experiment": experiment.name,
         "model": experiment.model.model,
         **{key: value if _is_number(value) else as_text(value) for key, value in fixed.items()},
-        "engine_fingerprint": engine_fingerprint(experiment.model.model),
+        "engine_fingerprint": experiment.model.fingerprint(),
         **_versions(),
     }

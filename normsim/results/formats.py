@@ -11,7 +11,8 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 import xarray as xr
 
 from normsim.errors import InputError
-from normsim.results.datasets import FORMAT_VERSION, MEASURES
+from normsim.parameters.point import MEASURES
+from normsim.results.datasets import FORMAT_VERSION
 from normsim.results.files import replacing
 
 _hdf5 = threading.Lock()  # HDF5 is not thread-safe

@@ -6,6 +6,7 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from normsim.models import layout_of
 from normsim.parameters import Point
 from normsim.results.files import write_bytes
 
@@ -38,12 +39,10 @@ def read_point(point: Point) -> "Result | None":
     """None if the file is missing, damaged (the archive has checksums) or another point's."""
     import numpy as np
 
-    from normsim.engine.recording import layout
-
     try:
         with Path(point_path(point.key)).open("rb") as file, np.load(file) as archive:
             if json.loads(archive["about"].item())["key"] == point.key:
-                return {name: archive[name] for name in layout(point)}
+                return {name: archive[name] for name in layout_of(point).variables(point)}
     except Exception:  # damage shows as any of a dozen kinds of error
         pass
     return None

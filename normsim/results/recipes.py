@@ -9,7 +9,6 @@ from normsim.experiments.config import Config
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.grid import Experiment
 from normsim.fingerprint import code_fingerprint, digest
-from normsim.parameters import Parameters
 from normsim.parameters.fields import as_text
 
 DRAWING_CODE = ("plots/*.py", "results/intervals.py")
@@ -23,10 +22,9 @@ def made_by(recipe: str, file: str) -> bool:
 
 def of_dataset(experiment: Experiment) -> str:
     points = experiment.points
-    fixed = {key: as_text(value) for key, value in points[0].as_given().items()}
+    fixed = points[0].as_texts()
     swept = {key: list(map(as_text, values)) for key, values in experiment.sweep.items()}
-    networks = {point.network: None for point in points if isinstance(point, Parameters)}
-    names = [network.names for network in networks if network]
+    names = [value.names for values in experiment.outside.values() for value in values]
     code = [__version__, code_fingerprint("results/datasets.py", "results/formats.py")]
     return digest([[point.key for point in points], fixed, swept, names, code])
 

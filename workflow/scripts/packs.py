@@ -6,8 +6,8 @@ from pathlib import Path
 
 from normsim.errors import InputError
 from normsim.fingerprint import digest
-from normsim.parameters import MODELS, Point
-from normsim.parameters.fields import as_text
+from normsim.models import MODELS
+from normsim.parameters import Point
 from normsim.results.files import write_bytes
 from normsim.results.points import point_path
 
@@ -26,15 +26,11 @@ class Packer:
         count = -(-len(new) // self.points_per_job)
         for keys in (new[first::count] for first in range(count)):  # dealt, for even loads
             pack = digest(keys)
-            listed = {key: [points[key].model, _texts(points[key])] for key in keys}
+            listed = {key: [points[key].model, points[key].as_texts()] for key in keys}
             write_bytes(LISTS / f"{pack}.json", json.dumps(listed).encode())
             self.pack_of |= dict.fromkeys(keys, pack)
         packs = dict.fromkeys(self.pack_of[key] for key in missing)
         return [f"results/packs/{pack}.done" for pack in packs]
-
-
-def _texts(point: Point) -> dict[str, str]:
-    return {key: as_text(value) for key, value in point.as_given().items()}
 
 
 @cache

@@ -2,13 +2,11 @@
 
 from typing import Annotated, Any, ClassVar
 
-from normsim.parameters.fields import AMOUNT, SHARE, SWITCH, choice, whole
+from normsim.parameters.fields import SWITCH, Amount, Share, choice, whole
 from normsim.parameters.point import Generations, Point, Replicates, Seed, parameter
 
 SELECTIONS = ("axelrod", "tournament", "roulette", "average")
 ALL_EQUAL = ("two", "one")
-
-Amount = Annotated[float, AMOUNT]
 
 
 class AxelrodParameters(Point):
@@ -32,7 +30,7 @@ class AxelrodParameters(Point):
     all_equal: Annotated[str, choice(*ALL_EQUAL)] = parameter(
         "two", "Offspring of each agent when all payoffs are equal, under selection: axelrod."
     )
-    mutation_rate: Annotated[float, SHARE] = parameter(0.01, "Chance that a bit flips.")
+    mutation_rate: Share = parameter(0.01, "Chance that a bit flips.")
     generations: Generations = parameter(100, "Length of a run.")
     replicates: Replicates = parameter(5, "Runs, each with its own start.")
     seed: Seed = parameter(2003, "Root of all random streams.")

@@ -11,8 +11,8 @@ import xarray as xr
 from normsim.api import run_experiment
 from normsim.errors import InputError
 from normsim.experiments.grid import Experiment
+from normsim.models import MODELS
 from normsim.networks.given import FROM_PYTHON
-from normsim.parameters import MODELS
 
 TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one agent's step
 

@@ -3,16 +3,17 @@
 from typing import Annotated, Any, ClassVar
 
 from normsim.parameters.fields import (
-    AMOUNT,
-    SHARE,
     SWITCH,
     TRAITS,
+    Amount,
     Kind,
+    Share,
     as_text,
     choice,
     number,
     optional,
     or_word,
+    read_path,
     whole,
 )
 from normsim.parameters.point import Generations, ParameterError, Point, Replicates, Seed, parameter
@@ -30,16 +31,21 @@ def _read_network(value: Any) -> Any:
     return given_network(value)
 
 
-Amount = Annotated[float, AMOUNT]
-Share = Annotated[float, SHARE]
 COUNT = whole(1, MAX_AGENTS)
-NETWORK = Kind(_read_network, "the path of a network file (in Python also a networkx graph)")
+NETWORK = Kind(
+    _read_network, "the path of a network file (in Python also a networkx graph)", unread=read_path
+)
 
 
 class Parameters(Point):
     """The defaults are the paper's. They never change: random streams are derived from them."""
 
     model: ClassVar[str] = "sobkowicz"
+    code: ClassVar[tuple[str, ...]] = ("networks/*.py",)
+    outside_streams: ClassVar[tuple[str, ...]] = (  # the harm changes no ranking
+        *Point.outside_streams,
+        *("per_agent", "snapshots", "harm"),
+    )
 
     game: Annotated[str, choice(*GAMES)] = parameter("metanorms", "Which payoffs apply.")
     agents: Annotated[int, whole(2, MAX_AGENTS)] = parameter(2000, "Number of agents.", "N")
@@ -141,6 +147,9 @@ class Parameters(Point):
                     f"must be a multiple of {1 / steps:.4g}. Change it, or set levels: continuous.",
                 )
 
+    def recorded(self) -> dict[str, Any]:
+        return super().recorded() | {"agents": self.size}
+
     def effective(self) -> dict[str, Any]:
         values = super().effective() | {"mean_degree": self.degree}
         idle = {"filling_factor", "degree_reading"}
@@ -158,5 +167,4 @@ class Parameters(Point):
             idle.add("mean_degree")
         if self.network:
             idle |= {"agents", "topology", "mean_degree", "rewiring"}
-            values["network"] = self.network.digest
         return {key: value for key, value in values.items() if key not in idle}

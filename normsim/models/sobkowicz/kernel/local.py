@@ -9,8 +9,8 @@ is needed.
 import numpy as np
 
 from normsim.engine.jit import step, view
-from normsim.engine.sobkowicz.payoff import bounty_share, costs, fine, rounded
-from normsim.engine.sobkowicz.state import BOUNTY, METANORMS, Neighbourhoods, Rules, Society
+from normsim.models.sobkowicz.kernel.payoff import bounty_share, costs, fine, rounded
+from normsim.models.sobkowicz.kernel.state import BOUNTY, METANORMS, Neighbourhoods, Rules, Society
 from normsim.networks.graph import Network
 
 STALE = 0.0

@@ -6,9 +6,9 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from normsim.engine.random import stream
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 from normsim.networks.topologies import BUILDERS, FIXED, Shape
-from normsim.parameters import Parameters
 
 CACHE_BYTES = 256 * 2**20
 

@@ -7,11 +7,11 @@ that cannot happen are not drawn at all.
 
 import numpy as np
 
-from normsim.engine.axelrod.genome import BOLDNESS, TOP, VENGEFULNESS, level, meta_level
-from normsim.engine.axelrod.rows import uniform_at
-from normsim.engine.axelrod.state import Game, Rules
 from normsim.engine.jit import step
 from normsim.engine.random import bits, uniform
+from normsim.models.axelrod.kernel.genome import BOLDNESS, TOP, VENGEFULNESS, level, meta_level
+from normsim.models.axelrod.kernel.rows import uniform_at
+from normsim.models.axelrod.kernel.state import Game, Rules
 
 
 @step

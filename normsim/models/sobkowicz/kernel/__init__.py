@@ -1,16 +1,23 @@
-"""Sobkowicz's norms game on a network. `evolution` has the generation loop."""
+"""The compiled game. `evolution` has the generation loop."""
 
 import numpy as np
 
 from normsim.engine.control import Control
 from normsim.engine.random import replicate_streams
-from normsim.engine.recording import layout, sampled_generations, snapshot_generations
-from normsim.engine.sobkowicz.evolution import kernel
-from normsim.engine.sobkowicz.replicate_networks import replicate_networks
-from normsim.engine.sobkowicz.state import Kinds, Neighbourhoods, Ranking, Records, Rules, Society
-from normsim.parameters import Parameters
-
-MEASURES = ("boldness", "vengefulness", "meta_vengefulness", "payoff")
+from normsim.engine.recording import sampled_generations
+from normsim.models.sobkowicz.kernel.evolution import kernel
+from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.kernel.state import (
+    Kinds,
+    Neighbourhoods,
+    Ranking,
+    Records,
+    Rules,
+    Society,
+)
+from normsim.models.sobkowicz.layout import snapshot_generations, variables
+from normsim.models.sobkowicz.parameters import Parameters
+from normsim.parameters.point import MEASURES
 
 
 def run(point: Parameters, replicates: range, control: Control) -> dict[str, np.ndarray]:
@@ -38,7 +45,7 @@ def run(point: Parameters, replicates: range, control: Control) -> dict[str, np.
         for pattern, array in recorded.items()
         for measure, values in zip(MEASURES, array.swapaxes(0, 1), strict=False)
     }
-    return {name: arrays[name] for name in layout(point)}
+    return {name: arrays[name] for name in variables(point)}
 
 
 def _empty_records(point: Parameters, rows: int) -> Records:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from normsim.engine.axelrod.state import AVERAGE, ROULETTE, TOURNAMENT, Brood, Rules
 from normsim.engine.jit import step
 from normsim.engine.random import below, uniform
+from normsim.models.axelrod.kernel.state import AVERAGE, ROULETTE, TOURNAMENT, Brood, Rules
 
 
 @step

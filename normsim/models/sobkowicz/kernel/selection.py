@@ -7,8 +7,8 @@ import numpy as np
 
 from normsim.engine.jit import step
 from normsim.engine.random import below, draw
-from normsim.engine.sobkowicz.state import BLOCK, Ranking
-from normsim.engine.sobkowicz.vectors import compare_block, count_bits, lowest_bit
+from normsim.models.sobkowicz.kernel.state import BLOCK, Ranking
+from normsim.models.sobkowicz.kernel.vectors import compare_block, count_bits, lowest_bit
 
 WORST, BEST = 1.0, -1.0
 ALL = 2**62

@@ -7,10 +7,24 @@ import numpy as np
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel, step
 from normsim.engine.random import draw, uniform
-from normsim.engine.sobkowicz import complete, local, measure
-from normsim.engine.sobkowicz.selection import select
-from normsim.engine.sobkowicz.state import Kinds, Neighbourhoods, Ranking, Records, Rules, Society
-from normsim.engine.sobkowicz.traits import Traits, level, mutated, starting_traits, traits_of
+from normsim.models.sobkowicz.kernel import complete, local, measure
+from normsim.models.sobkowicz.kernel.selection import select
+from normsim.models.sobkowicz.kernel.state import (
+    Kinds,
+    Neighbourhoods,
+    Ranking,
+    Records,
+    Rules,
+    Society,
+)
+from normsim.models.sobkowicz.kernel.traits import (
+    Traits,
+    level,
+    mutated,
+    starting_traits,
+    traits_of,
+)
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 
 REFRESH_EVERY = 512  # generations; keeps the rounding in running totals far below a tie's width
@@ -139,4 +153,4 @@ def evolve_batch(
         evolve(world, records, row, control)
 
 
-kernel = Kernel(evolve_batch, "sobkowicz")
+kernel = Kernel(evolve_batch, Parameters)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from normsim.engine.axelrod.state import Rules
 from normsim.engine.jit import step
 from normsim.engine.random import below, uniform
+from normsim.models.axelrod.kernel.state import Rules
 
 BOLDNESS, VENGEFULNESS = 0, 1
 BITS = 3

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.parameters.axelrod import SELECTIONS, AxelrodParameters
+from normsim.models.axelrod.parameters import SELECTIONS, AxelrodParameters
 
 TOURNAMENT, ROULETTE = SELECTIONS.index("tournament"), SELECTIONS.index("roulette")
 AVERAGE = SELECTIONS.index("average")

@@ -1,7 +1,7 @@
 """The payoff equations for one agent, shared by the complete graph and all other networks."""
 
 from normsim.engine.jit import step
-from normsim.engine.sobkowicz.state import Rules
+from normsim.models.sobkowicz.kernel.state import Rules
 
 NO_VIGILANCE = 1e-12  # below this a sum of v is rounding left by a running total, not an enforcer
 

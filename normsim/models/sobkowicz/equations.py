@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from normsim.errors import InputError
+from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.files import from_graph
-from normsim.parameters import Parameters
 
 if TYPE_CHECKING:
     import networkx as nx

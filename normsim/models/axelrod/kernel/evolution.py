@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from normsim.engine.axelrod.genome import mean_trait, mutate, populate
-from normsim.engine.axelrod.payoff import mean_payoff, settle
-from normsim.engine.axelrod.play import play
-from normsim.engine.axelrod.selection import select
-from normsim.engine.axelrod.state import Brood, Game, Records, Rules
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel
+from normsim.models.axelrod.kernel.genome import mean_trait, mutate, populate
+from normsim.models.axelrod.kernel.payoff import mean_payoff, settle
+from normsim.models.axelrod.kernel.play import play
+from normsim.models.axelrod.kernel.selection import select
+from normsim.models.axelrod.kernel.state import Brood, Game, Records, Rules
+from normsim.models.axelrod.parameters import AxelrodParameters
 
 
 def evolve_batch(
@@ -39,4 +40,4 @@ def evolve_batch(
         records.payoff[row] = mean_payoff(rules, game)
 
 
-kernel = Kernel(evolve_batch, "axelrod")
+kernel = Kernel(evolve_batch, AxelrodParameters)

@@ -1,13 +1,13 @@
-"""Axelrod's original norms and metanorms games. `evolution` has the generation loop."""
+"""The compiled games. `evolution` has the generation loop."""
 
 import numpy as np
 
-from normsim.engine.axelrod.evolution import kernel
-from normsim.engine.axelrod.state import Brood, Game, Records, Rules
 from normsim.engine.control import Control
 from normsim.engine.random import replicate_streams
 from normsim.engine.recording import sampled_generations
-from normsim.parameters import AxelrodParameters
+from normsim.models.axelrod.kernel.evolution import kernel
+from normsim.models.axelrod.kernel.state import Brood, Game, Records, Rules
+from normsim.models.axelrod.parameters import AxelrodParameters
 
 
 def run(point: AxelrodParameters, replicates: range, control: Control) -> dict[str, np.ndarray]:

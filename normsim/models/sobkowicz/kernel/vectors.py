@@ -8,7 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 
-from normsim.engine.sobkowicz.state import BLOCK
+from normsim.models.sobkowicz.kernel.state import BLOCK
 
 intrinsic: Any = extending.intrinsic  # its annotations miss that callers omit the first argument
 

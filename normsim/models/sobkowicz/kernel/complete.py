@@ -5,8 +5,15 @@ import math
 import numpy as np
 
 from normsim.engine.jit import step, view
-from normsim.engine.sobkowicz.payoff import bounty_share, costs, fine, rounded
-from normsim.engine.sobkowicz.state import BOUNTY, KIND_SLOTS, METANORMS, Kinds, Rules, Society
+from normsim.models.sobkowicz.kernel.payoff import bounty_share, costs, fine, rounded
+from normsim.models.sobkowicz.kernel.state import (
+    BOUNTY,
+    KIND_SLOTS,
+    METANORMS,
+    Kinds,
+    Rules,
+    Society,
+)
 
 NEGLIGIBLE = 1e-17  # 1 − x is 1 for anything smaller
 

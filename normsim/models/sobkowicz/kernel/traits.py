@@ -4,7 +4,7 @@ import numpy as np
 
 from normsim.engine.jit import step
 from normsim.engine.random import below
-from normsim.engine.sobkowicz.state import (
+from normsim.models.sobkowicz.kernel.state import (
     EXCLUSIVE,
     LINKED,
     METANORMS,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.parameters.sobkowicz import COUPLINGS, GAMES, MUTATIONS, Parameters
+from normsim.models.sobkowicz.parameters import COUPLINGS, GAMES, MUTATIONS, Parameters
 
 METANORMS, BOUNTY = GAMES.index("metanorms"), GAMES.index("bounty")
 EXCLUSIVE, LINKED = COUPLINGS.index("exclusive"), COUPLINGS.index("linked")

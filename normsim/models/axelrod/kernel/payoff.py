@@ -1,7 +1,7 @@
 """From counts of acts to payoffs."""
 
-from normsim.engine.axelrod.state import Game, Rules
 from normsim.engine.jit import step
+from normsim.models.axelrod.kernel.state import Game, Rules
 
 # As a share of the largest gains plus losses of an agent. It covers the rounding in a payoff, and
 # in the mean and σ of 10⁴ of them.

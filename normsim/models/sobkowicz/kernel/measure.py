@@ -1,8 +1,8 @@
 """Writing a replicate's row of the records."""
 
 from normsim.engine.jit import step
-from normsim.engine.sobkowicz.state import Records, Rules, Society
-from normsim.engine.sobkowicz.traits import traits_of
+from normsim.models.sobkowicz.kernel.state import Records, Rules, Society
+from normsim.models.sobkowicz.kernel.traits import traits_of
 
 
 @step

@@ -1,0 +1,65 @@
+"""The models, one folder each. Shared code asks a point's model through the functions below.
+
+A folder has `parameters`, `costs`, `layout` and `kernel`. The last two bring NumPy and numba, which
+planning spares, so each part is imported when it is first asked for.
+"""
+
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol
+
+from normsim.models.axelrod.parameters import AxelrodParameters
+from normsim.models.sobkowicz.parameters import Parameters
+from normsim.parameters import Point
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from normsim.engine.control import Control
+    from normsim.engine.jit import Kernel
+
+DEFAULT_MODEL: type[Point] = Parameters
+MODELS: dict[str, type[Point]] = {cls.model: cls for cls in (Parameters, AxelrodParameters)}
+
+
+class Costs(Protocol):
+    """Estimates for one replicate on one core."""
+
+    def seconds(self, point: Any) -> float: ...
+    def batch_size(self, point: Any) -> int: ...
+    def working_bytes(self, point: Any) -> int: ...
+    def extra_result_bytes(self, point: Any) -> int: ...
+
+
+class Layout(Protocol):
+    """What a result holds."""
+
+    SUMMARY: str
+
+    def variables(self, point: Any) -> dict[str, tuple[str, ...]]: ...
+    def coordinates(self, point: Any) -> "dict[str, np.ndarray]": ...
+    def shape(self, point: Any) -> tuple[Any, ...]: ...
+    def derived(self, point: Any) -> dict[str, float]: ...
+
+
+class Simulator(Protocol):
+    kernel: "Kernel"
+
+    def run(self, point: Any, replicates: range, control: "Control") -> "dict[str, np.ndarray]": ...
+
+
+def costs_of(point: Point) -> Costs:
+    return _part(point.model, "costs")
+
+
+def layout_of(point: Point) -> Layout:
+    return _part(point.model, "layout")
+
+
+def simulator_of(model: str) -> Simulator:
+    return _part(model, "kernel")
+
+
+@cache
+def _part(model: str, name: str) -> Any:
+    return import_module(f"normsim.models.{model}.{name}")

@@ -1,0 +1,1 @@
+"""Axelrod's original norms and metanorms games."""

@@ -1,0 +1,1 @@
+"""Sobkowicz's norms game on a network."""

@@ -1,0 +1,42 @@
+"""What a result holds: what every model's does, and single agents on request."""
+
+import numpy as np
+
+from normsim.engine import recording
+from normsim.models.sobkowicz.parameters import Parameters
+
+SUMMARY = "over the last quarter of the run"
+
+
+def snapshot_generations(point: Parameters) -> np.ndarray:
+    count = min(point.snapshots, point.generations)
+    return np.arange(1, count + 1) * point.generations // max(count, 1)
+
+
+def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
+    dims = recording.variables(point)
+    if point.per_agent:
+        dims |= {f"agent_{name}": ("replicate", "agent") for name in (*point.traits, "payoff")}
+    if point.snapshots:
+        dims |= {f"{trait}_snapshots": ("replicate", "snapshot", "agent") for trait in point.traits}
+    return dims
+
+
+def coordinates(point: Parameters) -> dict[str, np.ndarray]:
+    labels = recording.coordinates(point)
+    if point.snapshots:
+        labels["snapshot"] = snapshot_generations(point)
+    if point.per_agent or point.snapshots:
+        names = point.network.names if point.network else None
+        labels["agent"] = np.array(names, dtype=object) if names else np.arange(point.agents)
+    return labels
+
+
+def shape(point: Parameters) -> tuple[object, ...]:
+    agents = (point.network or point.agents) if point.per_agent or point.snapshots else None
+    return *recording.shape(point), point.per_agent, point.snapshots, agents
+
+
+def derived(point: Parameters) -> dict[str, float]:
+    """Coordinates that follow from the parameters."""
+    return {"neighbours": point.degree}
