@@ -3,7 +3,7 @@
 . "$(dirname "$0")/site.sh"
 
 case $SCHEDULER in
-  pbs | sge) qdel "$@" ;;
+  pbs | torque | sge) qdel "$@" ;;
   lsf) bkill "$@" ;;
   slurm) scancel "$@" ;;
 esac

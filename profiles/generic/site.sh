@@ -1,17 +1,21 @@
 # Your site's settings. Left empty, the scheduler's defaults apply.
 ACCOUNT=
 QUEUE=
-SCHEDULER=  # pbs, sge, lsf or slurm; left empty, it is told from the commands on PATH
+SCHEDULER=  # pbs, torque, sge, lsf or slurm; left empty, it is told from the commands on PATH
 
 has() { command -v "$1" >/dev/null; }
 if [ -n "$SCHEDULER" ]; then :
 elif has bsub; then SCHEDULER=lsf
 elif has qconf; then SCHEDULER=sge
+elif has momctl; then SCHEDULER=torque
 elif has pbsnodes; then SCHEDULER=pbs
 elif has sbatch; then SCHEDULER=slurm
 fi
 case $SCHEDULER in
-  pbs | sge | lsf | slurm) ;;
-  *) echo "profiles/generic/site.sh: SCHEDULER is '$SCHEDULER', but must be pbs, sge, lsf or slurm." >&2
+  pbs | torque | sge | lsf | slurm) ;;
+  *) echo "$(dirname "$0")/site.sh: SCHEDULER is '$SCHEDULER'," \
+       "but must be pbs, torque, sge, lsf or slurm." >&2
      exit 1 ;;
 esac
+
+RECORDS=.snakemake/normsim/jobs  # a folder for each job, which submit.sh makes and status.sh reads
