@@ -23,7 +23,7 @@ RANGE_KEYS = ("start", "stop", "step")
 FORMS = "[1, 2, 5] or {start: 0, stop: 10, step: 2}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Experiment:
     model: type[Point]
     fixed: dict[str, Any]

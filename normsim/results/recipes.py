@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from cachetools import cached
 
 from normsim import __version__
 from normsim.experiments.config import Config
@@ -20,6 +23,7 @@ def made_by(recipe: str, file: str) -> bool:
     return False
 
 
+@cached(WeakKeyDictionary(), key=lambda experiment: experiment)  # figures and reports ask again
 def of_dataset(experiment: Experiment) -> str:
     points = experiment.points
     fixed = points[0].as_texts()

@@ -3,8 +3,7 @@
 import re
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -20,20 +19,11 @@ from normsim.results.files import require_writable, write_bytes
 from normsim.results.points import point_path
 from normsim.study_folder import SHIPPED
 
+from .faults import forward_messages, refusing
 from .packs import Packer
-from .terminal import forward_messages
 
 FOLDERS = ("points", "datasets", "figures", "recipes", "logs")
 MARKER = Path(".snakemake/normsim/config-or-code-changed")
-
-
-@contextmanager
-def refusing() -> Iterator[None]:
-    """End with the message alone. Snakemake would wrap an exception in a traceback."""
-    try:
-        yield
-    except InputError as error:
-        sys.exit(f"Error: {error}")
 
 
 class Study:

@@ -3,50 +3,23 @@
 import logging
 import signal
 from contextlib import ExitStack
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from normsim import costs
 
+from .faults import AlreadyReported, stop_flag
 from .packs import read_pack
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from .study import Study
+from .study import Study
 
 SECONDS_BESIDE_SIMULATING = {"merge": 0.5, "draw": 2.0, "judge": 30.0}
 
 _at_finish = ExitStack()
 
 
-class AlreadyReported(Exception):
-    """Fails a job whose fault was shown, or that the user stopped."""
-
-
-@cache
-def stop_flag() -> "np.ndarray":
-    import numpy as np
-
-    return np.zeros(1, np.uint8)
-
-
-def forward_messages() -> None:
-    """Show the library's notes and warnings as Snakemake's."""
-
-    class Forward(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            logger.log(record.levelno, record.getMessage())
-
-    library = logging.getLogger("normsim")
-    library.handlers, library.propagate = [Forward()], False
-    library.setLevel(logging.INFO)
-
-
-def start(study: "Study") -> None:
+def start(study: Study) -> None:
     workflow = study.workflow
     points = {job: _points(study, job) for job in workflow.dag.needrun_jobs()}
     if not workflow.non_local_exec and not workflow.touch:
@@ -84,7 +57,7 @@ def _is_news(record: logging.LogRecord, local: bool) -> bool:
     return not (stop_flag()[0] or (block and local) or AlreadyReported.__name__ in str(record.msg))
 
 
-def _points(study: "Study", job: Any) -> list[Any]:
+def _points(study: Study, job: Any) -> list[Any]:
     if job.name == "simulate" and job.wildcards.key in study.points:
         return [study.points[job.wildcards.key]]
     return read_pack(job.wildcards.key) if job.name == "simulate_pack" else []

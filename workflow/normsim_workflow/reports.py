@@ -11,7 +11,8 @@ from normsim.claims.experiments import PARTS
 from normsim.errors import InputError
 from normsim.results import recipes
 
-from .study import Study, refusing
+from .faults import refusing
+from .study import Study
 
 PAGE_FILES = ["results/replication/index.html", "results/replication/claims.csv"]
 

@@ -1,45 +1,17 @@
 """What the jobs do. They run as threads, and import heavy libraries only when they start."""
 
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from snakemake.logging import logger
-
-from normsim.errors import InputError
 from normsim.parameters import Point
 from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import read_or_mend, read_point, simulate_point
 
 from . import reports
+from .faults import AlreadyReported, end_if_stopped, logged, stop_flag
 from .packs import read_pack
 from .study import Study
-from .terminal import AlreadyReported, stop_flag
-
-
-def end_if_stopped() -> None:
-    if stop_flag()[0]:
-        raise AlreadyReported
-
-
-@contextmanager
-def logged(task: str, log: str) -> Iterator[None]:
-    """On a fault: one line on the terminal, and the details in the job's log."""
-    try:
-        end_if_stopped()
-        yield
-    except Exception as error:
-        if not stop_flag()[0] and not isinstance(error, AlreadyReported):
-            foreseen = isinstance(error, InputError)
-            cause = str(error) if foreseen else f"{type(error).__name__}: {error}"
-            message = f"{task} failed. {cause}"
-            with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
-                print(message, "" if foreseen else traceback.format_exc(), sep="\n", file=file)
-            logger.error(f"Error: {message}" + ("" if foreseen else f" See {log}."))
-        raise AlreadyReported from None
 
 
 def simulate(point: Point, cores: int, log: str) -> None:
