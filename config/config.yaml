@@ -4,6 +4,13 @@ generations: 2000
 replicates: 32
 seed: 2003
 
+# `snakemake robustness` judges every claim under every combination of these.
+readings:
+  degree_reading: [definition, text]
+  mutation: [redraw_all, redraw_one, step]
+  generations: [500, 2000, 3000]
+  quorum: [at_least, more_than]  # for the claims on Figure 3
+
 experiments:
   figure1:
     sweep:
@@ -75,12 +82,14 @@ experiments:
     sweep: {game: [norms, metanorms], enforcement_cost: [2, 5], treasure: &few [4, 10, 16, 24]}
 
   starts:
+    fixed: {replicates: 128}  # these two have runs that end far apart
     sweep:
       start: [random, [0, 1, 0], [1, 1, 0], [1, 0, 0]]
       enforcement_cost: [2, 5]
       treasure: *few
 
   no_mutation:
+    fixed: {replicates: 128}
     sweep: {mutation_rate: [0.001, 0], enforcement_cost: [2, 5], treasure: *few}
 
   continuous:

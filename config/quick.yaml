@@ -2,6 +2,7 @@
 #   snakemake --cores 2 all_figures --configfile config/quick.yaml
 generations: 200
 replicates: 2
+readings: {generations: [50, 200, 300]}
 
 experiments:
   figure1: &four {sweep: {treasure: [4, 12, 18, 24]}}
@@ -18,8 +19,8 @@ experiments:
   continuous: *four
   linked: *four
   complete_agents: &two {sweep: {treasure: [4, 24]}}
-  starts: *two
-  no_mutation: *two
+  starts: &two_of_two {<<: *two, fixed: {replicates: 2}}
+  no_mutation: *two_of_two
   best_paid: *two
   quorums: *two
   meta_costs: *two

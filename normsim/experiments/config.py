@@ -10,6 +10,7 @@ from typing import Any
 from normsim.errors import InputError, unknown
 from normsim.experiments.figure import FigureSpec, check_drawable, read_option
 from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, swept_values
+from normsim.experiments.readings import read_readings
 from normsim.experiments.settings import Settings, from_mapping, read_settings
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
@@ -27,6 +28,7 @@ class Config:
     experiments: dict[str, Experiment] = field(default_factory=dict)
     figures: dict[str, FigureSpec] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)  # where each experiment was written
+    readings: dict[str, list[Any]] = field(default_factory=dict)
     points_per_job: int = 50
     pack_locally: bool = False
 
@@ -52,10 +54,12 @@ def load_config(
                 setattr(config, key, read_value(key, value, PACKING[key]))
             elif key in DEFAULT_MODEL.model_fields:
                 shared.put(key, _fixed_value(DEFAULT_MODEL, key, value), settings.places[key])
+            elif key == "readings":
+                config.readings = read_readings(_section(settings, key))
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
-                known = [*DEFAULT_MODEL.model_fields, "experiments", *PACKING]
+                known = [*DEFAULT_MODEL.model_fields, "experiments", "readings", *PACKING]
                 like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
                 hint = " Indent an experiment under `experiments`." if like_experiment else ""
                 raise InputError(unknown(key, "a config key", known) + hint)
