@@ -28,11 +28,14 @@ class Config:
     experiments: dict[str, Experiment] = field(default_factory=dict)
     figures: dict[str, FigureSpec] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)  # where each experiment was written
+    refused: dict[str, str] = field(default_factory=dict)  # why an experiment was not derived
     readings: dict[str, list[Any]] = field(default_factory=dict)
     points_per_job: int = 50
     pack_locally: bool = False
 
     def experiment(self, name: str) -> Experiment:
+        if name in self.refused:
+            raise InputError(self.refused[name])
         if name not in self.experiments:
             raise InputError(unknown(name, "an experiment of the config", self.experiments))
         return self.experiments[name]
