@@ -7,29 +7,36 @@ import xarray as xr
 
 from normsim.costs import available_cores
 from normsim.experiments.grid import Experiment
+from normsim.experiments.idle import warn_of_idle_values
+from normsim.models import MODELS
 from normsim.parameters.fields import whole
+from normsim.parameters.help import taking
 from normsim.parameters.point import read_value
+from normsim.progress import Progress
 from normsim.results.datasets import assemble
 from normsim.simulation import run_points
 
 
+@taking(MODELS["sobkowicz"])
 def simulate(
     *, cores: int | None = None, progress: bool | None = None, **parameters: Any
 ) -> xr.Dataset:
-    """Run Sobkowicz's game at one point. config/README.md lists the parameters.
+    """Run Sobkowicz's game at one point.
 
-    `cores` defaults to all of them, and `progress` to a bar if there is a terminal.
+    `cores` defaults to all of them, and `progress` to a bar in a terminal or a notebook.
     """
-    return run_experiment(Experiment.of("sobkowicz", parameters), cores, progress)
+    return _run_as_asked(Experiment.of("sobkowicz", parameters), cores, progress)
 
 
+@taking(MODELS["axelrod"])
 def simulate_axelrod(
     *, cores: int | None = None, progress: bool | None = None, **parameters: Any
 ) -> xr.Dataset:
     """Run Axelrod's original game at one point. Traits are the last generation's means."""
-    return run_experiment(Experiment.of("axelrod", parameters), cores, progress)
+    return _run_as_asked(Experiment.of("axelrod", parameters), cores, progress)
 
 
+@taking(MODELS["sobkowicz"])
 def sweep(
     over: Mapping[str, Any],
     /,
@@ -39,11 +46,19 @@ def sweep(
     progress: bool | None = None,
     **fixed: Any,
 ) -> xr.Dataset:
-    """Run every combination of the values in `over`, which is written as a config's `sweep`."""
-    return run_experiment(Experiment.of(model, fixed, over), cores, progress)
+    """Run every combination of the values in `over`, which is written as a config's `sweep`.
+
+    With `model="axelrod"`, the parameters are those of `simulate_axelrod`.
+    """
+    return _run_as_asked(Experiment.of(model, fixed, over), cores, progress)
 
 
-def run_experiment(experiment: Experiment, cores: int | None, progress: bool | None) -> xr.Dataset:
+def _run_as_asked(experiment: Experiment, cores: int | None, progress: Progress) -> xr.Dataset:
+    warn_of_idle_values(experiment)
+    return run_experiment(experiment, cores, progress)
+
+
+def run_experiment(experiment: Experiment, cores: int | None, progress: Progress) -> xr.Dataset:
     cores = available_cores() if cores is None else read_value("cores", cores, whole(1, 4096))
     distinct = experiment.distinct_points
     results = dict(zip(distinct, run_points(list(distinct.values()), cores, progress), strict=True))

@@ -4,6 +4,7 @@ Each model's constants are fitted to the machine of docs/performance.md.
 """
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -59,3 +60,9 @@ def require_memory(needed: int, what: str) -> None:
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
             "free. Use fewer agents, neighbours, replicates or snapshots, or a larger machine."
         )
+
+
+def require_memory_for_experiment(name: str, points: Sequence[Point]) -> None:
+    """For the workflow on this machine: the largest point at work, beside the whole dataset."""
+    needed = max(map(peak_bytes, points)) + sum(map(result_bytes, points))
+    require_memory(needed, f"The experiment {name}")

@@ -18,7 +18,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
     *(
         "errors",
-        "text fingerprint given",
+        "text fingerprint given progress",
         "tables",
         "networks",
         "parameters",

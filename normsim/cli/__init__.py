@@ -2,6 +2,8 @@
 
 import logging
 import shlex
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,23 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(str(error)) from None
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            with suppress(click.UsageError):  # the command's own parsing reports it
+                _warn_of_repeats(command.make_parser(ctx).parse_args(list(rest))[2])
+        return name, command, rest
+
+
+def _warn_of_repeats(given: list[click.Parameter]) -> None:
+    for option, count in Counter(given).items():
+        if count > 1 and not option.multiple:
+            logging.getLogger("normsim").warning(
+                "%s is given %s. Only the last counts.",
+                option.opts[0],
+                "twice" if count == 2 else f"{count} times",
+            )
 
 
 @click.group(

@@ -1,20 +1,31 @@
 """`normsim run`: one point. Its options are made from the parameter models."""
 
 import json
+import logging
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from normsim.errors import InputError
+from normsim.cli.outputs import FILE, check_outputs
 from normsim.experiments.grid import Experiment
+from normsim.experiments.idle import warn_of_idle_values
 from normsim.models import DEFAULT_MODEL, MODELS
-from normsim.parameters.fields import SWITCH, as_text
-from normsim.parameters.point import MEASURES
-from normsim.results.files import require_writable
+from normsim.parameters import Point
+from normsim.parameters.fields import SWITCH
+from normsim.parameters.help import explain
+from normsim.parameters.point import MEASURES, TRAIT_NAMES
 
-FILE = click.Path(dir_okay=False, path_type=Path)
+if TYPE_CHECKING:
+    import xarray as xr
+
+# These only keep more of a run, which is lost unless --out has one of these endings.
+SAVED_IN = {"per_agent": (".nc",), "snapshots": (".nc",)}
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def parameter_options() -> list[click.Parameter]:
@@ -22,16 +33,16 @@ def parameter_options() -> list[click.Parameter]:
     helps: dict[str, list[str]] = {}
     switches = set()
     for model in MODELS.values():
-        for key, field in model.model_fields.items():
+        for key in model.model_fields:
             kind, prefix = model.kind(key), "" if model is DEFAULT_MODEL else f"[{model.model}] "
-            text = f"{field.description} Takes {kind.allowed}. Default: {as_text(field.default)}."
+            text = explain(model, key)
             if text not in helps.setdefault(key, []):
                 helps[key].append(prefix + text)
             switches |= {key} if kind is SWITCH else set()
     bare: dict[str, Any] = {"is_flag": False, "flag_value": "true", "metavar": "[BOOL]"}
     return [
         click.Option(
-            [f"--{key.replace('_', '-')}"],
+            [_flag(key)],
             help=" ".join(texts),
             **(bare if key in switches else {"metavar": "VALUE"}),
         )
@@ -54,21 +65,18 @@ def run(
     **given: Any,
 ) -> None:
     """Simulate one point, and print its means with 95% intervals over the replicates."""
-    _check_output("--out", out, (".nc", ".csv"))
-    _check_output("--plot", picture, (".png", ".pdf", ".svg"))
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points
+    outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, (".png", ".pdf", ".svg"))}
+    check_outputs(outputs, point.outside().values())
+    warn_of_idle_values(experiment, _flag)
+    _warn_of_unsaved(point, out)
 
     from normsim.api import run_experiment
     from normsim.results import formats
-    from normsim.results.intervals import mean_interval
 
-    dataset = run_experiment(experiment, cores, progress=None)
-    means = {
-        name: {str(part): float(value) for part, value in mean_interval(dataset[name]).items()}
-        for name in MEASURES
-        if name in dataset
-    }
+    dataset = run_experiment(experiment, cores, progress="always")
+    means = {name: _summary(dataset[name]) for name in MEASURES if name in dataset}
     click.echo(_json(dataset.attrs, means) if as_json else _table(point.describe(), means))
     if out:
         (formats.write_csv if out.suffix.lower() == ".csv" else formats.write_netcdf)(dataset, out)
@@ -81,12 +89,23 @@ def run(
 run.params += parameter_options()
 
 
-def _check_output(option: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
-    """Before the run, so that its result is not lost."""
-    if path:
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"{option} is '{path}', but must end in {' or '.join(suffixes)}.")
-        require_writable(path.parent)
+def _warn_of_unsaved(point: Point, out: Path | None) -> None:
+    for key, suffixes in SAVED_IN.items():
+        if point.effective().get(key) and not (out and out.suffix.lower() in suffixes):
+            logging.getLogger("normsim").warning(
+                "%s has no effect without an --out that ends in %s.",
+                _flag(key),
+                " or ".join(suffixes),
+            )
+
+
+def _summary(values: "xr.DataArray") -> dict[str, float]:
+    from normsim.results.intervals import mean_interval
+
+    summary = mean_interval(values)
+    if values.name in TRAIT_NAMES:  # Student's interval knows nothing of a trait's bounds
+        summary = summary.clip(0, 1)
+    return {str(part): float(value) for part, value in summary.items()}
 
 
 def _table(point: str, means: dict[str, dict[str, float]]) -> str:

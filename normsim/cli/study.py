@@ -1,5 +1,6 @@
 """The commands that look at a study folder: `plan` and `points`."""
 
+import logging
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -10,9 +11,13 @@ import yaml
 
 from normsim import costs
 from normsim.claims.experiments import FIGURES, PARTS, add_variants
+from normsim.cli.overlays import warn_if_snakemake_refuses
 from normsim.errors import InputError, unknown
 from normsim.experiments.config import MAIN_FILE, Config, load_config
+from normsim.experiments.grid import Experiment
 from normsim.parameters import Point
+from normsim.progress import roughly
+from normsim.results import recipes
 from normsim.results.files import UNFINISHED
 from normsim.results.points import POINTS, describe_file, point_path
 
@@ -39,7 +44,17 @@ def _load(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
         raise InputError(
             f"There is no {MAIN_FILE} here. Go to a study folder, or run `normsim new`."
         )
-    return load_config(files, dict(map(_key_and_value, values)))
+    given: dict[str, Any] = {}
+    for key, value in map(_key_and_value, values):
+        if key in given:
+            logging.getLogger("normsim").warning(
+                "--config %s is given twice. Only the last counts.", key
+            )
+        given[key] = value
+    config = load_config(files, given)
+    for file in files:
+        warn_if_snakemake_refuses(file)
+    return config
 
 
 def _key_and_value(pair: str) -> tuple[str, Any]:
@@ -68,9 +83,8 @@ def plan(
     click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  time left on {cores} cores")
     for name in listed:
         try:
-            wanted = {
-                k: p for n in known[name] for k, p in config.experiment(n).distinct_points.items()
-            }
+            experiments = [config.experiment(each) for each in known[name]]
+            wanted = {k: p for each in experiments for k, p in each.distinct_points.items()}
         except InputError as error:
             if names:
                 raise
@@ -78,18 +92,28 @@ def plan(
             continue
         missing = [point for key, point in wanted.items() if not Path(point_path(key)).exists()]
         done = len(wanted) - len(missing)
-        click.echo(f"{name:{width}}  {len(wanted):7}  {done:7}  {_time_left(missing, cores)}")
+        row = f"{name:{width}}  {len(wanted):7}  {done:7}  {_time_left(missing, cores)}"
+        try:
+            _require_memory(experiments)
+        except InputError as error:
+            click.echo(f"{row}, but cannot run here" + ("" if names else f": {error}"))
+            if names:
+                raise
+        else:
+            click.echo(row)
+
+
+def _require_memory(experiments: list[Experiment]) -> None:
+    for each in experiments:
+        if not recipes.made_by(recipes.of_dataset(each), f"{each.name}.dataset"):
+            costs.require_memory_for_experiment(each.name, each.points)
 
 
 def _time_left(missing: list[Point], cores: int) -> str:
     if not missing:
         return "none"
     seconds = sum(map(costs.seconds, missing)) / min(cores, sum(p.replicates for p in missing))
-    seconds += costs.SECONDS_TO_SCHEDULE * len(missing)
-    for unit, size in [("days", 86400), ("h", 3600), ("min", 60)]:
-        if seconds >= 2 * size:
-            return f"about {seconds / size:,.0f} {unit}"
-    return f"about {max(1, seconds):.0f} s"
+    return roughly(seconds + costs.SECONDS_TO_SCHEDULE * len(missing))
 
 
 @click.command()

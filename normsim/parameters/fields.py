@@ -24,6 +24,7 @@ class Kind:
     whole: bool = False
     compound: bool = False  # a list or a mapping is one value, not several
     unread: Callable[[Any], Any] | None = None  # checks the form alone, where `read` opens a file
+    words: tuple[str, ...] = ()  # of a choice
 
     @property
     def deferred(self) -> "Kind":
@@ -85,7 +86,7 @@ def choice(*words: str) -> Kind:
             raise ValueError(did_you_mean(word, words))
         return str(word)
 
-    return Kind(read, "one of " + ", ".join(words))
+    return Kind(read, "one of " + ", ".join(words), words=words)
 
 
 def or_word(kind: Kind, word: str) -> Kind:

@@ -1,13 +1,14 @@
-"""Writing files so that a fault never leaves half of one."""
+"""Writing files so that a fault never leaves half of one, and no input is lost."""
 
 import os
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from normsim.errors import InputError
+from normsim.given import Given
 
 UNFINISHED = ".unfinished"
 
@@ -41,6 +42,27 @@ def require_writable(*folders: Path) -> None:
                 file.write(b"?")
         except OSError as error:
             raise _cannot_write(each, error) from None
+
+
+def require_apart(outputs: Mapping[str, Path | None], inputs: Iterable[Given | Path]) -> None:
+    """Refuse an output that is an input or another output. Its key names it in the message."""
+    paths = (each if isinstance(each, Path) else each.path for each in inputs)
+    taken = {_identity(path): f"the input {path}" for path in paths if path}
+    for name, path in outputs.items():
+        if path:
+            if other := taken.get(identity := _identity(path)):
+                raise InputError(f"{name} is '{path}', which would overwrite {other}. Rename one.")
+            taken[identity] = f"{name} '{path}'"
+
+
+def _identity(path: Path) -> object:
+    """Equal for all spellings of a file, and for links to it, whether it exists or not."""
+    real = os.path.realpath(path)
+    try:
+        status = Path(real).stat()
+    except OSError:
+        return real
+    return (status.st_dev, status.st_ino) if status.st_ino else real
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:

@@ -43,10 +43,10 @@ def read_dataset(path: str | Path) -> xr.Dataset:
     try:
         with _hdf5:
             dataset = xr.load_dataset(Path(path).absolute(), engine="netcdf4")
+    except PermissionError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (OSError, ValueError, RuntimeError, AttributeError):
-        raise InputError(
-            f"{path} is not a NetCDF file, or is damaged. Delete it and build it again."
-        ) from None
+        raise InputError(_not_netcdf(Path(path))) from None
     found = dataset.attrs.get("format_version")
     if found is None or "boldness" not in dataset:
         raise InputError(f"{path} is not a normsim dataset.")
@@ -56,3 +56,15 @@ def read_dataset(path: str | Path) -> xr.Dataset:
             "Upgrade normsim."
         )
     return dataset
+
+
+def _not_netcdf(path: Path) -> str:
+    """The file may be a good one of another kind, so this never advises deleting it."""
+    if path.suffix.lower() == ".nc":
+        return (
+            f"{path} is not a NetCDF file, or is damaged. If it is a result, build it again; "
+            "in the workflow, with `--forcerun merge`."
+        )
+    beside = path.with_suffix(".nc")
+    example = beside if beside.is_file() else "`normsim run --out run.nc` writes"
+    return f"{path} is not a NetCDF file. Give a dataset that ends in .nc, such as {example}."

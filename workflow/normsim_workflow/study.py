@@ -90,9 +90,7 @@ class Study:
             self.points |= points
             outdated = self.unless_made_by(recipes.of_dataset(experiment), f"{name}.dataset")
             if outdated and not self.on_cluster:
-                needed = max(map(costs.peak_bytes, points.values()))
-                needed += sum(map(costs.result_bytes, experiment.points))
-                costs.require_memory(needed, f"The experiment {name}")
+                costs.require_memory_for_experiment(name, experiment.points)
             if not (self.on_cluster or self.config.pack_locally):
                 return outdated + [point_path(key) for key in points]
             gone = not all(Path(file).exists() for file in self.products(name)[:2])

@@ -1,0 +1,32 @@
+"""The files that a command is asked to write."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from normsim.errors import InputError
+from normsim.given import Given
+from normsim.results.files import require_apart, require_writable
+from normsim.text import expand_home
+
+
+class OutputFile(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(expand_home(value), param, ctx)  # no shell expands --out=~/a.nc
+
+
+FILE = OutputFile(dir_okay=False, path_type=Path)
+
+
+def check_outputs(
+    outputs: Mapping[str, tuple[Path | None, tuple[str, ...]]], inputs: Iterable[Given | Path]
+) -> None:
+    """Call it before the work, so that none is lost. An option maps to its path and its endings."""
+    paths = {option: path for option, (path, _) in outputs.items() if path}
+    require_apart(paths, inputs)
+    for option, (path, suffixes) in outputs.items():
+        if path and path.suffix.lower() not in suffixes:
+            raise InputError(f"{option} is '{path}', but must end in {' or '.join(suffixes)}.")
+    require_writable(*(path.parent for path in paths.values()))
