@@ -19,6 +19,7 @@ from normsim.parameters.point import read_value
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
+KEYS = (*DEFAULT_MODEL.model_fields, "experiments", "readings", *PACKING)
 SECTIONS = ("model", "fixed", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
@@ -30,8 +31,9 @@ class Config:
     places: dict[str, str] = field(default_factory=dict)  # where each experiment was written
     refused: dict[str, str] = field(default_factory=dict)  # why an experiment was not derived
     readings: dict[str, list[Any]] = field(default_factory=dict)
+    shared: Settings = field(default_factory=Settings)  # the parameters at the top level
     points_per_job: int = 50
-    pack_locally: bool = False
+    pack_locally: bool | None = None  # unset, the workflow decides
 
     def experiment(self, name: str) -> Experiment:
         if name in self.refused:
@@ -48,9 +50,12 @@ def load_config(
     settings = read_settings(main)
     for path in overlays:
         settings = settings.overlaid(read_settings(path))
-    settings = settings.overlaid(from_mapping(values or {}, "--config"))
+    return read_config(settings.overlaid(from_mapping(values or {}, "--config")))
 
-    config, shared = Config(), Settings()
+
+def read_config(settings: Settings) -> Config:
+    config = Config()
+    shared = config.shared
     for key in settings:
         with settings.at(key) as value:
             if key in PACKING:
@@ -62,10 +67,9 @@ def load_config(
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
-                known = [*DEFAULT_MODEL.model_fields, "experiments", "readings", *PACKING]
                 like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
                 hint = " Indent an experiment under `experiments`." if like_experiment else ""
-                raise InputError(unknown(key, "a config key", known) + hint)
+                raise InputError(unknown(key, "a config key", KEYS) + hint)
     experiments = _section(settings, "experiments")
     for name in experiments:
         with experiments.at(name):
