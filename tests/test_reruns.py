@@ -72,7 +72,7 @@ def test_an_engine_changed_and_changed_back(checkout):
     undo()
     assert checkout.snakemake("study", "other").jobs == REMERGE
     xr.testing.assert_identical(checkout.dataset("study"), first)
-    checkout.append("normsim/models/sobkowicz/kernel/local.py", "# edited")
+    checkout.append("normsim/models/sobkowicz/kernel/upkeep/local.py", "# edited")
     assert checkout.snakemake("study", "other", "-n").jobs == {
         "simulate": 1,
         "merge": 1,

@@ -6,15 +6,14 @@ from normsim.engine.control import Control
 from normsim.engine.random import replicate_streams
 from normsim.engine.recording import sampled_generations
 from normsim.models.sobkowicz.kernel.evolution import kernel
+from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
 from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
 from normsim.models.sobkowicz.kernel.state import (
-    Kinds,
-    Neighbourhoods,
-    Ranking,
     Records,
     Rules,
     Society,
 )
+from normsim.models.sobkowicz.kernel.upkeep import Upkeep
 from normsim.models.sobkowicz.layout import snapshot_generations, variables
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.parameters.point import MEASURES
@@ -27,8 +26,7 @@ def run(point: Parameters, replicates: range, control: Control) -> dict[str, np.
         rules,
         Society.empty(rules),
         replicate_networks(point, replicates),
-        Neighbourhoods.empty(rules),
-        Kinds.empty(rules),
+        Upkeep.empty(rules),
         Ranking.empty(rules),
         replicate_streams(point, replicates),
         records,

@@ -7,16 +7,10 @@ import numpy as np
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel, step
 from normsim.engine.random import draw, uniform
-from normsim.models.sobkowicz.kernel import complete, local, measure
-from normsim.models.sobkowicz.kernel.selection import select
-from normsim.models.sobkowicz.kernel.state import (
-    Kinds,
-    Neighbourhoods,
-    Ranking,
-    Records,
-    Rules,
-    Society,
-)
+from normsim.models.sobkowicz.kernel import measure, upkeep
+from normsim.models.sobkowicz.kernel.imitation import extremes
+from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
+from normsim.models.sobkowicz.kernel.state import Records, Rules, Society
 from normsim.models.sobkowicz.kernel.traits import (
     Traits,
     level,
@@ -24,6 +18,7 @@ from normsim.models.sobkowicz.kernel.traits import (
     starting_traits,
     traits_of,
 )
+from normsim.models.sobkowicz.kernel.upkeep import Upkeep
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 
@@ -34,8 +29,7 @@ class World(NamedTuple):
     rules: Rules
     society: Society
     network: Network
-    around: Neighbourhoods
-    kinds: Kinds
+    upkeep: Upkeep
     ranking: Ranking
     rng: np.ndarray
 
@@ -52,13 +46,7 @@ def store(world: World, agent: int, traits: Traits) -> None:
 @step
 def adopt(world: World, agent: int, traits: Traits) -> None:
     if traits != traits_of(world.society, agent):
-        _, v, meta_v = traits
-        if world.rules.complete:
-            complete.change_kind(world.kinds, agent, v, meta_v)
-        else:
-            local.announce(
-                world.rules, world.society, world.network, world.around, agent, v, meta_v
-            )
+        upkeep.announce(world.rules, world.society, world.network, world.upkeep, agent, traits)
         store(world, agent, traits)
 
 
@@ -80,11 +68,9 @@ def whole_count(expected: float, rng: np.ndarray) -> int:
 def imitate(world: World) -> None:
     """Each of the worst takes the traits of a different one of the best."""
     ranking = world.ranking
-    count = min(whole_count(world.rules.replaced, world.rng), world.rules.agents // 2)
-    select(world.society.payoff, count, ranking, world.rng)
-    for pair in range(count):
-        model = draw(world.rng, ranking.best, pair, count)
-        adopt(world, ranking.worst[pair], traits_of(world.society, model))
+    count = whole_count(world.rules.replaced, world.rng)
+    for pair in range(extremes.pair_up(world.rules, world.society, ranking, count, world.rng)):
+        adopt(world, ranking.worst[pair], traits_of(world.society, ranking.best[pair]))
 
 
 @step
@@ -93,19 +79,6 @@ def mutate(world: World) -> None:
     for drawn in range(whole_count(rules.mutants, world.rng)):
         agent = draw(world.rng, society.pool, drawn, rules.agents)
         adopt(world, agent, mutated(rules, traits_of(society, agent), world.rng))
-
-
-@step
-def update_payoffs(world: World, afresh: bool) -> None:
-    rules, society = world.rules, world.society
-    if rules.complete:
-        if afresh:
-            complete.census(rules, society, world.kinds)
-        complete.update_payoffs(rules, society, world.kinds)
-    else:
-        if afresh:
-            local.forget(rules, society, world.network, world.around)
-        local.update_payoffs(rules, society, world.network, world.around)
 
 
 @step
@@ -121,7 +94,8 @@ def evolve(world: World, records: Records, row: int, control: Control) -> None:
             imitate(world)
             mutate(world)
             control.done[0] += 1
-        update_payoffs(world, generation % REFRESH_EVERY == 0)
+        afresh = generation % REFRESH_EVERY == 0
+        upkeep.update_payoffs(rules, society, world.network, world.upkeep, afresh)
 
         if generation > rules.generations - measure.last_quarter(rules):
             measure.add_to_means(rules, society, records, row)
@@ -138,8 +112,7 @@ def evolve_batch(
     rules: Rules,
     society: Society,
     networks: Network,
-    around: Neighbourhoods,
-    kinds: Kinds,
+    books: Upkeep,
     ranking: Ranking,
     streams: np.ndarray,
     records: Records,
@@ -149,7 +122,7 @@ def evolve_batch(
     for row in range(len(streams)):
         own = row % len(networks.offsets)  # a single network serves all replicates
         network = Network(networks.offsets[own], networks.neighbours[own])
-        world = World(rules, society, network, around, kinds, ranking, streams[row])
+        world = World(rules, society, network, books, ranking, streams[row])
         evolve(world, records, row, control)
 
 

@@ -13,7 +13,6 @@ REDRAW_ONE, STEP = MUTATIONS.index("redraw_one"), MUTATIONS.index("step")
 
 CONTINUOUS_STEPS = 10**9  # continuous traits have nine decimals, so that their sums stay exact
 BLOCK = 64  # agents that one vector comparison covers
-KIND_SLOTS = 4096
 
 
 class Rules(NamedTuple):
@@ -97,101 +96,6 @@ class Society(NamedTuple):
             totals=np.zeros(3, np.int64),
             pool=np.zeros(n, np.uint32),
             exactly=np.zeros(max(rules.enforcers, rules.meta_enforcers)),
-        )
-
-
-class Neighbourhoods(NamedTuple):
-    """What each agent's neighbours add up to. Used on every network but the complete one."""
-
-    escape: np.ndarray  # the chance that too few neighbours punish
-    meta_escape: np.ndarray  # the same for meta-punishment
-    vigilance: np.ndarray  # the sum of the neighbours' v
-    share: np.ndarray  # the agent's fine per unit of vigilance around it
-    takings: np.ndarray  # the sum of the neighbours' shares
-    before_bounty: np.ndarray
-    touched: np.ndarray  # the agents whose payoff is out of date: the first touched_count[0]
-    touched_count: np.ndarray
-    is_touched: np.ndarray
-
-    @classmethod
-    def empty(cls, rules: Rules) -> "Neighbourhoods":
-        n = 0 if rules.complete else rules.agents
-        hunters = n if rules.game == BOUNTY else 0
-        return cls(
-            escape=np.zeros(n),
-            meta_escape=np.zeros(n),
-            vigilance=np.zeros(hunters),
-            share=np.zeros(hunters),
-            takings=np.zeros(hunters),
-            before_bounty=np.zeros(hunters),
-            touched=np.zeros(n + 1, np.uint32),
-            touched_count=np.zeros(1, np.int64),
-            is_touched=np.zeros(n, np.bool_),
-        )
-
-
-class Kinds(NamedTuple):
-    """The complete graph: agents with the same v and v′ are one kind and face the same odds."""
-
-    of_agent: np.ndarray
-    vengefulness: np.ndarray
-    meta_vengefulness: np.ndarray
-    members: np.ndarray
-    gain: np.ndarray  # payoff per unit of boldness
-    rest: np.ndarray  # the payoff that boldness does not change
-    share: np.ndarray  # bounty offered per unit of boldness and of vigilance
-    living: np.ndarray  # the kinds that have members
-    in_use: np.ndarray  # element 0: the number of kinds, living or not
-    recent: np.ndarray  # by hash of (v, v′): the kind that last had it
-    binomial: np.ndarray  # work space
-
-    @classmethod
-    def empty(cls, rules: Rules) -> "Kinds":
-        n = rules.agents if rules.complete else 0
-        room = 3 * n  # a census makes at most n kinds and a generation at most 1.5 n more
-        return cls(
-            of_agent=np.zeros(n, np.uint32),
-            vengefulness=np.zeros(room),
-            meta_vengefulness=np.zeros(room),
-            members=np.zeros(room, np.int64),
-            gain=np.zeros(room),
-            rest=np.zeros(room),
-            share=np.zeros(room),
-            living=np.zeros(room, np.uint32),
-            in_use=np.zeros(1, np.int64),
-            recent=np.zeros(KIND_SLOTS, np.uint32),
-            binomial=np.zeros(max(rules.enforcers, rules.meta_enforcers)),
-        )
-
-
-class Ranking(NamedTuple):
-    """The two ends of the ranking, and the work space to find them."""
-
-    worst: np.ndarray
-    best: np.ndarray
-    ties_by_index: bool
-    chosen: np.ndarray  # per agent: already at one of the ends
-    bars: np.ndarray  # the last generation's, at the worst end and at the best
-    candidates: np.ndarray
-    values: np.ndarray
-    spare: np.ndarray
-    masks: np.ndarray  # a bit for each agent of a BLOCK
-    blocks: np.ndarray  # which BLOCK each mask covers
-
-    @classmethod
-    def empty(cls, rules: Rules) -> "Ranking":
-        n = rules.agents
-        return cls(
-            worst=np.zeros(int(rules.replaced) + 2, np.uint32),
-            best=np.zeros(int(rules.replaced) + 2, np.uint32),
-            ties_by_index=rules.ties_by_index,
-            chosen=np.zeros(n, np.uint8),
-            bars=np.zeros(2),
-            candidates=np.zeros(n + 1, np.uint32),
-            values=np.zeros(n + 1),
-            spare=np.zeros(n + 1),
-            masks=np.zeros(n // BLOCK + 1, np.uint64),
-            blocks=np.zeros(n // BLOCK + 1, np.int64),
         )
 
 

@@ -1,21 +1,55 @@
 """Running payoffs on the complete graph, from counts of agents and without any links."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from normsim.engine.jit import step, view
-from normsim.models.sobkowicz.kernel.payoff import bounty_share, costs, fine, rounded
 from normsim.models.sobkowicz.kernel.state import (
     BOUNTY,
-    KIND_SLOTS,
     METANORMS,
-    Kinds,
     Rules,
     Society,
 )
+from normsim.models.sobkowicz.kernel.upkeep.payoff import bounty_share, costs, fine, rounded
 
 NEGLIGIBLE = 1e-17  # 1 − x is 1 for anything smaller
+KIND_SLOTS = 4096
+
+
+class Kinds(NamedTuple):
+    """The complete graph: agents with the same v and v′ are one kind and face the same odds."""
+
+    of_agent: np.ndarray
+    vengefulness: np.ndarray
+    meta_vengefulness: np.ndarray
+    members: np.ndarray
+    gain: np.ndarray  # payoff per unit of boldness
+    rest: np.ndarray  # the payoff that boldness does not change
+    share: np.ndarray  # bounty offered per unit of boldness and of vigilance
+    living: np.ndarray  # the kinds that have members
+    in_use: np.ndarray  # element 0: the number of kinds, living or not
+    recent: np.ndarray  # by hash of (v, v′): the kind that last had it
+    binomial: np.ndarray  # work space
+
+    @classmethod
+    def empty(cls, rules: Rules) -> "Kinds":
+        n = rules.agents if rules.complete else 0
+        room = 3 * n  # a census makes at most n kinds and a generation at most 1.5 n more
+        return cls(
+            of_agent=np.zeros(n, np.uint32),
+            vengefulness=np.zeros(room),
+            meta_vengefulness=np.zeros(room),
+            members=np.zeros(room, np.int64),
+            gain=np.zeros(room),
+            rest=np.zeros(room),
+            share=np.zeros(room),
+            living=np.zeros(room, np.uint32),
+            in_use=np.zeros(1, np.int64),
+            recent=np.zeros(KIND_SLOTS, np.uint32),
+            binomial=np.zeros(max(rules.enforcers, rules.meta_enforcers)),
+        )
 
 
 @step
@@ -121,8 +155,8 @@ def share_bounties(rules: Rules, society: Society, kinds: Kinds, living: np.ndar
 
 
 @step
-def update_payoffs(rules: Rules, society: Society, kinds: Kinds) -> None:
-    if kinds.in_use[0] > rules.agents * 3 // 2:
+def update_payoffs(rules: Rules, society: Society, kinds: Kinds, afresh: bool) -> None:
+    if afresh or kinds.in_use[0] > rules.agents * 3 // 2:
         census(rules, society, kinds)
     living = living_kinds(kinds)
     for kind in living:

@@ -3,17 +3,50 @@
 Both ends use the same code: `sign * payoff` is smallest at the end that is sought.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from normsim.engine.jit import step
 from normsim.engine.random import below, draw
-from normsim.models.sobkowicz.kernel.state import BLOCK, Ranking
-from normsim.models.sobkowicz.kernel.vectors import compare_block, count_bits, lowest_bit
+from normsim.models.sobkowicz.kernel.imitation.vectors import compare_block, count_bits, lowest_bit
+from normsim.models.sobkowicz.kernel.state import BLOCK, Rules
 
 WORST, BEST = 1.0, -1.0
 ALL = 2**62
 LANES_PER_AGENT = 2
 COMMON_TIES = 8  # if one agent in this many is tied, guessing finds one sooner than listing all
+
+
+class Ranking(NamedTuple):
+    """The two ends of the ranking, and the work space to find them."""
+
+    worst: np.ndarray
+    best: np.ndarray
+    ties_by_index: bool
+    chosen: np.ndarray  # per agent: already at one of the ends
+    bars: np.ndarray  # the last generation's, at the worst end and at the best
+    candidates: np.ndarray
+    values: np.ndarray
+    spare: np.ndarray
+    masks: np.ndarray  # a bit for each agent of a BLOCK
+    blocks: np.ndarray  # which BLOCK each mask covers
+
+    @classmethod
+    def empty(cls, rules: Rules) -> "Ranking":
+        n = rules.agents
+        return cls(
+            worst=np.zeros(int(rules.replaced) + 2, np.uint32),
+            best=np.zeros(int(rules.replaced) + 2, np.uint32),
+            ties_by_index=rules.ties_by_index,
+            chosen=np.zeros(n, np.uint8),
+            bars=np.zeros(2),
+            candidates=np.zeros(n + 1, np.uint32),
+            values=np.zeros(n + 1),
+            spare=np.zeros(n + 1),
+            masks=np.zeros(n // BLOCK + 1, np.uint64),
+            blocks=np.zeros(n // BLOCK + 1, np.int64),
+        )
 
 
 @step

@@ -6,16 +6,48 @@ underflow) the chance is marked STALE and counted afresh, at most once a generat
 is needed.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from normsim.engine.jit import step, view
-from normsim.models.sobkowicz.kernel.payoff import bounty_share, costs, fine, rounded
-from normsim.models.sobkowicz.kernel.state import BOUNTY, METANORMS, Neighbourhoods, Rules, Society
+from normsim.models.sobkowicz.kernel.state import BOUNTY, METANORMS, Rules, Society
+from normsim.models.sobkowicz.kernel.upkeep.payoff import bounty_share, costs, fine, rounded
 from normsim.networks.graph import Network
 
 STALE = 0.0
 SMALLEST_FACTOR = 2.0**-54  # stands in for 0, which could not be divided out again
 SMALLEST_PRODUCT = 1e-280
+
+
+class Neighbourhoods(NamedTuple):
+    """What each agent's neighbours add up to. Used on every network but the complete one."""
+
+    escape: np.ndarray  # the chance that too few neighbours punish
+    meta_escape: np.ndarray  # the same for meta-punishment
+    vigilance: np.ndarray  # the sum of the neighbours' v
+    share: np.ndarray  # the agent's fine per unit of vigilance around it
+    takings: np.ndarray  # the sum of the neighbours' shares
+    before_bounty: np.ndarray
+    touched: np.ndarray  # the agents whose payoff is out of date: the first touched_count[0]
+    touched_count: np.ndarray
+    is_touched: np.ndarray
+
+    @classmethod
+    def empty(cls, rules: Rules) -> "Neighbourhoods":
+        n = 0 if rules.complete else rules.agents
+        hunters = n if rules.game == BOUNTY else 0
+        return cls(
+            escape=np.zeros(n),
+            meta_escape=np.zeros(n),
+            vigilance=np.zeros(hunters),
+            share=np.zeros(hunters),
+            takings=np.zeros(hunters),
+            before_bounty=np.zeros(hunters),
+            touched=np.zeros(n + 1, np.uint32),
+            touched_count=np.zeros(1, np.int64),
+            is_touched=np.zeros(n, np.bool_),
+        )
 
 
 @view
@@ -166,8 +198,10 @@ def collect_bounties(rules: Rules, society: Society, around: Neighbourhoods) -> 
 
 @step
 def update_payoffs(
-    rules: Rules, society: Society, network: Network, around: Neighbourhoods
+    rules: Rules, society: Society, network: Network, around: Neighbourhoods, afresh: bool
 ) -> None:
+    if afresh:
+        forget(rules, society, network, around)
     for agent in around.touched[: around.touched_count[0]]:
         around.is_touched[agent] = 0
         recount(rules, society, network, around, agent)

@@ -1,0 +1,1 @@
+"""Who imitates whom: one file for each rule."""
