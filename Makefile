@@ -16,7 +16,7 @@ test-slow: .venv/with-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow $(ARGS)
 
 test-cluster: .venv/with-test
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m cluster tests/cluster $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -rfEs -m cluster tests/cluster $(ARGS)
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

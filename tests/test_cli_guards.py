@@ -45,6 +45,16 @@ def test_no_output_overwrites_another():
         assert "would overwrite --out" in call("run", "--out=a.nc", f"--plot={plot}", ok=False)
 
 
+def test_the_workflow_overwrites_no_network(checkout):
+    network = checkout / "results/datasets/a.csv"
+    network.parent.mkdir(parents=True)
+    network.write_text(LINKS)
+    (checkout / "mine.csv").symlink_to(network)
+    checkout.configure(a={"plot": False}, b={"sweep": {"network": ["unset", "mine.csv"]}})
+    assert "would overwrite the input mine.csv" in checkout.snakemake("a", ok=False).text
+    assert network.read_text() == LINKS
+
+
 def test_a_file_of_another_kind_is_not_called_damaged():
     call("run", *OPTIONS, "--out=x.csv")
     with pytest.raises(normsim.InputError, match=r"ends in \.nc") as refusal:

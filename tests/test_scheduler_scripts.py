@@ -2,13 +2,11 @@
 
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import time
 
 import pytest
-from snakemake.profiles import ProfileConfigFileParser
 
 from tests.checkout import ROOT
 
@@ -202,21 +200,3 @@ def test_a_job_that_sge_holds_in_error_is_deleted(site):
     assert site.status() == "failed"
     assert "qdel 7" in site.calls
     assert "cannot chdir" in site.message
-
-
-def test_the_scripts_are_found_from_another_working_directory(site, tmp_path, monkeypatch):
-    """They are called as Snakemake's plugin calls them."""
-    monkeypatch.chdir(site.use("pbs").path)
-    with (site.path / "profiles/generic/config.yaml").open() as file:
-        settings = ProfileConfigFileParser().parse(file)
-    site.stand_in(qsub="echo 7", qstat=pbs("job_state = R"), qdel="")
-    (tmp_path / "job.sh").write_text("true\n")
-    resources = type("Resources", (), {"mem_mb": 1, "runtime": 1})
-    submit, status, cancel = (
-        settings[f"cluster-generic-{name}-cmd"] for name in ("submit", "status", "cancel")
-    )
-    submit = submit.format(rule="merge", threads=1, resources=resources)
-    script = f"{submit} job.sh && {status} 7 && {shlex.quote(cancel)} 7"
-    answers = subprocess.check_output(script, shell=True, cwd=tmp_path, env=site.env, text=True)
-    assert answers.split() == ["7", "running"]
-    assert "qdel 7" in site.calls

@@ -2,6 +2,7 @@
 # Prints running, success or failed. It never waits long, as Snakemake sees to no other job meanwhile.
 # A job records its own end. The scheduler is asked only to notice one that was killed first.
 . "$(dirname "$0")/site.sh"
+trap '' INT  # Ctrl-C is for Snakemake, which still expects an answer
 id=$1 record=$RECORDS/$1
 
 # Each of these prints running, success, failed or gone, or nothing if the scheduler gave no answer.

@@ -1,6 +1,7 @@
 """The quick config through both profiles, on a throwaway Slurm."""
 
 import shutil
+import signal
 import time
 
 import pytest
@@ -45,6 +46,14 @@ def local(tmp_path_factory):
     return checkout
 
 
+def ended_jobs(slurm):
+    """A job records its end a moment before Slurm does."""
+    deadline = time.monotonic() + 30
+    while slurm.run("squeue", "--noheader").stdout and time.monotonic() < deadline:
+        time.sleep(0.2)
+    return slurm.jobs()
+
+
 @pytest.mark.parametrize("profile", ["slurm", "generic"])
 def test_profile(profile, slurm, local, tmp_path):
     cluster = Checkout(tmp_path, slurm.env)
@@ -67,7 +76,7 @@ def test_profile(profile, slurm, local, tmp_path):
     assert len(finished) >= 23
     assert finished.items() <= cluster.points().items()  # none was simulated again
 
-    jobs = slurm.jobs()
+    jobs = ended_jobs(slurm)
     assert run.jobs == {"simulate_pack": 5, "merge": 5, "draw": 5, "all_figures": 1}
     assert sorted(job.state for job in jobs) == ["CANCELLED"] + ["COMPLETED"] * 15
     (cancelled,) = (job for job in jobs if job.state == "CANCELLED")
@@ -76,3 +85,32 @@ def test_profile(profile, slurm, local, tmp_path):
 
     shutil.rmtree(cluster / "results/datasets")
     assert "simulate" not in cluster.snakemake("--dry-run", *QUICK).jobs
+
+
+def test_the_generic_profile_in_another_directory(slurm, tmp_path):
+    cluster = Checkout(tmp_path, slurm.env)
+    cluster.configure(a={"sweep": {"treasure": [1, 2]}, "plot": False})
+    cluster.run("snakemake", "a", "--profile", "profiles/generic", "--directory", "run 1", *POLLING)
+    assert xr.load_dataset(cluster / "run 1/results/datasets/a.nc").sizes["treasure"] == 2
+    assert [job.state for job in ended_jobs(slurm)] == ["COMPLETED"] * 2
+    assert len(list(cluster.path.glob("run 1/results/logs/cluster/*.log"))) == 2
+    assert not (cluster / "results").exists()
+
+
+def test_ctrl_c_cancels_the_jobs_while_their_states_are_asked(slurm, tmp_path):
+    cluster = Checkout(tmp_path, slurm.env)
+    cluster.configure(a={"sweep": {"treasure": [1, 2, 3]}})
+    slurm.run("scontrol", "update", "PartitionName=main", "State=DOWN", check=True)  # jobs wait
+    # From the third job on, a question takes until the test ends it.
+    slow = '[ "$1" != 3 ] || { touch asked; until [ -e go ]; do sleep 0.1; done; }; echo running'
+    (cluster / "profiles/generic/status.sh").write_text(f"#!/bin/sh\n{slow}\n")
+    options = ("--profile", "profiles/generic", *POLLING, "--config", "points_per_job=1")
+    process = cluster.start("snakemake", "a", *options)
+    try:
+        while process.poll() is None and not (cluster / "asked").exists():
+            time.sleep(0.2)
+        process.send_signal(signal.SIGINT)
+        assert [job.state for job in ended_jobs(slurm)] == ["CANCELLED"] * 3
+    finally:
+        (cluster / "go").touch()
+    assert "Stopped" in finish(process, ok=False).text

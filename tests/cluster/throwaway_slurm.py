@@ -81,9 +81,20 @@ NodeName=localhost NodeAddr=127.0.0.1 CPUs={cores} RealMemory={memory_mb}
 PartitionName=main Nodes=localhost Default=YES MaxTime=INFINITE State=UP
 """
 
+# slurmd loads a cgroup plugin even so. That for v2 needs root and systemd as soon as it is loaded,
+# while that for v1 does nothing until it is used. The empty folder keeps it off the host's cgroups.
+CGROUP_CONFIG = """\
+CgroupPlugin=cgroup/v1
+CgroupMountpoint={folder}/cgroup
+"""
+
 
 class SlurmError(RuntimeError):
     """The throwaway Slurm cannot start."""
+
+
+class CgroupError(SlurmError):
+    """This Slurm insists on cgroups, which takes rights that a test does not have."""
 
 
 class Job(NamedTuple):
@@ -166,11 +177,12 @@ def _find_programs() -> dict[str, str]:
 
 
 def _configure(folder: Path, programs: dict[str, str]) -> Slurm:
-    for name in ("bin", "state", "spool"):
+    for name in ("bin", "state", "spool", "cgroup"):
         (folder / name).mkdir()
     (folder / "munge.key").touch(mode=0o600)
     (folder / "munge.key").write_bytes(os.urandom(128))
 
+    (folder / "cgroup.conf").write_text(CGROUP_CONFIG.format(folder=folder))
     config = folder / "slurm.conf"
     controller_port, node_port = _free_ports(2)
     config.write_text(
@@ -225,6 +237,11 @@ def _wait_until(ready: Callable[[], bool], daemons: list[subprocess.Popen], fold
     while not ready():
         if time.monotonic() > deadline or any(daemon.poll() is not None for daemon in daemons):
             logs = [f"{log.stem}:\n{log.read_text()[-2000:]}" for log in folder.glob("*.out")]
+            if any("Unable to initialize cgroup plugin" in log for log in logs):
+                raise CgroupError(
+                    "slurmd cannot load its plugin for cgroup v1, and that for v2 needs root and "
+                    "systemd."
+                )
             raise SlurmError("\n".join(["Slurm did not start.", *logs]))
         time.sleep(0.1)
 

@@ -20,6 +20,7 @@ from normsim.results.points import point_path
 from normsim.study_folder import SHIPPED
 
 from .faults import forward_messages, refusing
+from .inputs import protect_inputs
 from .packs import Packer
 
 FOLDERS = ("points", "datasets", "figures", "recipes", "logs")
@@ -53,6 +54,10 @@ class Study:
                 rules = ", ".join(rule.name for rule in self.workflow.rules)
                 sys.exit(f"Error: {place}: {name} is the name of a rule. Avoid these: {rules}.")
         return list(self.config.experiments)
+
+    def protect_inputs(self, other_results: list[str]) -> None:
+        with refusing():
+            protect_inputs(self.config, [*self.products(*self.config.experiments), *other_results])
 
     def lift_local_rate_limit(self) -> None:
         """The limit of 100 jobs a second protects clusters, and no option turns it off.

@@ -1,0 +1,22 @@
+"""Snakemake deletes a job's outputs before it runs, so no input may lie in the place of one."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from normsim.experiments.config import Config
+from normsim.experiments.grid import Experiment
+from normsim.results.files import require_apart
+from normsim.text import expand_home
+
+
+def protect_inputs(config: Config, results: Iterable[str]) -> None:
+    """Those of every experiment, as one that is not asked for can lose its file to another."""
+    inputs = {path for each in config.experiments.values() for path in _files_named_by(each)}
+    if inputs:
+        require_apart({f"The result {Path(file).name}": Path(file) for file in results}, inputs)
+
+
+def _files_named_by(experiment: Experiment) -> list[Path]:
+    values = {key: [value] for key, value in experiment.fixed.items()} | experiment.sweep
+    texts = (text for key in values if experiment.model.kind(key).unread for text in values[key])
+    return [expand_home(text) for text in texts if isinstance(text, str)]
