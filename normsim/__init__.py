@@ -10,9 +10,19 @@ if TYPE_CHECKING:
     from normsim.models.sobkowicz.equations import payoffs
     from normsim.networks.files import read_network
     from normsim.plots import plot
+    from normsim.results.networks import network_of
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "payoffs", "plot", "read_network", "simulate", "simulate_axelrod", "sweep"]
+__all__ = [
+    "InputError",
+    "network_of",
+    "payoffs",
+    "plot",
+    "read_network",
+    "simulate",
+    "simulate_axelrod",
+    "sweep",
+]
 
 # Imported on first use: numba, xarray and seaborn take seconds, which `--help` must not wait for.
 _HOMES = {
@@ -22,6 +32,7 @@ _HOMES = {
     "payoffs": "models.sobkowicz.equations",
     "read_network": "networks.files",
     "plot": "plots",
+    "network_of": "results.networks",
 }
 
 

@@ -19,7 +19,7 @@ LAYERS = [
     *(
         "errors",
         "text fingerprint given progress",
-        "tables",
+        "tables positions",
         "networks",
         "parameters",
         "functions",

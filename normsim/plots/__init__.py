@@ -1,29 +1,49 @@
-"""Figures from datasets. Nothing here simulates."""
+"""Figures from datasets. Nothing here simulates, or runs code that a dataset names."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from normsim.errors import InputError
-from normsim.experiments.figure import FigureSpec
+from normsim.experiments.figure import POINT, FigureSpec
 from normsim.plots.canvas import Canvas, style
-from normsim.plots.kinds import KINDS
-from normsim.results.formats import read_dataset
+from normsim.plots.dots import distribution, scatter
+from normsim.plots.fitting import fit
+from normsim.plots.fonts import font_settings
+from normsim.plots.kinds import curves, heatmap, trajectories
+from normsim.plots.network import network
+from normsim.results.formats import as_dataset
+from normsim.results.values import columns_of
+
+KINDS: dict[str, Callable[[xr.Dataset, FigureSpec], Canvas]] = {
+    kind.__name__: kind for kind in (curves, heatmap, trajectories, distribution, scatter, network)
+}
 
 
 def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
     """Draw a dataset or a `.nc` file as a matplotlib figure. The options are a config's `plot`."""
-    if isinstance(dataset, str | Path):
-        dataset = read_dataset(dataset)
-    if not isinstance(dataset, xr.Dataset) or "replicate" not in dataset.dims:
+    dataset = as_dataset(dataset)
+    if "replicate" not in dataset.dims:
         raise InputError("plot needs a dataset from simulate or sweep, with its replicates.")
     swept = {str(dim): size for dim, size in dataset.boldness.sizes.items() if dim != "replicate"}
-    return draw(dataset, FigureSpec.of(options, swept))
+    columns = {key: dataset[key].values.tolist() for key in columns_of(dataset)}
+    spec = FigureSpec.of(options, swept, columns)
+    canvas = draw(dataset, spec)
+    if "formats" in options:
+        canvas.formats = spec.formats
+    return canvas
 
 
 def draw(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    roles = (spec.x, spec.y, spec.row, spec.col, "replicate")
-    dataset = dataset.squeeze([dim for dim in dataset.boldness.dims if dim not in roles])
-    with style():
-        return KINDS[spec.kind](dataset, spec)
+    kept = (*spec.roles, POINT, "replicate")
+    dataset = dataset.squeeze([dim for dim in dataset.boldness.dims if dim not in kept])
+    settings = font_settings(spec)
+    with style(settings):
+        canvas = KINDS[spec.kind](dataset, spec)
+        canvas.settings = settings
+        if canvas.fitted:
+            fit(canvas, spec.width)
+            canvas.check_characters()
+    return canvas

@@ -5,7 +5,7 @@ import logging
 import textwrap
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,10 @@ import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
+from normsim.errors import InputError
+from normsim.plots import fonts
 from normsim.results.files import write_bytes
 
 
@@ -52,16 +55,23 @@ MARKS = {
 STYLE: dict[Any, Any] = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper", font_scale=0.95),
-    "font.family": "DejaVu Sans",  # comes with matplotlib, and has φ and ′
+    "font.family": fonts.DEFAULT,
     "text.parse_math": False,  # a $ in a title or a file's name stays a $
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
+    "figure.titlesize": 10,
     "legend.frameon": False,
+    "svg.hashsalt": "normsim",  # or the same figure would be another file each time
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
     **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in [("size", 3), ("width", 0.7)]},
+}
+SAVING: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "tiff": {"pil_kwargs": {"compression": "tiff_lzw"}},
 }
 PANEL = (3.0, 1.75)  # inches; two columns fill a printed page's width
 
@@ -70,30 +80,55 @@ logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
 @contextmanager
-def style() -> Iterator[None]:
-    with _drawing, mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+def style(settings: Mapping[Any, Any] | None = None) -> Iterator[None]:
+    with _drawing, mpl.rc_context(STYLE | dict(settings or {})), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # check_characters says more
         yield
 
 
 class Canvas(Figure):
     """A figure that shows itself in a notebook and saves itself whole or not at all."""
 
+    fitted = False  # whether `fitting.fit` is to lay it out, by the three values below
+    heading = ""
+    handles: Sequence[Artist] = ()
+    aspect = 0.6  # a panel's height over its width
+    settings: Mapping[str, Any] | None = None  # where it departs from STYLE
+    formats: Sequence[str] = ()  # for a path without a suffix
+    warned: frozenset[str] = frozenset()
+
     def render(self, format: str, dpi: float | None = None) -> bytes:
         content = io.BytesIO()
-        undated = {"CreationDate": None} if format == "pdf" else None
-        with style():
-            self.savefig(content, format=format, dpi=dpi or self.dpi, metadata=undated)
+        with style(self.settings):
+            self.savefig(content, format=format, dpi=dpi or self.dpi, **SAVING.get(format, {}))
+            self.check_characters()
         return content.getvalue()
 
     def save(self, path: str | Path) -> None:
-        write_bytes(Path(path), self.render(Path(path).suffix.lstrip(".").lower() or "png"))
+        """In the format that the suffix names. Without one, in each of the plot's `formats`."""
+        suffix, known = Path(path).suffix[1:].lower(), self.canvas.get_supported_filetypes()
+        if self.formats and suffix not in known:
+            for format in self.formats:
+                write_bytes(Path(f"{path}.{format}"), self.render(format))
+        elif suffix and suffix not in known:
+            raise InputError(f"{path} must end in a format's name, such as .png, .pdf or .svg.")
+        else:
+            write_bytes(Path(path), self.render(suffix or "png"))
+
+    def check_characters(self) -> None:
+        for message in fonts.missing_characters(self.findobj(Text)):
+            if message not in self.warned:
+                self.warned |= {message}
+                logging.getLogger("normsim").warning("%s", message)
 
     def _repr_png_(self) -> bytes:
         return self.render("png", dpi=110)
 
     def key(self, handles: Sequence[Artist]) -> None:
         """The one legend, below the panels."""
+        self.handles = handles
+        if self.fitted:
+            return
         columns = len(handles) if self.get_figwidth() > 6 and len(handles) <= 4 else 3
         self.legend(handles=handles, loc="lower center", ncols=columns, columnspacing=1.4)
 
@@ -110,6 +145,7 @@ def panels(
     left: float = 0.65,
     title_lines: int = 1,
     height: float | None = None,
+    share_x: bool = True,
 ) -> tuple[Canvas, np.ndarray]:
     """A grid with shared axes. Margins are in inches: automatic layout would triple the time."""
     panel_width, panel_height = PANEL if columns > 1 else (5.2, 3.0 if rows == 1 else PANEL[1])
@@ -120,6 +156,7 @@ def panels(
     top, bottom = gap_y - 0.05 + 0.22 * len(heading), 0.55 + 0.22 * legend_rows
     height = top + rows * panel_height + (rows - 1) * gap_y + bottom
     canvas = Canvas(figsize=(width, height), dpi=dpi)
+    canvas.heading, canvas.aspect = title, panel_height / panel_width
     grid = {
         "left": left / width,
         "right": 1 - right / width,
@@ -128,11 +165,13 @@ def panels(
         "wspace": gap_x / panel_width,
         "hspace": gap_y / panel_height,
     }
-    axes = canvas.subplots(rows, columns, sharex=True, sharey=True, squeeze=False, gridspec_kw=grid)
+    axes = canvas.subplots(
+        rows, columns, sharex=share_x, sharey=True, squeeze=False, gridspec_kw=grid
+    )
     for ax in axes[-1]:
         ax.set_xlabel(x_label)
     for ax in axes[:, 0]:
         ax.set_ylabel(y_label)
     if heading:
-        canvas.suptitle("\n".join(heading), y=1 - 0.08 / height, fontsize=10)
+        canvas.suptitle("\n".join(heading), y=1 - 0.08 / height)
     return canvas, axes

@@ -1,7 +1,5 @@
-"""The three kinds of figure that a config can ask for: curves, heat maps and trajectories."""
+"""Figures of means: curves, heat maps and trajectories."""
 
-import itertools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,15 +8,18 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from normsim.errors import InputError
-from normsim.experiments.figure import FigureSpec
-from normsim.plots.canvas import MARKS, Canvas, Mark, panels
-from normsim.plots.labels import Axis, axis, panel_title, value_of
+from normsim.experiments.figure import POINT, FigureSpec
+from normsim.plots.canvas import MARKS, Canvas, Mark
+from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
+from normsim.plots.labels import Axis, axis
 from normsim.results.intervals import mean_interval
+from normsim.results.values import value_of
 
 GUIDE: dict[str, Any] = {"color": "0.8", "linewidth": 0.8, "zorder": 0}
 ONSET: dict[str, Any] = {"color": "0.25", "linewidth": 0.8, "linestyle": "-.", "zorder": 1}
@@ -27,64 +28,63 @@ TRAIT_RANGE = (-0.04, 1.04)
 
 def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     assert spec.x
-    names, x = _variables(dataset, spec), axis(dataset, spec.x)
+    names, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
     onset = spec.onset and x.label == "T/P"
     below = 1 + onset + bool(x.names)  # names may take two lines
-    canvas, facets = _facets(dataset, spec, x.label, "population mean", legend_rows=below)
-    for ax, panel in facets:
-        for name in names:
-            band(ax, x.positions, panel[name], MARKS[name], markers=True, joined=x.names is None)
+    y_label = mean_label(names, spec)
+    canvas, parts = facets(dataset, spec, x.label, y_label, x.names, legend_rows=below)
+    joined = x.names is None and spec.x != POINT
+    for ax, panel in parts:
+        onsets = []
+        for name, data, mark, place in series(panel, spec, names, by_hue):
+            beside = 0.5 * place if by_hue and not joined else 0
+            band(ax, x.at(data[spec.x]) + beside, data[name], mark, markers=True, joined=joined)
+            if onset and (cost := value_of(data, "enforcement_cost")) is not None:
+                onsets.append((1 - cost / value_of(data, "penalty"), mark.colour))
         if x.label == "T/P" and x.positions.min() <= 1 <= x.positions.max():
             ax.axvline(1, **GUIDE)
-        if onset and (cost := value_of(panel, "enforcement_cost")) is not None:
-            ax.axvline(1 - cost / value_of(panel, "penalty"), **ONSET)
-        _finish(ax, x, spec, names)
-    onsets = [Line2D([], [], label="predicted onset (P − E)/P", **ONSET)] if onset else []
-    canvas.key([*_legend(dataset, names, markers=True), *onsets])
+        _verticals(ax, onsets, ONSET)
+        finish(ax, x, spec, names)
+    line = [Line2D([], [], label="predicted onset (P − E)/P", **ONSET)] if onset else []
+    canvas.key([*_legend(dataset, legend_marks(names, by_hue), markers=True), *line])
     return canvas
 
 
 def trajectories(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    names = _variables(dataset, spec)
+    names, by_hue = variables(dataset, spec), hues(dataset, spec)
     if spec.log:
         dataset = dataset.drop_sel(generation=0)
-    x = Axis("generation", dataset.generation.values, None)
-    canvas, facets = _facets(dataset, spec, x.label, "population mean")
-    for ax, panel in facets:
-        for name in names:
-            band(ax, x.positions, panel[f"{name}_trajectory"], MARKS[name], markers=False)
-        _finish(ax, x, spec, names)
-    canvas.key(_legend(dataset, names, markers=False))
+    x = Axis("generation", dataset.generation.values, None, dataset.generation.values)
+    canvas, parts = facets(dataset, spec, x.label, mean_label(names, spec))
+    for ax, panel in parts:
+        for name, data, mark, _ in series(panel, spec, names, by_hue):
+            band(ax, x.positions, data[f"{name}_trajectory"], mark, markers=False)
+        finish(ax, x, spec, names)
+    canvas.key(_legend(dataset, legend_marks(names, by_hue), markers=False))
     return canvas
 
 
 def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     assert spec.x and spec.y
-    name = _variables(dataset, spec)[0]
+    name = variables(dataset, spec)[0]
     numeric = [key for key in (spec.x, spec.y) if axis(dataset, key).names is None]
     dataset = dataset.sortby(numeric) if numeric else dataset
     x, y = axis(dataset, spec.x), axis(dataset, spec.y)
-    means = dataset[name].mean("replicate")
-    low, high = (float(means.min()), float(means.max())) if name == "payoff" else (0, 1)
+    scale = colour_scale(dataset[name].mean("replicate"))
     left = 0.65 + 0.07 * max(map(len, y.names or [""]))
-    canvas, facets = _facets(
-        dataset, spec, x.label, y.label, legend_rows=bool(x.names), right=0.9, left=left
+    canvas, parts = facets(
+        dataset, spec, x.label, y.label, x.names, legend_rows=bool(x.names), right=0.9, left=left
     )
-    colours = sns.color_palette("rocket_r", as_cmap=True)
-    for ax, panel in facets:
-        cells = panel[name].mean("replicate").transpose(spec.y, spec.x)
-        edges = _edges(x.positions, spec.log), _edges(y.positions, log=False)
-        mesh = ax.pcolormesh(*edges, cells, cmap=colours, vmin=low, vmax=high, rasterized=True)
-        _finish(ax, x, spec, [])
+    edges = _edges(x.positions, spec.log), _edges(y.positions, log=False)
+    for ax, panel in parts:
+        for _, data, _, _ in series(panel, spec, [name], {}):
+            cells = data[name].mean("replicate").transpose(spec.y, spec.x)
+            ax.pcolormesh(*edges, cells, colorizer=scale.colorizer, rasterized=True)
+        finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)
-    colour_bar(canvas, mesh, f"mean {MARKS[name].label}")
+    colour_bar(canvas, scale, f"mean {MARKS[name].label}")
     return canvas
-
-
-KINDS: dict[str, Callable[[xr.Dataset, FigureSpec], Canvas]] = {
-    kind.__name__: kind for kind in (curves, heatmap, trajectories)
-}
 
 
 def band(
@@ -104,8 +104,18 @@ def band(
     sns.lineplot(x=x, y=mean, estimator=None, legend=False, ax=ax, **look)
 
 
-def _legend(dataset: xr.Dataset, names: list[str], markers: bool) -> list[Artist]:
-    lines = [MARKS[name].handle(markers) for name in names]
+def _verticals(ax: Axes, places: list[tuple[Any, str]], look: dict[str, Any]) -> None:
+    """Lines at places on the x axis. One that a single hue has, among several, takes its colour."""
+    colours: dict[float, set[str]] = {}
+    for place, colour in places:
+        colours.setdefault(place, set()).add(colour)
+    differ = len({frozenset(each) for each in colours.values()}) > 1
+    for place, each in colours.items():
+        ax.axvline(place, **(look | {"color": min(each)} if differ and len(each) == 1 else look))
+
+
+def _legend(dataset: xr.Dataset, marks: list[Mark], markers: bool) -> list[Artist]:
+    lines = [mark.handle(markers) for mark in marks]
     interval = Patch(color="0.5", alpha=0.3, linewidth=0, label="95% interval")
     return [*lines, *([interval] if dataset.sizes["replicate"] > 1 else [])]
 
@@ -124,39 +134,28 @@ def _power_of_ten(value: float, _: int) -> str:
     return "10" + f"{np.log10(value):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
+def colour_scale(values: xr.DataArray) -> ScalarMappable:
+    """From 0 to 1 for a trait, and over its range for the payoff."""
+    low, high = (float(values.min()), float(values.max())) if values.name == "payoff" else (0, 1)
+    if low == high:
+        low, high = low - 0.5, high + 0.5
+    return ScalarMappable(Normalize(low, high), sns.color_palette("rocket_r", as_cmap=True))
+
+
 def colour_bar(canvas: Canvas, colours: ScalarMappable, label: str) -> None:
     """Right of all panels."""
+    if canvas.fitted:
+        canvas.set_layout_engine("constrained")
+        rows = len({ax.get_position().y0 for ax in canvas.axes})
+        canvas.colorbar(colours, ax=canvas.axes, label=label, aspect=25 * rows, pad=0.02)
+        return
     first, last = canvas.axes[0].get_position(), canvas.axes[-1].get_position()
     inch = 1 / canvas.get_figwidth()
     bar = canvas.add_axes((last.x1 + 0.15 * inch, last.y0, 0.12 * inch, first.y1 - last.y0))
     canvas.colorbar(colours, cax=bar, label=label)
 
 
-def _variables(dataset: xr.Dataset, spec: FigureSpec) -> list[str]:
-    present = [name for name in MARKS if name in dataset]
-    for name in set(spec.variables or ()) - set(present):
-        raise InputError(f"The plot asks for {name}, but this game has only {', '.join(present)}.")
-    return list(spec.variables or [name for name in present if name != "payoff"])
-
-
-def _facets(
-    dataset: xr.Dataset, spec: FigureSpec, x_label: str, y_label: str, **margins: Any
-) -> tuple[Canvas, list[tuple[Axes, xr.Dataset]]]:
-    sizes = {key: dataset.sizes[key] for key in (spec.row, spec.col) if key}
-    cells = itertools.product(*map(range, sizes.values()))
-    parts = [dataset.isel(dict(zip(sizes, cell, strict=True))) for cell in cells]
-    titles = [panel_title(part, list(sizes)) for part in parts]
-    shape = sizes.get(spec.row or "", 1), sizes.get(spec.col or "", 1)
-    lines = 1 + max(title.count("\n") for title in titles)
-    canvas, axes = panels(
-        *shape, x_label, y_label, spec.title, spec.dpi, title_lines=lines, **margins
-    )
-    for ax, title in zip(axes.flat, titles, strict=True):
-        ax.set_title(title, y=1)
-    return canvas, list(zip(axes.flat, parts, strict=True))
-
-
-def _finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
+def finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
     if x.names:
         ax.set_xticks(x.positions, [name.replace(" ", "\n", 1) for name in x.names])
         ax.set_xlim(-0.5, len(x.names) - 0.5)

@@ -1,37 +1,48 @@
 """Parameters as a reader of the paper knows them: T/P, E/P′, φ, f and the neighbours."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from normsim.experiments.figure import POINT
 from normsim.models import MODELS
+from normsim.models.sobkowicz.parameters import GAMES
 from normsim.parameters.fields import as_text
+from normsim.results.values import columns_of, select, value_of, values_of
 
 RATIOS = {"treasure": ("T/P", "penalty"), "enforcement_cost": ("E/P′", "meta_penalty")}
 WORDS = ("topology", "game", "coupling")  # their values speak for themselves
+VERBATIM = ("game", "coupling", "start", "changes", POINT)  # these may hold a user's own text
 TITLE_WIDTH = 50
+MOST_DESCRIBED = 8  # points along an axis; more are numbered
 
 
 class Axis(NamedTuple):
     label: str
     positions: np.ndarray
     names: list[str] | None  # of the positions, if the values are text
+    values: np.ndarray  # at the positions
 
-
-def value_of(data: xr.Dataset, key: str) -> Any:
-    """A parameter's one value in `data`. None if it has several, or the model lacks it."""
-    if key in data.coords:
-        return data[key].item() if data[key].size == 1 else None
-    value = data.attrs.get(key)
-    return value.item() if isinstance(value, np.generic) else value
+    def at(self, coordinate: xr.DataArray | xr.Variable) -> np.ndarray:
+        return self.positions[pd.Index(self.values).get_indexer(coordinate.values.ravel())]
 
 
 def _ratio(data: xr.Dataset, key: str) -> tuple[str, float] | None:
-    if key not in RATIOS or (key == "enforcement_cost" and value_of(data, "game") != "metanorms"):
+    if key not in RATIOS:
         return None
-    name, divisor = RATIOS[key][0], value_of(data, RATIOS[key][1])
+    name, below = RATIOS[key]
+    games = set(values_of(data, "game"))
+    if games - set(GAMES):  # a user's game has only the parameters that it takes
+        takes = str(data.attrs.get("game_takes", "")).split()
+        if key not in takes or below not in takes:
+            return None
+    if key == "enforcement_cost" and (not games or games & {"norms", "bounty"}):
+        return None
+    divisor = value_of(data, below)
     return (name, divisor) if divisor else None
 
 
@@ -41,24 +52,30 @@ def _symbol(data: xr.Dataset, key: str) -> str | None:
 
 
 def axis(data: xr.Dataset, key: str) -> Axis:
-    values, words = data[key].values, key.replace("_", " ")
+    values, words = values_of(data, key), key.replace("_", " ")
+    if key == POINT and len(values) <= MOST_DESCRIBED:
+        names = [setting(select(data, key, value), key, columns_of(data)) for value in values]
+        return Axis(words, np.arange(len(values)), names, values)
     if values.dtype.kind not in "if":
-        return Axis(words, np.arange(len(values)), [_short(key, value) for value in values])
+        return Axis(words, np.arange(len(values)), [_short(key, each) for each in values], values)
     if ratio := _ratio(data, key):
-        return Axis(ratio[0], values / ratio[1], None)
-    return Axis(f"{words} {_symbol(data, key) or ''}".strip(), values, None)
+        return Axis(ratio[0], values / ratio[1], None, values)
+    return Axis(f"{words} {_symbol(data, key) or ''}".strip(), values, None, values)
 
 
 def _short(key: str, value: Any) -> str:
     text = f"{value:g}" if isinstance(value, float) else as_text(value)
     if key == "network":
         return text if len(text) <= 30 else "…" + text[-29:]
-    return text.replace("_", " ")
+    return text if key in VERBATIM else text.replace("_", " ")
 
 
-def setting(data: xr.Dataset, key: str) -> str:
-    """One value of a swept parameter, such as `E/P′ = 2/3`."""
+def setting(data: xr.Dataset, key: str, columns: Sequence[str] = ()) -> str:
+    """One value of a swept parameter, such as `E/P′ = 2/3`. A table's point has its `columns`."""
     value = value_of(data, key)
+    if key == POINT:
+        named = isinstance(value, str) or not columns
+        return str(value) if named else ", ".join(setting(data, column) for column in columns)
     if ratio := _ratio(data, key):
         exact = value / ratio[1]
         simple = Fraction(exact).limit_denominator(9)
@@ -69,10 +86,14 @@ def setting(data: xr.Dataset, key: str) -> str:
     return f"{_symbol(data, key) or key.replace('_', ' ')} = {_short(key, value)}"
 
 
-def panel_title(panel: xr.Dataset, keys: list[str]) -> str:
+def panel_title(panel: xr.Dataset, keys: list[str], columns: Sequence[str] = ()) -> str:
     """What sets the panel apart, and below it the network's density."""
     density = "" if "mean_degree" in keys else _density(panel)
-    own = [setting(panel, key) for key in keys if key != "filling_factor" or "φ" not in density]
+    own = [
+        setting(panel, key, columns)
+        for key in keys
+        if key != "filling_factor" or "φ" not in density
+    ]
     line = ", ".join(own)
     return "\n".join(filter(None, [*(own if len(line) > TITLE_WIDTH else [line]), density]))
 

@@ -37,6 +37,15 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
         table.to_csv(temporary, index=False, encoding="utf-8", lineterminator="\n")
 
 
+def as_dataset(given: xr.Dataset | str | Path) -> xr.Dataset:
+    dataset = read_dataset(given) if isinstance(given, str | Path) else given
+    if not isinstance(dataset, xr.Dataset) or "boldness" not in dataset:
+        raise InputError(
+            "This needs a dataset from simulate or sweep, with its replicates, or a .nc file."
+        )
+    return dataset
+
+
 def read_dataset(path: str | Path) -> xr.Dataset:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. Check the name and the folder.")

@@ -14,7 +14,10 @@ from normsim.experiments.grid import Experiment
 from normsim.fingerprint import code_fingerprint, digest
 from normsim.parameters.fields import as_text
 
-DRAWING_CODE = ("plots/*.py", "results/intervals.py")
+DRAWING_CODE = (
+    *("plots/*.py", "positions.py", "results/intervals.py"),
+    *("results/values.py", "results/*networks.py"),
+)
 
 
 def made_by(recipe: str, file: str) -> bool:

@@ -1,0 +1,96 @@
+"""Where to draw a network's agents. It needs no plotting library, and decides no result."""
+
+import math
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial import KDTree
+
+ONE_FILE = 150  # agents that fit on a circle side by side
+PIVOTS = 30
+STEPS = 80
+NEAR, FAR = 8, 40  # agents that repel one in a step: the closest, and a sample of the rest
+
+
+def positions(agents: int, links: np.ndarray, topology: str | None = None) -> np.ndarray:
+    """Each agent's x and y, from −1 to 1. `topology` is None for a user's network."""
+    if topology in ("nearest_neighbour", "small_world", "complete"):
+        places = _ring(agents)
+    elif topology == "lattice":
+        row, column = np.divmod(np.arange(agents), round(math.sqrt(agents)))
+        places = column - 1j * row
+    elif topology:  # random and scale-free networks have no shape to find
+        places = _hubs_inside(np.bincount(links.ravel(), minlength=agents))
+    else:
+        places = _by_forces(agents, links)
+    xy = _as_pairs(places)
+    xy -= (xy.min(axis=0) + xy.max(axis=0)) / 2
+    return xy / (np.abs(xy).max() or 1)
+
+
+def dot_size(xy: np.ndarray) -> float:
+    """A diameter at which most dots do not overlap, and none is too small to see."""
+    gaps = KDTree(xy).query(xy, k=2)[0][:, 1]
+    return float(np.clip(0.9 * np.median(gaps), 0.012, 0.07))
+
+
+def _as_pairs(places: np.ndarray) -> np.ndarray:
+    return np.column_stack([places.real, places.imag])
+
+
+def _ring(agents: int) -> np.ndarray:
+    """A large ring winds in and out, so that every agent shows and stays beside its neighbours."""
+    depth = 1 if agents <= ONE_FILE else math.ceil(math.sqrt(agents / 20))
+    spokes = -(-agents // depth)
+    spoke, along = np.divmod(np.arange(agents), depth)
+    inwards = np.where(spoke % 2, depth - 1 - along, along)
+    return 1j * (1 - inwards * 5 / spokes) * np.exp(-2j * np.pi * spoke / spokes)
+
+
+def _hubs_inside(degrees: np.ndarray) -> np.ndarray:
+    """Evenly over a disc, as a sunflower's seeds lie."""
+    rank = np.argsort(np.argsort(-degrees, kind="stable"))
+    return np.sqrt(rank + 0.5) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * rank)
+
+
+def _by_forces(agents: int, links: np.ndarray) -> np.ndarray:
+    """Links pull and agents repel, after Fruchterman and Reingold. Places are complex numbers.
+
+    networkx's layouts visit every pair of agents, which takes too long for thousands of them.
+    """
+    rng = np.random.default_rng(0)
+    radius = math.sqrt(agents)
+    places = radius * (_outline(agents, links, rng) + rng.normal(0, 0.05, (agents, 2)) @ [1, 1j])
+    first, second = links.T
+    strength = math.sqrt(
+        agents / max(len(links), agents)
+    )  # or a dense network would shrink to a knot
+    for reach in np.geomspace(radius / 4, 0.05, STEPS):
+        xy = _as_pairs(places)
+        near = KDTree(xy).query(xy, k=min(NEAR + 1, agents))[1]
+        far = rng.choice(agents, min(FAR, agents), replace=False)
+        force = _push(places[:, None] - places[near], 1e-4) - 0.5 * places
+        force += _push(places[:, None] - places[far], agents / len(far)) * agents / len(far)
+        pull = strength * (places[second] - places[first])
+        pull *= np.sqrt(np.abs(pull)) * 2
+        np.add.at(force, first, pull)
+        np.subtract.at(force, second, pull)
+        places += force * reach / np.maximum(np.abs(force), reach)
+    return places
+
+
+def _push(apart: np.ndarray, softening: float) -> np.ndarray:
+    return (apart / (apart.real**2 + apart.imag**2 + softening)).sum(axis=1)
+
+
+def _outline(agents: int, links: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A start without folds: the two main axes of the distances to a few agents."""
+    graph = coo_array((np.ones(len(links)), tuple(links.T)), shape=(agents, agents)).tocsr()
+    pivots = rng.choice(agents, min(PIVOTS, agents), replace=False)
+    steps = shortest_path(graph, directed=False, unweighted=True, indices=pivots).T
+    squares = np.minimum(steps, steps[np.isfinite(steps)].max() + 1) ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    axes = np.linalg.svd(squares, full_matrices=False)[0]
+    return (axes[:, 0] + 1j * axes[:, 1]) * math.sqrt(agents / 2)

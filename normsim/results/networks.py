@@ -1,0 +1,84 @@
+"""The network that a replicate ran on, from what its dataset says. Nothing is simulated."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from normsim.errors import InputError
+from normsim.models import MODELS, simulator_of
+from normsim.parameters import Point
+from normsim.parameters.fields import UNSET, whole
+from normsim.parameters.point import read_value
+from normsim.results.formats import as_dataset
+from normsim.results.stored_networks import stored_network
+from normsim.results.values import value_of, values_of
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+GENERATING = ("topology", "agents", "filling_factor", "degree_reading", "mean_degree", "rewiring")
+
+
+class Wiring(NamedTuple):
+    names: list[Any]  # as the dataset labels the agents
+    links: np.ndarray  # none are listed for the complete graph
+    topology: str | None  # None for a user's network
+
+
+def network_of(dataset: xr.Dataset | str | Path, replicate: int = 0) -> "nx.Graph":
+    """A replicate's network. Of a sweep, first select among the values that shape the network."""
+    import networkx as nx
+
+    names, links, topology = wiring(as_dataset(dataset), replicate)
+    graph = nx.complete_graph(names) if topology == "complete" else nx.empty_graph(names)
+    graph.add_edges_from((names[a], names[b]) for a, b in links.tolist())
+    return graph
+
+
+def wiring(data: xr.Dataset, replicate: int) -> Wiring:
+    point: Any = network_point(data)
+    replicate = read_value("replicate", replicate, whole(0, point.replicates - 1))
+    if point.network:
+        names, topology = point.network.names, None
+    else:
+        names, topology = list(range(point.agents)), point.topology
+    made_with = data.attrs.get("numpy_version", np.__version__)
+    if topology in ("small_world", "random", "scale_free") and made_with != np.__version__:
+        logging.getLogger("normsim").warning(
+            "The dataset's networks were drawn by NumPy %s. This is %s, whose draws may differ; "
+            "`normsim verify` tells.",
+            made_with,
+            np.__version__,
+        )
+    simulator: Any = simulator_of(point.model)
+    stacked = simulator.replicate_networks(point, range(replicate, replicate + 1))
+    offsets, ends = (part[0].astype(np.int64) for part in stacked)
+    starts = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return Wiring(names, np.column_stack([starts, ends])[starts < ends], topology)
+
+
+def network_point(data: xr.Dataset) -> Point:
+    """A point with the dataset's networks. All else is at its default, so no game is loaded."""
+    model = MODELS.get(data.attrs.get("model", ""))
+    if model is None or "network" not in model.model_fields:
+        raise InputError(f"The dataset's model, {data.attrs.get('model')}, has no network.")
+    label = _one(data, "network")
+    keys = ("seed", *(GENERATING if label == UNSET else ["shuffle"]))
+    values = {key: _one(data, key) for key in keys if len(values_of(data, key))}
+    if label != UNSET:
+        values["network"] = stored_network(data, label)
+    return model.of(values | {"replicates": max(values_of(data, "replicates"))})
+
+
+def _one(data: xr.Dataset, key: str) -> Any:
+    value = value_of(data, key)
+    if value is None:
+        dim = data[key].dims[0] if key in data.coords else key
+        raise InputError(
+            f"The dataset has several values of {key}, and so several networks. "
+            f"Select one, as with dataset.isel({dim}=0)."
+        )
+    return value

@@ -1,0 +1,59 @@
+"""Users' networks inside a dataset, so that it can be drawn and verified without their files.
+
+They are one attribute. As variables they would multiply the rows of `dataset.to_dataframe()`.
+"""
+
+import json
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from normsim.errors import InputError
+from normsim.experiments.figure import MAX_LINKS
+from normsim.networks.given import FROM_PYTHON, GivenNetwork, given_network
+
+ATTRIBUTE = "network_links"
+
+
+def as_attribute(networks: Iterable[Any]) -> str:
+    entries: dict[str, dict[str, Any]] = {}
+    for network in networks:
+        entry = entries[network.source] = {"file": network.path is not None}
+        if max(len(network.links), len(network.names)) <= MAX_LINKS:
+            entry |= {"names": network.names, "links": network.links.tolist()}
+    return json.dumps(entries, separators=(",", ":"))
+
+
+def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> GivenNetwork:
+    """The dataset's own copy if it has one, unless `from_file` and the label names a file."""
+    is_file, copy = _read(data.attrs.get(ATTRIBUTE, "{}")).get(label, (label != FROM_PYTHON, None))
+    network = given_network(label) if is_file and (from_file or not copy) else copy
+    if network is None:
+        raise InputError(
+            "The network was given in Python, and the dataset has no copy of it: it is from "
+            f"normsim 1.0, or the network has more than {MAX_LINKS:,} links or agents."
+        )
+    if network.digest not in data.attrs.get("network_digests", ""):
+        raise InputError(f"{network} has other links than when the dataset was made.")
+    return network
+
+
+@lru_cache(maxsize=1)
+def _read(attribute: str) -> dict[str, tuple[bool, GivenNetwork | None]]:
+    try:
+        return {
+            label: (entry["file"], _network(label, entry) if "links" in entry else None)
+            for label, entry in json.loads(attribute).items()
+        }
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
+        raise InputError(f"The dataset's attribute {ATTRIBUTE} is damaged.") from None
+
+
+def _network(label: str, entry: dict[str, Any]) -> GivenNetwork:
+    names, links = list(entry["names"]), np.array(entry["links"], np.int32).reshape(-1, 2)
+    if ((links < 0) | (links >= len(names))).any():
+        raise ValueError
+    return GivenNetwork(label, names, links, f"{label}: read from the dataset.")
