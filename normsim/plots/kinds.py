@@ -79,7 +79,7 @@ def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     for ax, panel in parts:
         for _, data, _, _ in series(panel, spec, [name], {}):
             cells = data[name].mean("replicate").transpose(spec.y, spec.x)
-            ax.pcolormesh(*edges, cells, colorizer=scale.colorizer, rasterized=True)
+            ax.pcolormesh(*edges, cells, cmap=scale.cmap, rasterized=True).set_norm(scale.norm)
         finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)

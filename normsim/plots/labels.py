@@ -9,8 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from normsim.experiments.figure import POINT
-from normsim.models import MODELS
-from normsim.models.sobkowicz.parameters import GAMES
+from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters.fields import as_text
 from normsim.results.values import columns_of, select, value_of, values_of
 
@@ -36,7 +35,9 @@ def _ratio(data: xr.Dataset, key: str) -> tuple[str, float] | None:
         return None
     name, below = RATIOS[key]
     games = set(values_of(data, "game"))
-    if games - set(GAMES):  # a user's game has only the parameters that it takes
+    if games - set(
+        DEFAULT_MODEL.kind("game").words
+    ):  # a user's game has only the parameters that it takes
         takes = str(data.attrs.get("game_takes", "")).split()
         if key not in takes or below not in takes:
             return None
