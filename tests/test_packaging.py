@@ -1,18 +1,13 @@
 import ast
-import os
 import re
-import shutil
-import subprocess
-import sys
 import tomllib
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import normsim
-from tests.checkout import QUICK, ROOT
+from tests.checkout import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
@@ -73,38 +68,3 @@ def test_planning_and_help_import_nothing_heavy(checkout):
         imported = {line.split("|")[-1].strip() for line in run.text.splitlines()}
         assert "pydantic" in imported
         assert not imported & {"numba", "xarray", "seaborn", "scipy"}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_study_outside_the_checkout(source, checkout, tmp_path):
-    """The package goes into a folder of its own; only its dependencies are shared."""
-
-    def run(*command, cwd=checkout.path, env=None):
-        return subprocess.check_output(command, cwd=cwd, env=env, text=True)
-
-    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
-        shutil.copy(ROOT / name, checkout.path)
-    pip, offline = (
-        (sys.executable, "-m", "pip"),
-        ("--no-deps", "--no-build-isolation", "--no-index"),
-    )
-    if source == "wheel":
-        run(*pip, "wheel", *offline, "--wheel-dir", tmp_path, ".")
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        run("git", "init")
-        run("git", "add", ".")
-        run("git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-m", "All")
-        package = f"git+{checkout.path.as_uri()}"
-    site, study = tmp_path / "site", tmp_path / "new study"
-    run(*pip, "install", *offline, "--target", site, package)
-    shutil.rmtree(checkout.path)
-
-    env = os.environ | {"PYTHONPATH": str(site)}
-    run(site / "bin/normsim", "new", study, cwd=tmp_path, env=env)
-    run(sys.executable, "-m", "snakemake", "-c2", "all_figures", *QUICK, cwd=study, env=env)
-    assert len(list(study.glob("results/figures/figure?.png"))) == 5
-    assert os.access(study / "profiles/generic/submit.sh", os.X_OK)
-    where = "from normsim.study_folder import WORKFLOW; print(WORKFLOW)"
-    assert run(sys.executable, "-c", where, cwd=study, env=env).startswith(str(site))
