@@ -1,5 +1,6 @@
 """Two made-up worlds on the config's grids: every claim is true in one, and false in the other."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -73,10 +74,10 @@ def false_world(name, p):
     return (0.9,) * 3 if p.start != "random" or p.levels == "continuous" else (0.2,) * 3
 
 
-def dataset(name, world, noise=0.005, **fixed):
-    experiment = CONFIG.experiments[name]
+def dataset(name, world, config=CONFIG, noise=0.005, **fixed):
+    experiment = config.experiments[name]
     experiment = replace(experiment, fixed=experiment.fixed | fixed)
-    name = name.removesuffix("_readings").removesuffix("_lengths")
+    name = re.sub("(_precise|_all)?_readings$|_lengths$", "", name)
     rng = np.random.default_rng(1)
 
     def result_of(point):
@@ -86,7 +87,7 @@ def dataset(name, world, noise=0.005, **fixed):
         for variable, dims in layout_of(point).variables(point).items():
             trait = variable.removeprefix("agent_").removesuffix("_trajectory")
             values = np.full([sizes[dim] for dim in dims], float(means.get(trait, 0)))
-            if variable.endswith("_snapshots") and world is true_world:
+            if variable.endswith("_snapshots") and world(name, point) == true_world(name, point):
                 values[..., :200] = 1  # one lasting pocket
             elif name == "complete_agents" and world is false_world:
                 values = rng.integers(0, 11, values.shape) / 10

@@ -12,7 +12,6 @@ from normsim.claims.checks import Check, at_least, at_most, within
 from normsim.claims.claim import Evidence
 from normsim.claims.sensitivity import alternatives
 from normsim.claims.verdicts import FAIL, OPEN, PASS, verdict
-from normsim.report.parts import run_length_dependence
 from tests.made_up import COLLAPSED, Datasets, false_world, true_world
 
 ALL = {claim.name: claim for part in CLAIMS.values() for claim in part}
@@ -98,16 +97,6 @@ def test_the_null_of_clustering_is_the_mean_over_shuffles():
     shares = agents.breakers_at(xr.DataArray(shuffles, dims=("shuffle", "agent")), [1])
     error = float(shares.std()) / math.sqrt(4000)
     assert float(shares.mean()) == pytest.approx(float(agents.shuffled(pocket)), abs=4 * error)
-
-
-def test_run_length_dependence():
-    def true_until_2000(name, point):
-        return (true_world if point.generations <= 2000 else false_world)(name, point)
-
-    claim = ALL["exclusive_pure_ends"]
-    found = run_length_dependence(claim, "text", Datasets(true_until_2000))
-    assert found == {"by_length": ["holds", "holds", "does not hold"], "depends_on_length": True}
-    assert not run_length_dependence(claim, "text", TRUE)["depends_on_length"]
 
 
 def test_sensitivity_finds_the_choice_that_matters():

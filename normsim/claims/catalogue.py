@@ -1,9 +1,9 @@
-"""All claims, by the part of the report that judges them."""
+"""All claims, by the part of the report that judges them first."""
 
 from normsim.claims import axelrod, complete_graph, figures, prose
 
 _GROUPS = {
-    "replication": [complete_graph.GROUP, *figures.GROUPS, prose.GROUP],
+    "replication": [complete_graph.GROUP, *figures.GROUPS, *prose.GROUPS],
     "axelrod": axelrod.GROUPS,
 }
 CLAIMS = {

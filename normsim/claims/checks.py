@@ -10,10 +10,9 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from normsim.claims.verdicts import FAIL, OPEN, PASS
+from normsim.claims.verdicts import FAIL, FEWEST_REPLICATES, OPEN, PASS
 
 RESAMPLES = 2000
-FEWEST_REPLICATES = 5  # a bootstrap of fewer says too little about their spread
 
 
 class Range(NamedTuple):
@@ -45,6 +44,10 @@ class Effect(NamedTuple):
     estimate: float
     low: float
     high: float
+
+    def stretched(self, factor: float) -> "Effect":
+        low, high = (self.estimate + factor * (end - self.estimate) for end in self[2:])
+        return self._replace(low=low, high=high)
 
 
 @dataclass(frozen=True)

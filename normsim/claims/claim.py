@@ -1,7 +1,7 @@
 """A claim, the evidence that it may look at, and the verdict that follows from its checks."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
@@ -17,22 +17,15 @@ ANY_READING = "any"  # for claims that involve no filling factor
 
 @dataclass(frozen=True)
 class Evidence:
-    """The datasets under one degree reading, at the config's run length or at a variant's."""
+    """The datasets under one degree reading."""
 
     datasets: Datasets
     reading: str = ANY_READING
-    length: int | None = None  # an index into the run lengths of NAME_lengths
 
     def dataset(self, name: str) -> xr.Dataset:
-        if self.length is None:
-            data = self.datasets[f"{name}_readings" if name in ON_NETWORKS else name]
-        else:
-            data = self.datasets[f"{name}_lengths"].isel(generations=self.length)
-        if "degree_reading" in data.dims:
-            data = data.sel(degree_reading=self.reading)
-        for dim in {"generation", "snapshot"} & set(data.dims) if self.length is not None else ():
-            data = data.dropna(dim, how="all", subset=[n for n in data if dim in data[n].dims])
-        return data
+        on_networks = name.removesuffix("_precise") in ON_NETWORKS
+        data = self.datasets[f"{name}_readings" if on_networks else name]
+        return data.sel(degree_reading=self.reading) if "degree_reading" in data.dims else data
 
     def __getitem__(self, name: str) -> xr.Dataset:
         """With T/P, in rising order, as the dimension `ratio`."""
@@ -55,6 +48,7 @@ class Claim:
     picture: str  # the name of the view that shows its data
     readings: tuple[str, ...]
     criterion: Criterion
+    ours: bool = False  # it goes beyond its source, and does not count for or against that
 
     def judge(self, evidence: Evidence) -> "Judgement":
         try:
@@ -69,8 +63,8 @@ class Claim:
 class Group:
     """Claims under one heading. Decorate a criterion with `claim` to add it."""
 
-    def __init__(self, title: str, on_networks: bool = True) -> None:
-        self.title = title
+    def __init__(self, title: str, on_networks: bool = True, ours: bool = False) -> None:
+        self.title, self.ours = title, ours
         self.readings = READINGS if on_networks else (ANY_READING,)
         self.claims: list[Claim] = []
 
@@ -78,7 +72,7 @@ class Group:
         def add(criterion: Criterion) -> Criterion:
             name = criterion.__name__
             self.claims.append(
-                Claim(name, self.title, source, words, picture, self.readings, criterion)
+                Claim(name, self.title, source, words, picture, self.readings, criterion, self.ours)
             )
             return criterion
 
@@ -97,3 +91,12 @@ class Judgement:
     def deciding(self) -> Outcome:
         """The check that is worst for the claim."""
         return max(self.outcomes, key=lambda outcome: outcome.badness(outcome.worst))
+
+    def stretched(self, factor: float) -> "Judgement":
+        """With intervals that are `factor` times as wide."""
+        return Judgement(
+            [
+                replace(outcome, effects=[effect.stretched(factor) for effect in outcome.effects])
+                for outcome in self.outcomes
+            ]
+        )

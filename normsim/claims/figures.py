@@ -22,6 +22,7 @@ from normsim.claims.curves import (
     change,
     traits,
 )
+from normsim.experiments.readings import QUORUMS
 
 GROUPS = ONE, TWO, THREE, FOUR, FIVE = [Group(f"Figure {number}") for number in range(1, 6)]
 SPARSE, DENSE = 0.005, 0.02
@@ -34,9 +35,15 @@ def _denser(values: xr.DataArray) -> xr.DataArray:
     return change(values, "filling_factor", SPARSE, DENSE)
 
 
+def _three_quorums(data: Evidence) -> xr.DataArray:
+    """Boldness in the three rows of Figure 3, under the reading of the quorum that was run."""
+    b = data["figure3"].boldness
+    return b.sel(enforcers=QUORUMS["at_least" if 1 in b.enforcers else "more_than"])
+
+
 @ONE.claim("§1.2.3", "figure1", "The three topologies give the same curves.")
 def topologies_agree(data: Evidence) -> Iterator[Check]:
-    means = bands(traits(data["figure1"]))
+    means = bands(traits(data["figure1_precise"]))
     for other in ("nearest_neighbour", "random"):
         difference = change(means, "topology", "small_world", other)
         yield Check(
@@ -84,7 +91,8 @@ def few_neighbours_shift_step(data: Evidence) -> Iterator[Check]:
     yield Check(
         f"T/P where b passes 0.5, at φ = {SPARSE}", sparse, at_most(1 - NOTICEABLE), curves.step
     )
-    yield Check(f"the same, {DENSER}", b, LARGER, lambda mean: _denser(curves.step(mean)))
+    what = f"T/P where b passes 0.5, {DENSER}"
+    yield Check(what, b, LARGER, lambda mean: _denser(curves.step(mean)))
 
 
 @TWO.claim(
@@ -105,7 +113,7 @@ def step_at_effective_deterrent(data: Evidence) -> Iterator[Check]:
 
 @TWO.claim("§1.2.4", "figure2", "At E = 2, v grows with T even far below P.")
 def vengefulness_depends_on_treasure(data: Evidence) -> Iterator[Check]:
-    v = bands(data["figure2"].vengefulness.sel(enforcement_cost=2))
+    v = bands(data["figure2_precise"].vengefulness.sel(enforcement_cost=2))
     for phi in v.filling_factor.values:
         growth = change(v.sel(filling_factor=phi), "band", LOW, MIDDLE)
         yield Check(f"v at {MIDDLE} minus at {LOW}, at φ = {phi:g}", growth, LARGER)
@@ -114,15 +122,15 @@ def vengefulness_depends_on_treasure(data: Evidence) -> Iterator[Check]:
 @THREE.claim("§1.3", "figure3", "A larger quorum moves the regime of high b further down.")
 def quorum_shifts_step(data: Evidence) -> Iterator[Check]:
     for cost in COSTS:
-        b = data["figure3"].boldness.sel(enforcement_cost=cost, enforcers=[1, 2, 3])
+        b = _three_quorums(data).sel(enforcement_cost=cost)
         what = f"shift in the T/P where b passes 0.5, for each further enforcer, at E = {cost}"
         yield Check(what, b, SMALLER, lambda mean: curves.step(mean).diff("enforcers"))
 
 
 @THREE.claim("§1.3", "figure3", "A larger quorum brings no radical change: both regimes remain.")
 def quorum_keeps_shape(data: Evidence) -> Iterator[Check]:
-    rise = change(bands(data["figure3"].boldness), "band", LOW, ABOVE)
-    for quorum in (2, 3):
+    rise = change(bands(_three_quorums(data)), "band", LOW, ABOVE)
+    for quorum in rise.enforcers.values[1:]:
         what = f"b at {ABOVE} minus at {LOW}, with {quorum} enforcers"
         yield Check(what, rise.sel(enforcers=quorum), at_least(0.5))
 

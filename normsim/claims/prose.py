@@ -7,15 +7,25 @@ from normsim.claims.checks import Check, at_least, within
 from normsim.claims.claim import Evidence, Group
 from normsim.claims.curves import COSTS, LEVEL, NOTICEABLE, TRAITS, bands, change, largest, traits
 
-GROUP = Group("In the text")
+GROUPS = GROUP, BEYOND = Group("In the text"), Group("Beyond the paper", ours=True)
 
 
-@GROUP.claim("§1.2.2", "starts", "Given mutation, the start does not matter.")
+def _ends_as_after_a_random_start(data: Evidence, start: str) -> Check:
+    what = f"traits after the start (b, v, v′) = {start}, minus after a random start"
+    return Check(what, change(traits(data["starts"]), "start", "random", start), within(LEVEL))
+
+
+@GROUP.claim("§1.2.2", "starts", "Given mutation, the paper's two pure starts end as a random one.")
 def start_does_not_matter(data: Evidence) -> Iterator[Check]:
-    ends = traits(data["starts"])
-    for start in ("(0, 1, 0)", "(1, 1, 0)", "(1, 0, 0)"):
-        what = f"traits after the start (b, v, v′) = {start}, minus after a random start"
-        yield Check(what, change(ends, "start", "random", start), within(LEVEL))
+    for start in ("(0, 1, 0)", "(1, 1, 0)"):
+        yield _ends_as_after_a_random_start(data, start)
+
+
+@BEYOND.claim(
+    "our extension of §1.2.2", "starts", "A bold start with nobody watching ends as a random one."
+)
+def unwatched_start_does_not_matter(data: Evidence) -> Iterator[Check]:
+    yield _ends_as_after_a_random_start(data, "(1, 0, 0)")
 
 
 @GROUP.claim(

@@ -38,10 +38,9 @@ def alternatives(datasets: Datasets) -> Iterator[Alternative]:
         data["figure1"].sel(ring),
         text["figure1"].sel(ring),
     )
-    lengths = datasets["figure1_lengths"].generations.values
-    short, usual, long = (
-        Evidence(datasets, "definition", index)["figure1"].sel(ring) for index in (0, -2, -1)
-    )
+    varied = data["figure1_lengths"].sel(ring)
+    lengths = varied.generations.values
+    short, usual, long = (varied.isel(generations=index) for index in (0, -2, -1))
     yield Alternative("Run length", f"{lengths[0]:,} generations", usual, short)
     yield Alternative("Run length", f"{lengths[-1]:,} generations", usual, long)
     for choice, words, name, dim, ours, other in [

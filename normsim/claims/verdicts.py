@@ -1,4 +1,4 @@
-"""From the statuses of a claim's checks to its verdict."""
+"""The words of judgement, and the way from the statuses of a claim's checks to its verdict."""
 
 from collections.abc import Iterable
 
@@ -9,6 +9,10 @@ HOLDS, IN_PART, DOES_NOT_HOLD, UNDECIDED = VERDICTS = (
     "does not hold",
     "undecided",
 )
+FAILING = {IN_PART, DOES_NOT_HOLD}  # a check fails, so the claim is not true as it stands
+ALWAYS, NEVER, DEPENDS = "holds under every reading", "holds under none", "depends"
+CLASSES = (ALWAYS, NEVER, DEPENDS, UNDECIDED)
+FEWEST_REPLICATES = 5  # a bootstrap of fewer says too little about their spread
 
 
 def verdict(statuses: Iterable[str]) -> str:

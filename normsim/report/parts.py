@@ -5,11 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from normsim.claims.catalogue import CLAIMS
 from normsim.claims.checks import Outcome
 from normsim.claims.claim import Claim, Datasets, Evidence, Judgement
 from normsim.claims.sensitivity import alternatives
-from normsim.claims.verdicts import FAIL, PASS
+from normsim.claims.verdicts import PASS
 from normsim.report import axelrod_views, paper_views
 from normsim.report.effects import effects_picture
 from normsim.results.files import write_bytes
@@ -22,11 +24,12 @@ def write_part(
     part: str, datasets: Datasets, findings: Path, pictures: Path, pause: Callable[[], None]
 ) -> None:
     """`pause` is called between steps. It may raise, to stop the work."""
-    found: dict[str, Any] = {"claims": [], "views": [], "run": _run(part, datasets)}
+    main = datasets["figure1_readings" if part == "replication" else "axelrod_long"]
+    found: dict[str, Any] = {"claims": [], "views": [], "run": run_of(main)}
     for claim in CLAIMS[part]:
         pause()
         judged = {reading: claim.judge(Evidence(datasets, reading)) for reading in claim.readings}
-        found["claims"].append(_claim(claim, judged, datasets if part == "replication" else None))
+        found["claims"].append(_claim(claim, judged))
         picture = effects_picture(judged).render("png", SCREEN_DPI)
         write_bytes(pictures / "effects" / f"{claim.name}.png", picture)
     for view in VIEWS[part](datasets):
@@ -50,44 +53,26 @@ def write_part(
     write_bytes(findings, json.dumps(found, indent=1).encode())
 
 
-def _run(part: str, datasets: Datasets) -> dict[str, Any]:
-    main = datasets["figure1_readings" if part == "replication" else "axelrod_long"]
+def _claim(claim: Claim, judged: dict[str, Judgement]) -> dict[str, Any]:
+    readings = {
+        reading: summary(judgement) | {"checks": list(map(_outcome, judgement.outcomes))}
+        for reading, judgement in judged.items()
+    }
+    return about(claim) | {"readings": readings}
+
+
+def about(claim: Claim) -> dict[str, Any]:
+    keys = ("name", "group", "source", "words", "picture", "ours")
+    return {key: getattr(claim, key) for key in keys}
+
+
+def summary(judgement: Judgement) -> dict[str, Any]:
+    return {"verdict": judgement.verdict, "deciding": _outcome(judgement.deciding)}
+
+
+def run_of(dataset: xr.Dataset) -> dict[str, str]:
     keys = ("agents", "generations", "replicates", "seed", "normsim_version", "engine_fingerprint")
-    run = {key: str(main.attrs[key]) for key in keys}
-    if part != "replication":
-        return run
-    varied = datasets["figure1_lengths"]
-    return run | {
-        "lengths": varied.generations.values.tolist(),
-        "length_replicates": len(varied.replicate),
-    }
-
-
-def _claim(claim: Claim, judged: dict[str, Judgement], varied: Datasets | None) -> dict[str, Any]:
-    readings = {}
-    for reading, judgement in judged.items():
-        readings[reading] = {
-            "verdict": judgement.verdict,
-            "deciding": _outcome(judgement.deciding),
-            "checks": list(map(_outcome, judgement.outcomes)),
-        }
-        if varied:
-            readings[reading] |= run_length_dependence(claim, reading, varied)
-    about = {key: getattr(claim, key) for key in ("name", "group", "source", "words", "picture")}
-    return about | {"readings": readings}
-
-
-def run_length_dependence(claim: Claim, reading: str, datasets: Datasets) -> dict[str, Any]:
-    """A claim depends on run length if one of its checks passes at one and fails at another."""
-    lengths = range(datasets["figure1_lengths"].sizes["generations"])
-    judged = [claim.judge(Evidence(datasets, reading, length)) for length in lengths]
-    per_check = zip(
-        *([outcome.status for outcome in each.outcomes] for each in judged), strict=True
-    )
-    return {
-        "by_length": [each.verdict for each in judged],
-        "depends_on_length": any({PASS, FAIL} <= set(statuses) for statuses in per_check),
-    }
+    return {key: str(dataset.attrs[key]) for key in keys if key in dataset.attrs}
 
 
 def _outcome(outcome: Outcome) -> dict[str, Any]:

@@ -8,8 +8,7 @@ from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import read_or_mend, read_point, simulate_point
 
-from . import reports
-from .faults import AlreadyReported, end_if_stopped, logged, stop_flag
+from .faults import AlreadyReported, logged, stop_flag
 from .packs import read_pack
 from .study import Study
 
@@ -60,23 +59,3 @@ def draw(study: Study, name: str, dataset: str, output: Any, log: str) -> None:
         figure.save(output.png)
         figure.save(output.pdf)
         write_bytes(Path(output.recipe), study.figure_recipe(name).encode())
-
-
-def judge(study: Study, part: str, output: Any, log: str) -> None:
-    with logged(f"Judging {part}", log):
-        from normsim.report.parts import write_part
-        from normsim.results.formats import read_dataset
-
-        datasets = {name: read_dataset(path) for name, path in reports.datasets_of(part).items()}
-        write_part(part, datasets, Path(output.findings), Path(output.pictures), end_if_stopped)
-        write_bytes(Path(output.recipe), reports.part_recipe(study, part).encode())
-
-
-def page(study: Study, output: Any, log: str) -> None:
-    with logged("Writing the report's page", log):
-        from normsim.report.page import read_parts, write_page, write_verdicts
-
-        parts = read_parts(reports.finished_parts(study))
-        write_page(parts, Path(output.html))
-        write_verdicts(parts, Path(output.csv))
-        write_bytes(Path(output.recipe), reports.page_recipe(study, list(parts)).encode())

@@ -11,6 +11,16 @@ rule axelrod:
         reports.PAGE_FILES,
 
 
+# A config may have an experiment of this name. Then that keeps the target.
+if "robustness" not in study.config.experiments:
+
+    rule robustness:
+        """The paper's claims under every joint reading, on the same page."""
+        input:
+            reports.PAGE_FILES,
+            lambda wildcards: rules.judge_readings.output,
+
+
 rule judge:
     """The verdicts and pictures of one part of the report."""
     input:
@@ -29,11 +39,38 @@ rule judge:
     log:
         "results/logs/judge/{part}.log",
     wildcard_constraints:
-        part="|".join(PARTS),
+        part="replication|axelrod",
     resources:
         **requests.on_cluster(lambda wildcards: requests.judging(study, wildcards.part)),
     run:
-        jobs.judge(study, wildcards.part, output, log[0])
+        reports.judge(study, wildcards.part, output, log[0])
+
+
+rule judge_readings:
+    """The verdicts under every joint reading, and those of the best one on a fresh seed."""
+    input:
+        lambda wildcards: reports.judge_inputs(study, "robustness"),
+    output:
+        findings="results/replication/parts/robustness.json",
+        pictures=report(
+            directory("results/replication/pictures/robustness"),
+            patterns=["{picture,[^/]+}.png"],
+            caption="../report/readings.rst",
+            category="Replication",
+            subcategory="robustness",
+            labels={"picture": "{picture}"},
+        ),
+        table="results/replication/robustness.csv",
+        fresh_table="results/replication/best_reading.csv",
+        overlay="results/replication/best_reading.yaml",
+        recipe="results/recipes/robustness.part",
+    log:
+        "results/logs/judge/robustness.log",
+    threads: lambda wildcards: reports.readings_cores(study)
+    resources:
+        **requests.on_cluster(lambda wildcards: reports.readings_need(study)),
+    run:
+        reports.judge_readings(study, threads, output, log[0])
 
 
 rule page:
@@ -53,4 +90,4 @@ rule page:
         "results/logs/page.log",
     localrule: True
     run:
-        jobs.page(study, output, log[0])
+        reports.page(study, output, log[0])

@@ -1,0 +1,202 @@
+"""The readings, the rule for the classes, and the choice of the best reading."""
+
+import csv
+
+import pytest
+import yaml
+
+from normsim import InputError
+from normsim.claims.checks import Effect, Outcome, at_least
+from normsim.claims.claim import Evidence, Judgement
+from normsim.claims.experiments import JUDGED, PARTS, add_variants, choices, on_fresh_seed
+from normsim.claims.robustness import (
+    Cell,
+    best_reading,
+    choices_in,
+    classify,
+    joint_readings,
+    judged,
+)
+from normsim.claims.verdicts import ALWAYS, DEPENDS, NEVER, UNDECIDED
+from normsim.experiments.config import load_config
+from normsim.report import page, robustness
+from tests.checkout import ROOT
+from tests.made_up import CONFIG, Datasets, dataset, false_world, true_world
+
+CLAIMS = {claim.name: claim for claim in robustness.PAPER}
+CHOICES = {"mutation": ["redraw_all", "redraw_one", "step"], "generations": [500, 2000, 3000]}
+READINGS = joint_readings(CHOICES)
+
+
+def configured(*overlays, main=ROOT / "config/config.yaml", **values):
+    return add_variants(load_config(overlays, values, main))
+
+
+def cells(*checks, reach=0.1):
+    """Each check is a function from a reading to an effect, which needs to be at least 0."""
+
+    def outcome(estimate):
+        effect = Effect("", estimate, estimate - reach, estimate + reach)
+        return Outcome("", at_least(0), [effect], enough_replicates=True)
+
+    return [Cell(r, Judgement([outcome(check(**r)) for check in checks])) for r in READINGS]
+
+
+def by_mutation(*effects):
+    return lambda mutation, generations: effects[CHOICES["mutation"].index(mutation)]
+
+
+@pytest.mark.parametrize(
+    ("checks", "expected"),
+    [
+        ([(1, 1, 0.11)], (ALWAYS, ())),
+        ([(-1, -1, -0.11)], (NEVER, ())),
+        ([(1, 1, -1), (-1, -1, -1)], (NEVER, ())),  # in part here, not at all there
+        ([(1, 1, -1)], (DEPENDS, ("mutation",))),
+        ([(1, 1, 1), (1, -1, 1)], (DEPENDS, ("mutation",))),
+        ([(1, 1, 0)], (UNDECIDED, ())),
+        ([(-1, 0, -1)], (UNDECIDED, ())),
+        ([(0.11, 0, -0.11)], (UNDECIDED, ())),  # as chance would have it, among nine readings
+        ([(0.15, 0, -0.15)], (DEPENDS, ("mutation",))),
+    ],
+)
+def test_classes(checks, expected):
+    assert classify(cells(*(by_mutation(*effects) for effects in checks))) == expected
+
+
+def test_wide_intervals_do_not_pass_for_dependence():
+    assert classify(cells(by_mutation(1, 1, -1), reach=2)).name == UNDECIDED
+
+
+def test_choices_that_turn_a_verdict_only_together_are_both_named():
+    def effect(mutation, generations):
+        return {("step", 500): 1, ("redraw_all", 3000): -1}.get((mutation, generations), 0)
+
+    assert classify(cells(effect)) == (DEPENDS, ("mutation", "generations"))
+
+
+def test_the_best_reading_has_most_that_hold_then_fewest_that_fail_then_is_nearest_ours():
+    def best(*claims):
+        found = best_reading(READINGS, [cells(by_mutation(*effects)) for effects in claims])
+        return tuple(found.values())
+
+    assert best((1, 1, 1), (0, 0, 1), (0, 0, -1)) == ("step", 2000)
+    assert best((-1, 0, -1)) == ("redraw_one", 2000)
+    assert best((0, 0, 0)) == ("redraw_all", 2000)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_true", "choice"),
+    [
+        ("pockets_persist", lambda point: point.generations <= 2000, "generations"),
+        ("complete_boldness_steps", lambda point: point.mutation != "step", "mutation"),
+        ("quorum_keeps_shape", lambda point: point.enforcers < 4, "quorum"),
+        ("exclusive_pure_ends", lambda point: point.degree_reading == "text", "degree_reading"),
+    ],
+)
+def test_the_choice_that_matters_is_found(name, is_true, choice):
+    def world(name, point):
+        return (true_world if is_true(point) else false_world)(name, point)
+
+    small = {"agents": 400, "mean_degree": 4, "replicates": 5}
+    config = configured(ROOT / "config/quick.yaml", readings=CHOICES, **small)
+    datasets = Datasets(world, config=config)
+    found = list(judged(CLAIMS[name], choices(config), datasets))
+    assert len(found) == (36 if choice == "quorum" else 18)
+    assert classify(found) == (DEPENDS, (choice,))
+
+
+def test_the_findings_and_the_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(robustness, "PAPER", [CLAIMS[name] for name in CLAIMS if "start" in name])
+    readings = {"mutation": ["redraw_all", "step"], "generations": [2000]}
+    config = configured(ROOT / "config/quick.yaml", readings=readings)
+
+    def world(name, point):  # our own claim, which must not count, holds under the other readings
+        paper_s_hold = point.mutation == "step" and point.degree == 5 and point.seed == 2003
+        apart = "(1, 1, 0)" if not paper_s_hold else "(1, 0, 0)"
+        return (0.9 if point.as_texts()["start"] == apart else 0.1,) * 3
+
+    def fresh(reading):
+        config.experiments |= on_fresh_seed(config, reading)
+        return Datasets(world, config=config, replicates=5)
+
+    found = robustness.find(Datasets(world, config=config, replicates=5), fresh, lambda: None)
+    names = ("parts/robustness.json", "pictures/robustness", "all.csv", "fresh.csv", "best.yaml")
+    robustness.write(found, robustness.Outputs(*(tmp_path / name for name in names)))
+    best = {"degree_reading": "text", "mutation": "step", "generations": 2000}
+    assert yaml.safe_load((tmp_path / "best.yaml").read_text()) == best
+
+    def holding(file):
+        rows = csv.reader((tmp_path / file).read_text().splitlines())
+        return [row[1:5] for row in rows if (row[0], row[5]) == ("start_does_not_matter", "holds")]
+
+    assert holding("all.csv") == [["text", "step", "2000", "any"]]
+    assert holding("fresh.csv") == []
+    page.write_page(page.read_parts(["robustness"], tmp_path), tmp_path / "index.html")
+    text = (tmp_path / "index.html").read_text()
+    assert "mutation: holds under 0 of 2 with redraw_all, 1 of 2 with step" in text
+    assert "quorum at_least): 1 × holds; as many hold under 1 of" in text
+    assert "fresh seed 2004: 1 × holds in part." in text
+
+
+def test_an_overlay_gives_the_points_of_its_reading(tmp_path):
+    reading = {
+        "degree_reading": "text",
+        "mutation": "step",
+        "generations": 500,
+        "quorum": "more_than",
+    }
+    (tmp_path / "best.yaml").write_text(robustness.overlay(reading))
+    config = configured(tmp_path / "best.yaml", seed=2004)
+    fresh = on_fresh_seed(CONFIG, reading)["figure3_all_readings"]
+    assert config.experiment("figure3").distinct_points.keys() == fresh.distinct_points.keys()
+    datasets = {"figure3_readings": dataset("figure3_readings", true_world, config, replicates=5)}
+    assert CLAIMS["quorum_shifts_step"].judge(Evidence(datasets, "text")).verdict == "holds"
+
+
+def test_the_readings_share_the_points_of_the_figures_and_keep_their_grids():
+    for name in ("figure4", "starts", "complete"):
+        own, all_readings = (CONFIG.experiment(name + suffix) for suffix in ("", "_all_readings"))
+        assert own.distinct_points.keys() < all_readings.distinct_points.keys()
+
+
+def test_quick_keeps_every_reading():
+    quick = configured(ROOT / "config/quick.yaml")
+    assert choices_in(Datasets(true_world, config=quick)) == CONFIG.readings | {
+        "generations": [50, 200, 300]
+    }
+
+
+def test_a_config_without_readings_gets_the_shipped_ones(tmp_path):
+    written = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    del written["readings"]
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(written))
+    config = configured(main=tmp_path / "config.yaml")
+    assert choices(config) == CONFIG.readings
+    assert {name for names in PARTS.values() for name in names} < config.experiments.keys()
+    assert {f"{name}_lengths" for name in JUDGED} < config.experiments.keys()
+    shorter = configured(main=tmp_path / "config.yaml", generations=200)
+    assert choices(shorter)["generations"] == [50, 200, 300]
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        ("{mutations: [step]}", "line 1: 'mutations' is not a choice .* Did you mean 'mutation'"),
+        ("{quorum: [most]}", "quorum is 'most', but must be one of at_least, more_than"),
+        ("{generations: []}", "generations is empty"),
+        ("[text]", "readings is .*, but must hold indented"),
+    ],
+)
+def test_bad_readings(written, message, tmp_path):
+    (tmp_path / "own.yaml").write_text(f"readings: {written}")
+    with pytest.raises(InputError, match=message):
+        configured(tmp_path / "own.yaml")
+
+
+def test_a_figure_too_large_for_all_readings_still_runs():
+    sweep = {"treasure": {"start": 1, "stop": 1000, "step": 1}}
+    config = configured(experiments={"figure1": {"sweep": sweep}})
+    assert config.experiment("figure1_readings").shape == (3, 2, 1000, 2)
+    with pytest.raises(InputError, match="makes of figure1: The sweep has 108,000 points"):
+        config.experiment("figure1_all_readings")
