@@ -2,7 +2,7 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from normsim.parameters.fields import as_text
@@ -18,19 +18,24 @@ def explain(model: type[Point], key: str) -> str:
 
 
 def taking(model: type[Point]) -> Callable[[Function], Function]:
-    """Spell out a function's `**parameters`, for `help()` and for tab completion."""
+    fields = model.model_fields
+    return spelling_out({key: (fields[key].default, explain(model, key)) for key in fields})
+
+
+def spelling_out(keywords: Mapping[str, tuple[Any, str]]) -> Callable[[Function], Function]:
+    """Give a function's `**keywords` their defaults and texts, for `help()` and tab completion."""
 
     def spell_out(function: Function) -> Function:
         signature = inspect.signature(function)
         *own, rest = signature.parameters.values()
         listed = [
-            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=field.default)
-            for key, field in model.model_fields.items()
+            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default)
+            for key, (default, _) in keywords.items()
         ]
         vars(function)["__signature__"] = signature.replace(parameters=[*own, *listed, rest])
         lines = [inspect.getdoc(function) or "", "", "Parameters", "----------"]
-        for key in model.model_fields:
-            lines += [key, textwrap.indent(textwrap.fill(explain(model, key), 72), "    ")]
+        for key, (_, text) in keywords.items():
+            lines += [key, textwrap.indent(textwrap.fill(text, 72), "    ")]
         function.__doc__ = "\n".join(lines)
         return function
 

@@ -1,13 +1,15 @@
 """Figures from datasets. Nothing here simulates, or runs code that a dataset names."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from normsim.errors import InputError
-from normsim.experiments.figure import POINT, FigureSpec
+from normsim.experiments.figure import OPTIONS, POINT, ROLES, FigureSpec
+from normsim.parameters.help import spelling_out
 from normsim.plots.canvas import Canvas, style
 from normsim.plots.dots import distribution, scatter
 from normsim.plots.fitting import fit
@@ -20,8 +22,13 @@ from normsim.results.values import columns_of
 KINDS: dict[str, Callable[[xr.Dataset, FigureSpec], Canvas]] = {
     kind.__name__: kind for kind in (curves, heatmap, trajectories, distribution, scatter, network)
 }
+DEFAULTS = asdict(FigureSpec()) | {"kind": None}
+TAKES = dict.fromkeys(ROLES, "a swept parameter, or a column of the table of points") | {
+    key: kind.allowed for key, kind in OPTIONS.items()
+}
 
 
+@spelling_out({key: (DEFAULTS[key], f"Takes {allowed}.") for key, allowed in TAKES.items()})
 def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
     """Draw a dataset or a `.nc` file as a matplotlib figure. The options are a config's `plot`."""
     dataset = as_dataset(dataset)
@@ -29,6 +36,7 @@ def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
         raise InputError("plot needs a dataset from simulate or sweep, with its replicates.")
     swept = {str(dim): size for dim, size in dataset.boldness.sizes.items() if dim != "replicate"}
     columns = {key: dataset[key].values.tolist() for key in columns_of(dataset)}
+    options = {key: value for key, value in options.items() if value is not None}
     spec = FigureSpec.of(options, swept, columns)
     canvas = draw(dataset, spec)
     if "formats" in options:
