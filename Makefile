@@ -30,7 +30,7 @@ benchmark: .venv/with-benchmark
 
 # Refreshes the tables and pictures of the docs from a full run, and from the last benchmark.
 docs: .venv/with-core
-	$(BIN)/snakemake --cores $(CORES) replication axelrod phase_diagram topologies
+	$(BIN)/snakemake --cores $(CORES) robustness replication axelrod phase_diagram topologies
 	$(BIN)/python docs/refresh.py
 
 # Pins the newest versions that fit pyproject.toml.
