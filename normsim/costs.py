@@ -4,7 +4,7 @@ Each model's constants are fitted to the machine of docs/performance.md.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import psutil
 from normsim.errors import InputError
 from normsim.models import costs_of
 from normsim.parameters import Point
+from normsim.parameters.point import families
 
 SECONDS_TO_SCHEDULE = 0.005  # a job of the workflow; cores do not share this part
 RECORDED_VALUES = 3 * 90  # at most, in a replicate's means and trajectories
@@ -21,6 +22,16 @@ RECORDED_VALUES = 3 * 90  # at most, in a replicate's means and trajectories
 def seconds(point: Point) -> float:
     """On one core."""
     return point.replicates * costs_of(point).seconds(point)
+
+
+def total_seconds(points: Iterable[Point]) -> float:
+    """Points that differ only in length share a run."""
+    return sum(seconds(family[-1]) for family in families(points))
+
+
+def cautions(points: Iterable[Point]) -> list[str]:
+    """Why some of these points take longer than a user may expect."""
+    return list(filter(None, dict.fromkeys(costs_of(point).caution(point) for point in points)))
 
 
 def batch_size(point: Point) -> int:

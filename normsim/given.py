@@ -1,7 +1,9 @@
 """Values that come from outside the config: a network, a function, a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from pathlib import Path
+from typing import Self
 
 
 class Given:
@@ -10,10 +12,17 @@ class Given:
     source: str  # as the user wrote it; if there is a `path`, it reads back to the same value
     path: Path | None = None  # none for an object from Python
     names: Sequence[str] = ()  # labels that reach a dataset but change no number
+    arguments: Sequence[str] = ()  # the parameters that a function takes
+    parameters: Mapping[str, float] = {}  # that it adds to the model's, with their defaults
 
     @property
     def digest(self) -> str:
         raise NotImplementedError
+
+    def renamed(self, source: str) -> Self:
+        twin = copy(self)
+        object.__setattr__(twin, "source", source)
+        return twin
 
     def __str__(self) -> str:
         return self.source

@@ -11,6 +11,7 @@ from normsim import costs
 from normsim.engine.control import Control
 from normsim.models import MODELS, simulator_of
 from normsim.parameters import Point
+from normsim.parameters.point import families
 from normsim.progress import Progress, announce, meter
 
 Result = dict[str, np.ndarray]  # the variables of the model's `layout`
@@ -26,15 +27,24 @@ class Interrupted(Exception):
 def load_kernel(model: str) -> None:
     """Load or compile a kernel now. In the main thread, Ctrl-C can interrupt that."""
     if simulator_of(model).kernel.compiled is None:
-        run_point(MODELS[model].of({"generations": 1, "replicates": 1}))
+        run_family([MODELS[model].of({"generations": 1, "replicates": 1})])
 
 
-def run_point(point: Point, cores: int = 1, stop: np.ndarray | None = None) -> Result:
-    """Setting `stop[0]` from another thread ends the run."""
+def prepare(points: Iterable[Point]) -> None:
+    """Compile all that these points need, so that a fault in a user's code is met once, and now."""
+    for point in points:
+        load_kernel(point.model)
+        simulator_of(point.model).prepare(point)
+
+
+def run_family(
+    family: Sequence[Point], cores: int = 1, stop: np.ndarray | None = None
+) -> list[Result]:
+    """One of `families`. Setting `stop[0]` from another thread ends the run."""
     if cores > 1:
-        return run_points([point], cores, progress=False, stop=stop)[0]
+        return run_points(family, cores, progress=False, stop=stop)
     control = Control.new(stop)
-    return _joined([_run_batch(point, batch, control) for batch in _batches(point, 1)])
+    return _joined([_run_batch(family, batch, control) for batch in _batches(family[0], 1)])
 
 
 def run_points(
@@ -45,32 +55,35 @@ def run_points(
     working = max(map(costs.working_bytes, points))
     costs.require_memory(kept + working, "This simulation")
     cores = max(1, min(cores, (costs.free_bytes() - kept) // working))
+    runs = families(points)
     if progress == "always":
-        busy = min(cores, sum(point.replicates for point in points))
-        announce(sum(map(costs.seconds, points)) / busy, busy)
-    load_kernel(points[0].model)
+        busy = min(cores, sum(family[0].replicates for family in runs))
+        announce(costs.total_seconds(points) / busy, busy)
+    prepare(points)
 
-    parts = -(-cores * BATCHES_PER_CORE // len(points)) if cores > 1 else 1
+    parts = -(-cores * BATCHES_PER_CORE // len(runs)) if cores > 1 else 1
     own_stop = np.zeros(1, np.uint8)
     stop = own_stop if stop is None else stop
-    work = [[(batch, Control.new(stop)) for batch in _batches(point, parts)] for point in points]
+    work = [[(batch, Control.new(stop)) for batch in _batches(each[0], parts)] for each in runs]
     controls = [control for batches in work for _, control in batches]
-    total = sum(point.replicates * point.generations for point in points)
+    total = sum(family[-1].replicates * family[-1].generations for family in runs)
     with ThreadPoolExecutor(cores) as pool:
         try:
             futures = [
-                [pool.submit(_run_batch, point, *batch) for batch in batches]
-                for point, batches in zip(points, work, strict=True)
+                [pool.submit(_run_batch, family, *batch) for batch in batches]
+                for family, batches in zip(runs, work, strict=True)
             ]
             with meter(progress, total) as show:
                 _await(chain(*futures), lambda: show(sum(int(each.done[0]) for each in controls)))
-            return [_joined([future.result() for future in each]) for each in futures]
+            results = (_joined([future.result() for future in each]) for each in futures)
+            by_key = dict(zip((point.key for point in chain(*runs)), chain(*results), strict=True))
+            return [by_key[point.key] for point in points]
         finally:  # after Ctrl-C or a failure, the other batches end at once
             own_stop[0] = 1
             pool.shutdown(cancel_futures=True)
 
 
-def _await(futures: Iterable[Future[Result]], look: Callable[[], object]) -> None:
+def _await(futures: Iterable[Future[list[Result]]], look: Callable[[], object]) -> None:
     """Calls `look` at intervals meanwhile, and raises a batch's fault without awaiting the rest."""
     due = time.monotonic() + SECONDS_BETWEEN_LOOKS
     for future in futures:
@@ -86,13 +99,16 @@ def _batches(point: Point, parts: int) -> list[range]:
     return [replicates[first : first + size] for first in replicates[::size]]
 
 
-def _run_batch(point: Point, replicates: range, control: Control) -> Result:
+def _run_batch(family: Sequence[Point], replicates: range, control: Control) -> list[Result]:
     if not control.stop[0]:
-        result = simulator_of(point.model).run(point, replicates, control)
+        results = simulator_of(family[0].model).run(family, replicates, control)
         if not control.stop[0]:
-            return result
+            return results
     raise Interrupted
 
 
-def _joined(batches: list[Result]) -> Result:
-    return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+def _joined(batches: list[list[Result]]) -> list[Result]:
+    return [
+        {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        for parts in zip(*batches, strict=True)
+    ]

@@ -1,18 +1,25 @@
 """Recomputing points of a dataset from what the dataset says of itself."""
 
+import logging
 import math
 import random
-from collections.abc import Iterator
-from typing import NamedTuple
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from normsim import tables
 from normsim.api import run_experiment
 from normsim.errors import InputError
 from normsim.experiments.grid import Experiment
+from normsim.given import Given
 from normsim.models import MODELS
 from normsim.networks.given import FROM_PYTHON
+from normsim.parameters import Point
+from normsim.parameters.point import added_by
 
 TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one agent's step
 
@@ -22,28 +29,78 @@ class Comparison(NamedTuple):
     differing: list[str]  # variables
 
 
-def verify(dataset: xr.Dataset, sample: int) -> Iterator[Comparison]:
-    """Compare up to `sample` points. The same file always gets the same ones."""
+def verify(
+    dataset: xr.Dataset, sample: int, code: Mapping[str, Sequence[str]] | None = None
+) -> Iterator[Comparison]:
+    """Compare up to `sample` points. The same file always gets the same ones.
+
+    A dataset is only data, so a function that it names is never loaded. `code` has the caller's
+    for each such parameter, as FILE:NAME.
+    """
     model = MODELS.get(dataset.attrs.get("model", ""))
     if model is None:
         raise InputError(f"The dataset's model must be one of {', '.join(MODELS)}.")
+    offered = {
+        key: [model.read(key, each) for each in listed]
+        for key, listed in (code or {}).items()
+        if listed
+    }
     swept = [str(dim) for dim in dataset.boldness.dims if dim != "replicate"]
     shape = [dataset.sizes[key] for key in swept]
     count = math.prod(shape)
     for flat in sorted(random.Random(0).sample(range(count), min(sample, count))):
         stored = dataset.isel(dict(zip(swept, np.unravel_index(flat, shape), strict=True)))
-        values = {key: dataset.attrs[key] for key in model.model_fields if key in dataset.attrs}
-        # A selection keeps the swept values that it was made at as scalar coordinates.
-        values |= {key: stored[key].item() for key in model.model_fields if key in stored.coords}
-        if values.get("network") == FROM_PYTHON:
-            raise InputError("The network was given in Python, so the dataset cannot name a file.")
-        experiment = Experiment.of(model.model, values)
-        network = experiment.fixed.get("network")
-        if network and network.digest not in dataset.attrs.get("network_digests", ""):
-            raise InputError(f"{network} has other links than when the dataset was made.")
+        experiment = Experiment.of(model.model, _values(model, stored, offered))
+        for key, (value,) in experiment.outside.items():
+            known = value.digest in dataset.attrs.get(f"{key}_digests", "")
+            if not known and key not in model.functions:
+                content = "links" if key == "network" else "rows"
+                raise InputError(f"{value} has other {content} than when the dataset was made.")
         fresh = run_experiment(experiment, cores=None, progress=None)
         differing = [str(name) for name in fresh if not _agree(fresh[name], stored.get(name))]
         yield Comparison(experiment.points[0].describe(), differing)
+
+
+def _values(
+    model: type[Point], stored: xr.Dataset, offered: Mapping[str, list[Any]]
+) -> dict[str, Any]:
+    # A selection keeps the swept values that it was made at as scalar coordinates.
+    stated = stored.attrs | {
+        key: each.item() for key, each in stored.coords.items() if not each.dims
+    }
+    values = {key: stated[key] for key in model.model_fields if key in stated}
+    for key, text in values.items():
+        if key in model.functions and text not in model.kind(key).words:
+            values[key] = _function(key, str(text), offered.get(key, []), stored)
+        elif str(text).startswith((FROM_PYTHON, tables.FROM_PYTHON)):
+            raise InputError(f"The {key} was given in Python, so the dataset cannot name a file.")
+    return values | {key: stated[key] for key in added_by(values.values()) if key in stated}
+
+
+def _function(key: str, label: str, offered: list[Any], stored: xr.Dataset) -> Given:
+    """Chosen by its name, as another version of Python gives the same code another hash."""
+    digests = str(stored.attrs.get(f"{key}_digests", "")).split()
+    functions = [each for each in offered if isinstance(each, Given)]
+    name = re.sub(r".*:|\(\)| \(\d+\)", "", label)
+    named = [each for each in functions if str(each).rpartition(":")[2] == name]
+    if len(digests) <= 1:
+        named = named or functions
+    if not named:
+        raise InputError(
+            f"The dataset was made with the {key} {label!r}, but no code is run because a dataset "
+            f"names it. If you trust the code, give it as --{key} FILE:NAME."
+        )
+    best = max(named, key=lambda each: (str(each) == label, each.digest in digests))
+    if best.digest not in digests:
+        _warn_of_other_code(best)
+    return best
+
+
+@cache
+def _warn_of_other_code(function: Given) -> None:
+    logging.getLogger("normsim").warning(
+        "%s is not the code that made the dataset, or this is another version of Python.", function
+    )
 
 
 def _agree(fresh: xr.DataArray, stored: xr.DataArray | None) -> bool:

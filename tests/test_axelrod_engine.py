@@ -42,7 +42,7 @@ def point(**values):
 
 
 def run(p, replicates=None, control=None):
-    return axelrod.run(p, replicates or range(p.replicates), control or Control.new())
+    return axelrod.run([p], replicates or range(p.replicates), control or Control.new())[0]
 
 
 def play_often(rules, genomes, game, rng, stop, payoffs):

@@ -108,8 +108,8 @@ def test_damaged_and_foreign_point_files(study):
 def test_one_failing_point(study):
     undo = study.append(
         "normsim/simulation.py",
-        "def run_point(point, *rest, run=run_point):\n"
-        "    return 1 / 0 if point.treasure == 14 else run(point, *rest)",
+        "def run_family(points, *rest, run=run_family):\n"
+        "    return 1 / 0 if points[0].treasure == 14 else run(points, *rest)",
     )
     run = study.snakemake("study", "--keep-going", ok=False)
     (log,) = (file for file in study.path.glob("results/logs/simulate/*") if file.stat().st_size)

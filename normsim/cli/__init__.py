@@ -71,13 +71,17 @@ def new(folder: Path) -> None:
 @click.option(
     "--sample", type=click.IntRange(1), default=5, show_default=True, help="Points to recompute."
 )
-def verify(dataset: Path, sample: int) -> None:
+@click.option(
+    "--game", multiple=True, metavar="FILE:NAME", help="The dataset's own game. May be repeated."
+)
+@click.option("--coupling", multiple=True, metavar="FILE:NAME", help="The same for a coupling.")
+def verify(dataset: Path, sample: int, **code: tuple[str, ...]) -> None:
     """Recompute points of a dataset from its own attributes. Exits with 1 if any differs."""
     from normsim import verify as verifying
     from normsim.results.formats import read_dataset
 
     stored, matches = read_dataset(dataset), []
-    for point, differing in verifying.verify(stored, sample):
+    for point, differing in verifying.verify(stored, sample, code):
         click.echo(
             f"{point}: " + (f"DIFFERS in {', '.join(differing)}" if differing else "matches")
         )

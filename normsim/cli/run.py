@@ -3,25 +3,27 @@
 import json
 import logging
 import math
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from normsim import costs
 from normsim.cli.outputs import FILE, check_outputs
 from normsim.experiments.grid import Experiment
 from normsim.experiments.idle import warn_of_idle_values
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
-from normsim.parameters.fields import SWITCH
+from normsim.parameters.fields import SWITCH, spelling
 from normsim.parameters.help import explain
-from normsim.parameters.point import MEASURES, TRAIT_NAMES
+from normsim.parameters.point import MEASURES, TRAIT_NAMES, added_by
 
 if TYPE_CHECKING:
     import xarray as xr
 
 # These only keep more of a run, which is lost unless --out has one of these endings.
-SAVED_IN = {"per_agent": (".nc",), "snapshots": (".nc",)}
+SAVED_IN = {"per_agent": (".nc", ".csv"), "snapshots": (".nc",)}
 
 
 def _flag(key: str) -> str:
@@ -50,10 +52,39 @@ def parameter_options() -> list[click.Parameter]:
     ]
 
 
-@click.command()
+class Run(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """The parameters that a user's functions add are options too."""
+        named = {}
+        for key in DEFAULT_MODEL.functions:
+            for word, following in pairwise([*args, ""]):
+                flag, sign, value = word.partition("=")
+                if flag == _flag(key) and ":" in (value if sign else following):
+                    named[key] = value if sign else following
+        ctx.meta["functions"] = {key: DEFAULT_MODEL.read(key, each) for key, each in named.items()}
+        return super().parse_args(ctx, args)
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        if "functions" in ctx.meta and "added" not in ctx.meta:
+            ctx.meta["added"] = [
+                click.Option(
+                    list(dict.fromkeys([_flag(name), _flag(spelling(name)), spelling(name)])),
+                    metavar="VALUE",
+                    help=f"Of your function. Default: {default}.",
+                )
+                for name, default in added_by(ctx.meta["functions"].values()).items()
+            ]
+        return [*super().get_params(ctx), *ctx.meta.get("added", ())]
+
+
+@click.command(cls=Run)
 @click.option("--model", default="sobkowicz", metavar="|".join(MODELS), help="Default: sobkowicz.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of a table.")
-@click.option("--out", type=FILE, help="Save the dataset as .nc, or the means as .csv.")
+@click.option(
+    "--out",
+    type=FILE,
+    help="Save the dataset as .nc; as .csv the means, or with --per-agent the agents.",
+)
 @click.option("--plot", "picture", type=FILE, help="Draw the trajectories as .png, .pdf or .svg.")
 @click.option("--cores", type=click.IntRange(1), help="Default: all.")
 def run(
@@ -65,21 +96,23 @@ def run(
     **given: Any,
 ) -> None:
     """Simulate one point, and print its means with 95% intervals over the replicates."""
+    given |= click.get_current_context().meta["functions"]
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points
     outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, (".png", ".pdf", ".svg"))}
     check_outputs(outputs, point.outside().values())
     warn_of_idle_values(experiment, _flag)
     _warn_of_unsaved(point, out)
+    for caution in costs.cautions([point]):
+        logging.getLogger("normsim").info(caution)
 
     from normsim.api import run_experiment
-    from normsim.results import formats
 
     dataset = run_experiment(experiment, cores, progress="always")
     means = {name: _summary(dataset[name]) for name in MEASURES if name in dataset}
     click.echo(_json(dataset.attrs, means) if as_json else _table(point.describe(), means))
     if out:
-        (formats.write_csv if out.suffix.lower() == ".csv" else formats.write_netcdf)(dataset, out)
+        _save(dataset, out)
     if picture:
         from normsim.plots import plot
 
@@ -87,6 +120,19 @@ def run(
 
 
 run.params += parameter_options()
+
+
+def _save(dataset: "xr.Dataset", out: Path) -> None:
+    from normsim.results import agent_table, formats
+
+    if out.suffix.lower() != ".csv":
+        formats.write_netcdf(dataset, out)
+    elif "agent_boldness" in dataset:
+        agent_table.write_agents(dataset, out)
+        message = "%s has a row for each replicate and agent. Without --per-agent it has the means."
+        logging.getLogger("normsim").info(message, out)
+    else:
+        formats.write_csv(dataset, out)
 
 
 def _warn_of_unsaved(point: Point, out: Path | None) -> None:

@@ -101,6 +101,8 @@ def plan(
                 raise
         else:
             click.echo(row)
+        for caution in costs.cautions(missing):
+            click.echo(f"  {caution}")
 
 
 def _require_memory(experiments: list[Experiment]) -> None:
@@ -112,7 +114,7 @@ def _require_memory(experiments: list[Experiment]) -> None:
 def _time_left(missing: list[Point], cores: int) -> str:
     if not missing:
         return "none"
-    seconds = sum(map(costs.seconds, missing)) / min(cores, sum(p.replicates for p in missing))
+    seconds = costs.total_seconds(missing) / min(cores, sum(p.replicates for p in missing))
     return roughly(seconds + costs.SECONDS_TO_SCHEDULE * len(missing))
 
 
@@ -126,8 +128,8 @@ def points(files: tuple[Path, ...], values: tuple[str, ...], prune: bool) -> Non
         try:
             used.update(point_path(point.key) for point in experiment.points)
         except InputError:
-            # Values that do not fit together have no points. A network file may be only mislaid.
-            if experiment.fixed.get("network") or "network" in experiment.sweep:
+            # Values that do not fit together have no points. A file may be only mislaid.
+            if experiment.names_files:
                 raise
     unused = [path for path in sorted(POINTS.glob("*.npz")) if str(path) not in used]
     leftovers = POINTS.parent.rglob(f".*{UNFINISHED}")

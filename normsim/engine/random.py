@@ -19,8 +19,7 @@ def replicate_streams(point: Point, replicates: range) -> np.ndarray:
 
     The run's length is left out, so a longer run continues a shorter one.
     """
-    left_out = point.outside_streams
-    values = json.dumps({k: v for k, v in point.canonical().items() if k not in left_out})
+    values = json.dumps(point.stream_values())
     return np.array([stream(point.model, values, replicate) for replicate in replicates])
 
 

@@ -4,18 +4,19 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from normsim.errors import InputError, unknown
+from normsim.errors import InputError, did_you_mean, unknown
 from normsim.experiments.figure import FigureSpec, check_drawable, read_option
-from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, swept_values
+from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, added_parameters, swept_values
 from normsim.experiments.readings import read_readings
 from normsim.experiments.settings import Settings, from_mapping, read_settings
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
-from normsim.parameters.fields import SWITCH, Kind, whole
-from normsim.parameters.point import read_value
+from normsim.parameters.fields import SWITCH, Kind, spelling, whole
+from normsim.parameters.point import OWN_NUMBER, read_value
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
@@ -67,9 +68,9 @@ def read_config(settings: Settings) -> Config:
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
-                like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
-                hint = " Indent an experiment under `experiments`." if like_experiment else ""
-                raise InputError(unknown(key, "a config key", KEYS) + hint)
+                if not _is_number(value):
+                    raise InputError(_not_a_key(key, value))
+                shared.put(key, OWN_NUMBER.read(value), settings.places[key])  # a function's?
     experiments = _section(settings, "experiments")
     for name in experiments:
         with experiments.at(name):
@@ -79,7 +80,38 @@ def read_config(settings: Settings) -> Config:
             config.experiments[name] = _experiment(name, sections, shared)
             if figure := _figure(sections, config.experiments[name]):
                 config.figures[name] = figure
+    for key in shared.keys() - DEFAULT_MODEL.model_fields.keys():
+        with shared.at(key):
+            _require_taken(key, config.experiments.values())
     return config
+
+
+def _is_number(value: Any) -> bool:
+    with suppress(ValueError):
+        return OWN_NUMBER.read(value) is not None
+    return False
+
+
+def _not_a_key(key: str, value: Any = None, added: Iterable[str] = ()) -> str:
+    like_experiment = isinstance(value, Settings) and value.keys() & set(SECTIONS)
+    hint = " Indent an experiment under `experiments`." if like_experiment else ""
+    return unknown(key, "a config key", [*KEYS, *added]) + hint
+
+
+def _require_taken(key: str, experiments: Iterable[Experiment]) -> None:
+    """A top-level key that is not built in must be a parameter of some experiment's function."""
+    added: dict[str, float] = {}
+    faults = []
+    for each in experiments:
+        if key in map(spelling, [*each.fixed, *each.sweep]):
+            return
+        try:
+            added |= added_parameters(each.model, each.fixed, each.sweep)
+        except InputError as fault:
+            faults.append(fault)
+    if faults and not did_you_mean(key, KEYS):
+        raise faults[0]
+    raise InputError(_not_a_key(key, added=added))
 
 
 def _section(parent: Settings, key: str) -> Settings:
@@ -103,16 +135,16 @@ def _check_name(name: str, others: Iterable[str]) -> None:
             raise InputError(f"The names {other} and {name} differ only in case. Rename one.")
 
 
-def _kind(model: type[Point], key: str) -> Kind:
+def _kind(model: type[Point], key: str, added: Iterable[str] = ()) -> Kind:
     if key in SECTIONS:
         raise InputError(f"{key} must stand directly under the experiment's name. Indent it less.")
-    return model.kind(key).deferred
+    return model.kind(key, added).deferred
 
 
-def _fixed_value(model: type[Point], key: str, value: Any) -> Any:
-    if isinstance(value, list | dict) and not _kind(model, key).compound:
+def _fixed_value(model: type[Point], key: str, value: Any, added: Iterable[str] = ()) -> Any:
+    if isinstance(value, list | dict) and not _kind(model, key, added).compound:
         raise InputError(f"{key} is {value}, but takes one value here. Put several under `sweep`.")
-    return read_value(key, value, _kind(model, key))
+    return read_value(key, value, _kind(model, key, added))
 
 
 def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
@@ -133,15 +165,30 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
     common = (model if model is DEFAULT_MODEL else Point).model_fields
     fixed = {key: value for key, value in shared.items() if key in common and key not in swept}
     places = {key: shared.places[key] for key in fixed} | own.places | swept.places
-    sweep = {}
-    for key in own:
-        with own.at(key) as value:
-            fixed[key] = _fixed_value(model, key, value)
-    for key in swept:
-        with swept.at(key) as value:
-            if key in own:
+    sweep: dict[str, list[Any]] = {}
+
+    @cache
+    def added() -> dict[str, float]:
+        """Only a key that is not built in makes it necessary to run a user's file now."""
+        return added_parameters(model, fixed, sweep)
+
+    entries = [(section, key) for section in (own, swept) for key in section]
+    for section, key in sorted(entries, key=lambda entry: entry[1] not in model.model_fields):
+        with section.at(key) as value:
+            known = () if key in model.model_fields else added()
+            if section is own:
+                read = _fixed_value(model, key, value, known)
+                fixed[model.key_for(key, known)] = read
+            elif key in own:
                 raise InputError(f"{key} is both fixed and swept. Keep this or {own.places[key]}.")
-            sweep[key] = swept_values(key, value, _kind(model, key))
+            else:
+                read = swept_values(key, value, _kind(model, key, known))
+                sweep[model.key_for(key, known)] = read
+    for key in shared.keys() - DEFAULT_MODEL.model_fields.keys() - own.keys() - swept.keys():
+        with suppress(InputError):  # it is another experiment's
+            fixed[model.key_for(key, added())], places[key] = shared[key], shared.places[key]
+    order = list(swept)
+    sweep = dict(sorted(sweep.items(), key=lambda item: order.index(spelling(item[0]))))
     return Experiment(model, fixed, sweep, name, places)
 
 

@@ -15,7 +15,8 @@ from normsim.given import Given
 from normsim.models import MODELS
 from normsim.parameters import ParameterError, Point
 from normsim.parameters.fields import Kind, as_text, choice, exact
-from normsim.parameters.point import read_value
+from normsim.parameters.point import added_by, read_value
+from normsim.tables import is_frame
 
 MAX_POINTS = 100_000
 MODEL = choice(*MODELS)
@@ -39,11 +40,18 @@ class Experiment:
         kind = MODELS[read_value("model", model, MODEL)]
         if sweep is not None and not (isinstance(sweep, Mapping) and sweep):
             raise InputError(f"The sweep is {sweep!r}, but must map parameters to their values.")
-        return cls(
-            kind,
-            {key: kind.read(key, value) for key, value in fixed.items()},
-            {key: swept_values(key, each, kind.kind(key)) for key, each in (sweep or {}).items()},
-        )
+        given, swept = dict(fixed), dict(sweep or {})
+        values = {key: kind.read(key, given.pop(key)) for key in kind.functions if key in given}
+        for key in swept.keys() & kind.functions:
+            swept[key] = swept_values(key, swept[key], kind.kind(key))
+        added = added_parameters(kind, values, swept)  # the functions say which other keys exist
+        for key, value in given.items():
+            values[kind.key_for(key, added)] = read_value(key, value, kind.kind(key, added))
+        lists = {
+            kind.key_for(key, added): swept_values(key, each, kind.kind(key, added))
+            for key, each in swept.items()
+        }
+        return cls(kind, values, lists)
 
     def __post_init__(self) -> None:
         for key in sorted(self.sweep.keys() & self.fixed.keys()):
@@ -66,15 +74,25 @@ class Experiment:
 
     @cached_property
     def points(self) -> list[Point]:
-        """Only here is it checked that the values fit together, and are network files read."""
+        """Only here is it checked that the values fit together, and are files read."""
         try:
-            return [self.model.of(values) for values in self.combinations()]
+            return self.model.of_each(self.combinations())
         except ParameterError as error:
             # The parameter at fault may be at its default, and another one have been written.
             named = (key for key in [error.key, *str(error).split()] if key in self.places)
             place = [self.places.get(next(named, "")), self.name and f"experiment {self.name}"]
             prefix = ", ".join(filter(None, place))
             raise InputError(f"{prefix}: {error}" if prefix else str(error)) from None
+
+    @property
+    def names_files(self) -> bool:
+        listed = {key: [value] for key, value in self.fixed.items()} | self.sweep
+        kinds = {key: self.model.kind(key) for key in listed.keys() & self.model.model_fields}
+        return any(
+            kind.unread and not isinstance(value, tuple | None) and value not in kind.words
+            for key, kind in kinds.items()
+            for value in listed[key]
+        )
 
     @cached_property
     def outside(self) -> dict[str, list[Given]]:
@@ -102,11 +120,26 @@ class Experiment:
         return dict(zip(keys, self.points, strict=True))
 
 
+def added_parameters(
+    model: type[Point], fixed: Mapping[str, Any], sweep: Mapping[str, list[Any]]
+) -> dict[str, float]:
+    """Those of the functions among these values. Their files are read, if they have not been."""
+    listed = {key: [value] for key, value in fixed.items()} | dict(sweep)
+    return added_by(
+        model.read(key, each) for key in model.functions for each in listed.get(key, ())
+    )
+
+
 def swept_values(key: str, written: Any, kind: Kind) -> list[Any]:
     """From a value, a range {start, stop, step}, or a list of values and ranges."""
-    single = isinstance(written, str | Mapping) or hasattr(written, "adjacency")
+    single = (
+        isinstance(written, str | Mapping) or hasattr(written, "adjacency") or is_frame(written)
+    )
     items = written if isinstance(written, Iterable) and not single else [written]
-    expanded = (_range(key, item) if isinstance(item, Mapping) else [item] for item in items)
+    expanded = (
+        _range(key, item) if isinstance(item, Mapping) and not kind.compound else [item]
+        for item in items
+    )
     given = list(itertools.islice(itertools.chain.from_iterable(expanded), MAX_POINTS + 1))
     if written is None or not 0 < len(given) <= MAX_POINTS:
         problem = "too long" if len(given) > 1 else "empty"
@@ -123,6 +156,9 @@ def swept_values(key: str, written: Any, kind: Kind) -> list[Any]:
         kind = replace(kind, allowed=f"{kind.allowed}. Sweep it as [random, [0, 1, 0]]")
     values: dict[str, Any] = {}
     for value in (read_value(key, each, kind) for each in given):
+        twin = values.get(as_text(value))
+        if isinstance(twin, Given) and not twin.path and twin.digest != value.digest:
+            value = value.renamed(f"{value} ({len(values) + 1})")  # by its position
         if as_text(value) in values:
             raise ParameterError(key, f"The sweep of {key} has {as_text(value)} twice. Remove one.")
         values[as_text(value)] = value

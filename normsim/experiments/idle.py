@@ -24,6 +24,8 @@ def is_idle(point: Point, key: str) -> bool:
     """A value that is not effective itself may still act through one, so others are tried."""
     if key in point.effective():
         return False
+    if key not in point.as_given():  # a parameter of another point's function
+        return True
     same = []
     for other in _alternatives(point, key):
         with suppress(InputError):

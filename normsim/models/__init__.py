@@ -4,6 +4,7 @@ A folder has `parameters`, `costs`, `layout` and `kernel`. The last two bring Nu
 planning spares, so each part is imported when it is first asked for.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
@@ -26,6 +27,7 @@ class Costs(Protocol):
     """Estimates for one replicate on one core."""
 
     def seconds(self, point: Any) -> float: ...
+    def caution(self, point: Any) -> str | None: ...
     def batch_size(self, point: Any) -> int: ...
     def working_bytes(self, point: Any) -> int: ...
     def extra_result_bytes(self, point: Any) -> int: ...
@@ -45,7 +47,13 @@ class Layout(Protocol):
 class Simulator(Protocol):
     kernel: "Kernel"
 
-    def run(self, point: Any, replicates: range, control: "Control") -> "dict[str, np.ndarray]": ...
+    def prepare(self, point: Any) -> None:
+        """Compile the user's functions, if the point has any."""
+
+    def run(
+        self, family: Sequence[Any], replicates: range, control: "Control"
+    ) -> "list[dict[str, np.ndarray]]":
+        """One result for each point of a family, which is in rising order of length."""
 
 
 def costs_of(point: Point) -> Costs:

@@ -1,8 +1,8 @@
 """What the parameters of every model share: checking, and the identity of a point."""
 
 import reprlib
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,10 +10,16 @@ from pydantic import BaseModel, ConfigDict, Field
 from normsim.errors import InputError, unknown
 from normsim.fingerprint import code_fingerprint, digest
 from normsim.given import Given
-from normsim.parameters.fields import Kind, as_text, whole
+from normsim.parameters.fields import Kind, as_text, number, spelling, whole
 
 TRAIT_NAMES = ("boldness", "vengefulness", "meta_vengefulness")
 MEASURES = (*TRAIT_NAMES, "payoff")
+
+_ANY_NUMBER = number(-1e300, 1e300)
+OWN_NUMBER = Kind(  # of a parameter that a user's function adds; true and false are 1 and 0
+    lambda value: _ANY_NUMBER.read({"true": 1, "false": 0}.get(str(value).lower(), value)),
+    "a number",
+)
 
 Generations = Annotated[int, whole(1, 10**9)]
 Replicates = Annotated[int, whole(1, 10**6)]
@@ -43,15 +49,22 @@ def read_value(key: str, value: Any, kind: Kind) -> Any:
         raise ParameterError(key, f"{key} is {shown}, but must be {kind.allowed}.{hint}") from None
 
 
-class Point(BaseModel):
-    """One value for every parameter of a model."""
+def added_by(values: Iterable[Any]) -> dict[str, float]:
+    """The parameters that the functions among these values add, with their defaults."""
+    given = (value for value in values if isinstance(value, Given))
+    return {name: default for value in given for name, default in value.parameters.items()}
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+class Point(BaseModel):
+    """One value for every parameter of a model, and for those that a user's functions add."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", defer_build=True)
 
     model: ClassVar[str]
     code: ClassVar[tuple[str, ...]] = ()  # further files of the package that decide its numbers
     # These choose how much of a run is kept, not what happens in it.
     outside_streams: ClassVar[tuple[str, ...]] = ("generations", "replicates")
+    functions: ClassVar[tuple[str, ...]] = ()  # the parameters that take a user's function
 
     generations: Generations
     replicates: Replicates
@@ -64,27 +77,76 @@ class Point(BaseModel):
         return code_fingerprint("engine/*.py", "parameters/point.py", *own, *cls.code)
 
     @classmethod
-    def kind(cls, key: str) -> Kind:
-        if key not in cls.model_fields:
-            what = f"a parameter of the {cls.model} model"
-            raise ParameterError(key, unknown(key, what, cls.model_fields))
-        return cls.model_fields[key].metadata[0]
+    def key_for(cls, written: str, added: Iterable[str] = ()) -> str:
+        """`added` are the parameters of users' functions. A config knows only their spelling."""
+        if written in cls.model_fields:
+            return written
+        for name in added:
+            if spelling(name) == spelling(written):
+                return name
+        what = f"a parameter of the {cls.model} model"
+        raise ParameterError(written, unknown(written, what, [*cls.model_fields, *added]))
+
+    @classmethod
+    def kind(cls, key: str, added: Iterable[str] = ()) -> Kind:
+        field = cls.model_fields.get(cls.key_for(key, added))
+        return field.metadata[0] if field else OWN_NUMBER
 
     @classmethod
     def read(cls, key: str, value: Any) -> Any:
         return read_value(key, value, cls.kind(key))
 
     @classmethod
+    def passable(cls, key: str) -> bool:
+        """Whether a user's function can be given this parameter: a number or a word."""
+        return not (cls.kind(key).compound or cls.kind(key).unread)
+
+    @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """The point with these values and defaults for the rest. Raises ParameterError."""
-        try:
-            point = cls.model_validate(dict(values))
-        except ValueError:
-            for key, value in values.items():
-                cls.read(key, value)
-            raise
+        point = cls.unchecked(values)
         point.check()
         return point
+
+    @classmethod
+    def unchecked(cls, values: Mapping[str, Any]) -> Self:
+        """Each value is allowed, but they may not fit together."""
+        built_in = {key: value for key, value in values.items() if key in cls.__pydantic_fields__}
+        try:
+            point = cls.model_validate(built_in)
+        except ValueError as error:
+            for fault in getattr(error, "errors", list)():  # the first says where to look again
+                cls.read(fault["loc"][0], values[fault["loc"][0]])
+            raise
+        defaults = added_by(getattr(point, key) for key in cls.functions)
+        point.added.update({name: float(default) for name, default in defaults.items()})
+        for written in values.keys() - built_in.keys():
+            key = cls.key_for(written, defaults)
+            point.added[key] = read_value(written, values[written], OWN_NUMBER)
+        return point
+
+    @classmethod
+    def of_each(cls, rows: Iterable[Mapping[str, Any]]) -> list[Self]:
+        """Reads each file once, and gives a point only those added parameters that it has."""
+        read = cache(cls.read)
+        files = [key for key in cls.model_fields if cls.kind(key).unread]
+        listed = [
+            {**row, **{key: read(key, row[key]) for key in files if isinstance(row.get(key), str)}}
+            for row in rows
+        ]
+        added = [set(map(spelling, added_by(map(row.get, cls.functions)))) for row in listed]
+        if known := set().union(*added):
+            listed = [
+                {key: value for key, value in row.items() if spelling(key) not in known - own}
+                for row, own in zip(listed, added, strict=True)
+            ]
+        return list(map(cls.of, listed))
+
+    @property
+    def added(self) -> dict[str, float]:
+        """The values of the parameters that the user's functions add."""
+        assert self.__pydantic_extra__ is not None
+        return self.__pydantic_extra__
 
     def check(self) -> None:
         """Raise ParameterError if values that are each allowed do not fit together."""
@@ -106,17 +168,38 @@ class Point(BaseModel):
         return {
             key: as_text(value)
             for key, value in sorted(self.effective().items())
-            if value != fields[key].default
+            if key not in fields or value != fields[key].default
         }
+
+    def stream_values(self) -> dict[str, str]:
+        """What the random streams are derived from. A user's code is no part of it, so that an
+        edit which computes the same gives the same numbers, on any version of Python.
+        """
+        code = self.outside().keys() & self.functions
+        return {
+            key: "own" if key in code else text
+            for key, text in self.canonical().items()
+            if key not in self.outside_streams and key not in self.added
+        }
+
+    @cached_property
+    def family(self) -> str:
+        """Equal for points that differ only in length. The longest run passes through them all."""
+        values = {key: as_text(value) for key, value in self.effective().items()}
+        if not self.depends_on_length():
+            del values["generations"]
+        return digest([self.model, self.fingerprint(), values])
 
     @cached_property
     def key(self) -> str:
         """A hash of all that decides the result, the engine's code included."""
-        values = {key: as_text(value) for key, value in self.effective().items()}
-        return digest([self.model, self.fingerprint(), values])
+        return digest([self.family, self.generations])
+
+    def depends_on_length(self) -> bool:
+        return False
 
     def as_given(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in self.__pydantic_fields__}
+        return {key: getattr(self, key) for key in self.__pydantic_fields__} | self.added
 
     def as_texts(self) -> dict[str, str]:
         """`of` reads these back to the same point, unless a value is an object from Python."""
@@ -130,6 +213,17 @@ class Point(BaseModel):
         return {key: value for key, value in self.as_given().items() if isinstance(value, Given)}
 
     def describe(self) -> str:
-        outside = self.outside()  # a path says more than a digest
-        changed = [f"{key}={outside.get(key, text)}" for key, text in self.canonical().items()]
+        """What differs from the defaults, with a path in place of its digest."""
+        given = self.as_given() | {
+            key: value for key, value in self.effective().items() if not isinstance(value, str)
+        }
+        changed = [f"{key}={as_text(given[key])}" for key in self.canonical()]
         return ", ".join(changed) or "all defaults"
+
+
+def families(points: Iterable[Point]) -> list[list[Point]]:
+    """The points that one run serves, each family in rising order of length."""
+    found: dict[str, list[Point]] = {}
+    for point in points:
+        found.setdefault(point.family, []).append(point)
+    return [sorted(each, key=lambda point: point.generations) for each in found.values()]

@@ -1,5 +1,6 @@
 """An experiment's points as one self-describing dataset. docs/results.md gives the format."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cache
 from importlib.metadata import version
@@ -114,7 +115,9 @@ def _labels(values: list[Any]) -> np.ndarray:
 
 
 def _description(model: type[Point], key: str) -> str:
-    about = model.model_fields[key]
+    about = model.model_fields.get(key)
+    if not about:
+        return f"{key}, a parameter of the user's function"
     return f"{about.description}" + (f" ({about.title})" if about.title else "")
 
 
@@ -154,9 +157,17 @@ def _versions() -> dict[str, str]:
 
 
 def _attributes(experiment: Experiment) -> dict[str, Any]:
-    fixed = {k: v for k, v in experiment.points[0].recorded().items() if k not in experiment.sweep}
-    for key, values in experiment.outside.items():
-        fixed[f"{key}_digests"] = " ".join(value.digest for value in values)
+    values = experiment.points[0].recorded()
+    added = dict.fromkeys(pair for point in experiment.points for pair in point.added.items())
+    # Two swept functions may have unequal defaults for one name, which no attribute can state.
+    counts = Counter(key for key, _ in added)
+    values |= dict(list(added))
+    fixed = {k: v for k, v in values.items() if k not in experiment.sweep and counts[k] <= 1}
+    for key, given in experiment.outside.items():
+        fixed[f"{key}_digests"] = " ".join(value.digest for value in given)
+        if key in experiment.model.functions:
+            takes = (set(function.arguments) for function in given)
+            fixed[f"{key}_takes"] = " ".join(sorted(set.intersection(*takes)))
     return {
         "format_version": FORMAT_VERSION,
         "experiment": experiment.name,

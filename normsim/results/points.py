@@ -3,11 +3,13 @@
 import io
 import json
 import logging
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from normsim.models import layout_of
 from normsim.parameters import Point
+from normsim.parameters.point import families
 from normsim.results.files import write_bytes
 
 if TYPE_CHECKING:  # planning a run needs only the paths
@@ -22,17 +24,32 @@ def point_path(key: str) -> str:
     return f"{POINTS}/{key}.npz"
 
 
+def simulate_points(
+    points: Iterable[Point], cores: int = 1, stop: "np.ndarray | None" = None
+) -> None:
+    """Points that differ only in length come from one run."""
+    from normsim.simulation import run_family
+
+    for family in families(points):
+        for point, result in zip(family, run_family(family, cores, stop), strict=True):
+            _write_point(point, result)
+
+
 def simulate_point(point: Point, cores: int = 1, stop: "np.ndarray | None" = None) -> "Result":
+    from normsim.simulation import run_family
+
+    (result,) = run_family([point], cores, stop)
+    _write_point(point, result)
+    return result
+
+
+def _write_point(point: Point, result: "Result") -> None:
     import numpy as np
 
-    from normsim.simulation import run_point
-
-    result = run_point(point, cores, stop)
     about = {"key": point.key, "model": point.model, "values": point.describe()}
     content = io.BytesIO()
     np.savez(content, allow_pickle=False, about=np.bytes_(json.dumps(about)), **result)
     write_bytes(Path(point_path(point.key)), content.getbuffer())
-    return result
 
 
 def read_point(point: Point) -> "Result | None":

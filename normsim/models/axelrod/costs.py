@@ -8,6 +8,10 @@ def seconds(point: AxelrodParameters) -> float:
     return 1e-5 + 1e-9 * point.generations * point.rounds * (20 * point.agents + acts / 2)
 
 
+def caution(point: AxelrodParameters) -> str | None:
+    return None
+
+
 def batch_size(point: AxelrodParameters) -> int:
     return point.replicates
 

@@ -9,8 +9,30 @@ def seconds(point: Parameters) -> float:
     return point.generations * _generation(point) + _start(point)
 
 
+def caution(point: Parameters) -> str | None:
+    if point.own_game and point.complete:
+        return (
+            "A game of your own on the complete graph costs N² a generation, as each agent's "
+            "payoff is computed from all the others."
+        )
+    return None
+
+
 def _generation(point: Parameters) -> float:
     changed = point.selection_fraction + point.mutation_rate
+    if point.selection == "extremes":
+        return _payoffs(point, changed)
+    looking = 1 if point.selection == "fermi" or point.complete else 1 + point.degree / 10
+    surveying = 8 * (point.complete and point.selection != "fermi")
+    revising = 1e-9 * point.size * (25 * looking * point.selection_fraction + surveying)
+    return revising + _payoffs(point, changed / 3)  # most copy their like
+
+
+def _payoffs(point: Parameters, changed: float) -> float:
+    """A generation in which this share of the agents changes."""
+    if point.own_game:  # a guess at the function: a few operations for each neighbour
+        called = min(1, changed * (1 + point.degree))
+        return 1e-9 * point.size * (1 + called * (30 + 4 * point.degree))
     quorum = min(max(point.enforcers, point.meta_quorum), point.size)
     if point.complete:  # each kind of agent counts other kinds, until escape is out of the question
         kinds = (

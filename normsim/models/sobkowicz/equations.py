@@ -1,6 +1,6 @@
 """The payoff equations in plain NumPy. The compiled kernel is tested against them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,20 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+class Agent(NamedTuple):
+    """What a user's game gets as `me`."""
+
+    boldness: float
+    vengefulness: float
+    meta_vengefulness: float
+
+
+class Neighbours(NamedTuple):
+    boldness: np.ndarray
+    vengefulness: np.ndarray
+    meta_vengefulness: np.ndarray
+
+
 def payoffs(
     graph: "nx.Graph",
     boldness: ArrayLike,
@@ -23,15 +37,30 @@ def payoffs(
     """Each agent's expected payoff, in the graph's node order.
 
     A trait is one number per node, or one for all. Traits count as given, whatever the coupling.
-    Only the metanorms game needs `meta_vengefulness`.
+    Only the metanorms game needs `meta_vengefulness`; for a game of your own it is otherwise 0.
     """
-    p = Parameters(**{key: Parameters.read(key, value) for key, value in parameters.items()})
+    p = Parameters.unchecked(parameters)
     if not hasattr(graph, "adjacency"):
         raise InputError(f"graph is a {type(graph).__name__}, but must be a networkx graph.")
     n, links = len(graph), from_graph(graph).links
     b, v = _trait("boldness", boldness, n), _trait("vengefulness", vengefulness, n)
     i, j = np.concatenate([links, links[:, ::-1]]).T  # every agent i with each neighbour j
 
+    if p.own_game:
+        meta_v = _trait(
+            "meta_vengefulness", 0 if meta_vengefulness is None else meta_vengefulness, n
+        )
+        traits = np.array([b, v, meta_v])
+        around = np.split(j[np.lexsort((j, i))], np.cumsum(np.bincount(i, minlength=n)))
+        arguments = p.arguments(p.own_game, {"agents": n, "mean_degree": len(i) / max(n, 1)})
+        pay = p.own_game.function
+        return np.array(
+            [
+                pay(Agent(*traits[:, a]), Neighbours(*traits[:, around[a]]), *arguments)
+                for a in range(n)
+            ],
+            float,
+        )
     fine = p.penalty * b * tail(p.enforcers, v[j], i, n)
     base = p.treasure * b - p.harm * b.sum() / max(n, 1) - p.enforcement_cost * v - fine
     if p.game == "metanorms":

@@ -8,6 +8,12 @@ from normsim.models.sobkowicz.parameters import Parameters
 SUMMARY = "over the last quarter of the run"
 
 
+def sample_generations(point: Parameters) -> np.ndarray:
+    usual = recording.sampled_generations(point.generations)
+    changes = [generation for generation, _ in point.changes or () if generation <= usual[-1]]
+    return np.union1d(usual, changes) if changes else usual
+
+
 def snapshot_generations(point: Parameters) -> np.ndarray:
     count = min(point.snapshots, point.generations)
     return np.arange(1, count + 1) * point.generations // max(count, 1)
@@ -23,7 +29,7 @@ def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
 
 
 def coordinates(point: Parameters) -> dict[str, np.ndarray]:
-    labels = recording.coordinates(point)
+    labels = recording.coordinates(point) | {"generation": sample_generations(point)}
     if point.snapshots:
         labels["snapshot"] = snapshot_generations(point)
     if point.per_agent or point.snapshots:
@@ -34,7 +40,7 @@ def coordinates(point: Parameters) -> dict[str, np.ndarray]:
 
 def shape(point: Parameters) -> tuple[object, ...]:
     agents = (point.network or point.agents) if point.per_agent or point.snapshots else None
-    return *recording.shape(point), point.per_agent, point.snapshots, agents
+    return *recording.shape(point), point.per_agent, point.snapshots, agents, point.changes
 
 
 def derived(point: Parameters) -> dict[str, float]:

@@ -1,10 +1,16 @@
 """The parameters of Sobkowicz's norms game on a network."""
 
+import logging
+from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar
 
+from normsim.errors import unknown
+from normsim.fingerprint import digest
+from normsim.functions.given import GivenFunction, function_or
+from normsim.models.sobkowicz.start_table import START, StartTable, off_levels, on_levels
+from normsim.parameters.changes import CHANGES
 from normsim.parameters.fields import (
     SWITCH,
-    TRAITS,
     Amount,
     Kind,
     Share,
@@ -14,15 +20,34 @@ from normsim.parameters.fields import (
     optional,
     or_word,
     read_path,
+    spelling,
     whole,
 )
-from normsim.parameters.point import Generations, ParameterError, Point, Replicates, Seed, parameter
+from normsim.parameters.point import (
+    Generations,
+    ParameterError,
+    Point,
+    Replicates,
+    Seed,
+    parameter,
+    read_value,
+)
 
 GAMES = ("norms", "metanorms", "bounty")
 COUPLINGS = ("independent", "exclusive", "linked")
 MUTATIONS = ("redraw_all", "redraw_one", "step")
+SELECTIONS = ("extremes", "fermi", "best_neighbour", "death_birth")
 TOPOLOGIES = ("small_world", "nearest_neighbour", "random", "complete", "scale_free", "lattice")
 MAX_AGENTS = 10**8
+CONTINUOUS_STEPS = 10**9  # continuous traits have nine decimals, so that their sums stay exact
+
+_NORMS = ("treasure", "penalty", "enforcement_cost", "harm", "enforcers")
+STAKES = {  # the payoff parameters of each game
+    "norms": _NORMS,
+    "metanorms": (*_NORMS, "meta_penalty", "meta_enforcement_cost", "meta_enforcers"),
+    "bounty": (*_NORMS, "bounty_fraction"),
+}
+ALL_STAKES = tuple(dict.fromkeys(key for keys in STAKES.values() for key in keys))
 
 
 def _read_network(value: Any) -> Any:
@@ -31,6 +56,13 @@ def _read_network(value: Any) -> Any:
     return given_network(value)
 
 
+@cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("normsim").warning(message)
+
+
+GAME = function_or(GAMES, "me, neighbours", lambda: Parameters)
+COUPLING = function_or(COUPLINGS, "boldness, vengefulness, meta_vengefulness", lambda: Parameters)
 COUNT = whole(1, MAX_AGENTS)
 NETWORK = Kind(
     _read_network, "the path of a network file (in Python also a networkx graph)", unread=read_path
@@ -41,13 +73,18 @@ class Parameters(Point):
     """The defaults are the paper's. They never change: random streams are derived from them."""
 
     model: ClassVar[str] = "sobkowicz"
-    code: ClassVar[tuple[str, ...]] = ("networks/*.py",)
-    outside_streams: ClassVar[tuple[str, ...]] = (  # the harm changes no ranking
-        *Point.outside_streams,
-        *("per_agent", "snapshots", "harm"),
+    code: ClassVar[tuple[str, ...]] = (
+        "networks/*.py",
+        "functions/*.py",
+        "models/sobkowicz/start*.py",
     )
+    outside_streams: ClassVar[tuple[str, ...]] = (  # so a shock leaves what came before it
+        *Point.outside_streams,
+        *("per_agent", "snapshots", "harm", "changes"),
+    )
+    functions: ClassVar = ("game", "coupling")
 
-    game: Annotated[str, choice(*GAMES)] = parameter("metanorms", "Which payoffs apply.")
+    game: Annotated[Any, GAME] = parameter("metanorms", "Which payoffs apply.")
     agents: Annotated[int, whole(2, MAX_AGENTS)] = parameter(2000, "Number of agents.", "N")
     treasure: Amount = parameter(10.0, "Gain from breaking the norm.", "T")
     penalty: Amount = parameter(20.0, "Fine for breaking the norm.", "P")
@@ -60,15 +97,13 @@ class Parameters(Point):
         None, "Neighbours needed to meta-punish; unset means as many as enforcers."
     )
     bounty_fraction: Share = parameter(0.05, "Share of each fine paid out as bounty.", "f")
-    coupling: Annotated[str, choice(*COUPLINGS)] = parameter(
+    coupling: Annotated[Any, COUPLING] = parameter(
         "independent", "Ties between traits: exclusive is v = 1 − b, linked is v′ = v."
     )
     levels: Annotated[int | str, or_word(whole(2, 10**9), "continuous")] = parameter(
         11, "Evenly spaced values that a trait can take."
     )
-    start: Annotated[tuple[float, ...] | str, or_word(TRAITS, "random")] = parameter(
-        "random", "The traits of everybody at the start."
-    )
+    start: Annotated[Any, START] = parameter("random", "The traits at the start.")
     topology: Annotated[str, choice(*TOPOLOGIES)] = parameter("small_world", "Kind of network.")
     network: Annotated[Any, optional(NETWORK)] = parameter(
         None, "Your own network; replaces agents, topology and the degree."
@@ -81,14 +116,23 @@ class Parameters(Point):
         None, "Neighbours per agent; replaces filling_factor and degree_reading.", "k"
     )
     rewiring: Share = parameter(0.01, "Share of a small world's links moved to random pairs.")
-    selection_fraction: Annotated[float, number(0, 0.5)] = parameter(
-        0.01, "Share of agents replaced in a generation."
+    selection: Annotated[str, choice(*SELECTIONS)] = parameter(
+        "extremes", "Who imitates whom: the worst the best, or by a local rule a neighbour."
+    )
+    selection_strength: Annotated[float, number(0, 1e300)] = parameter(
+        1.0, "How much payoffs count under fermi and death_birth; 0 is drift.", "β"
+    )
+    selection_fraction: Share = parameter(
+        0.01, "Share of agents that imitate in a generation; under extremes at most 0.5."
     )
     ties: Annotated[str, choice("random", "index")] = parameter(
         "random", "How equal payoffs rank. index favours later agents; it is there to be measured."
     )
     mutation_rate: Share = parameter(0.001, "Share of agents that mutate in a generation.")
     mutation: Annotated[str, choice(*MUTATIONS)] = parameter("redraw_all", "How an agent mutates.")
+    changes: Annotated[Any, optional(CHANGES)] = parameter(
+        None, "Payoff parameters set anew from given generations on."
+    )
     generations: Generations = parameter(2000, "Length of a run.")
     replicates: Replicates = parameter(32, "Runs, each with its own network and start.")
     seed: Seed = parameter(2003, "Root of all random streams.")
@@ -102,7 +146,12 @@ class Parameters(Point):
     @property
     def traits(self) -> tuple[str, ...]:
         shared = ("boldness", "vengefulness")
-        return (*shared, "meta_vengefulness") if self.game == "metanorms" else shared
+        return shared if self.game in ("norms", "bounty") else (*shared, "meta_vengefulness")
+
+    @property
+    def steps(self) -> int:
+        """A trait is a whole number of steps, divided by this."""
+        return self.levels - 1 if isinstance(self.levels, int) else CONTINUOUS_STEPS
 
     @property
     def size(self) -> int:
@@ -129,7 +178,60 @@ class Parameters(Point):
     def meta_quorum(self) -> int:
         return self.meta_enforcers or self.enforcers
 
+    @property
+    def own_game(self) -> GivenFunction | None:
+        return self.game if isinstance(self.game, GivenFunction) else None
+
+    @property
+    def own_coupling(self) -> GivenFunction | None:
+        return self.coupling if isinstance(self.coupling, GivenFunction) else None
+
+    @property
+    def read_by_functions(self) -> set[str]:
+        functions = filter(None, (self.own_game, self.own_coupling))
+        return {key for function in functions for key in function.arguments}
+
+    @property
+    def stakes(self) -> tuple[str, ...]:
+        """The payoff parameters that the game has."""
+        if self.own_game:
+            return tuple(k for k in self.own_game.arguments if k in ALL_STAKES or k in self.added)
+        return STAKES[self.game]
+
+    @cached_property
+    def eras(self) -> dict[int, dict[str, Any]]:
+        """The values of the stakes from generation 0 on, and from each change on."""
+        values, found = self.as_given(), {}
+        for generation, changed in [(0, {}), *(self.changes or ())]:
+            for written, value in changed.items():
+                key = self.key_for(written, self.added)
+                label = f"{key} from generation {generation}"
+                values[key] = read_value(label, value, self.kind(key, self.added))
+            quorum = {"meta_enforcers": values["meta_enforcers"] or values["enforcers"]}
+            found[generation] = {key: quorum.get(key, values[key]) for key in self.stakes}
+        return found
+
+    def arguments(self, function: GivenFunction | None, stakes: dict[str, Any]) -> list[Any]:
+        """A function's further arguments. One with a whole default stays whole where it can."""
+        if function is None:
+            return []
+        real = {"agents": self.size, "mean_degree": self.degree, "meta_enforcers": self.meta_quorum}
+        values = self.as_given() | real | stakes
+        for key, default in function.parameters.items():
+            if isinstance(default, int) and values[key].is_integer() and abs(values[key]) < 2**53:
+                values[key] = int(values[key])
+        return [values[key] for key in function.arguments]
+
+    def depends_on_length(self) -> bool:
+        return "generations" in self.read_by_functions
+
     def check(self) -> None:
+        if self.selection == "extremes" and self.selection_fraction > 0.5:
+            raise ParameterError(
+                "selection_fraction",
+                f"selection_fraction is {as_text(self.selection_fraction)}, but under selection: "
+                "extremes it must be from 0 to 0.5. Only the local rules allow more.",
+            )
         if not self.network and not 1 <= self.degree < self.agents:
             key = "filling_factor" if self.mean_degree is None else "mean_degree"
             raise ParameterError(
@@ -138,14 +240,30 @@ class Parameters(Point):
                 f"but with agents = {self.agents} each must have from 1 to {self.agents - 1}. "
                 "Set mean_degree in that range, or change agents.",
             )
-        if isinstance(self.start, tuple) and isinstance(self.levels, int):
-            steps = self.levels - 1
-            if any(abs(trait * steps - round(trait * steps)) > 0.01 for trait in self.start):
-                raise ParameterError(
-                    "start",
-                    f"start is {as_text(self.start)}, but with levels = {self.levels} each trait "
-                    f"must be a multiple of {1 / steps:.4g}. Change it, or set levels: continuous.",
-                )
+        if isinstance(self.start, tuple) and not all(on_levels(t, self.steps) for t in self.start):
+            raise ParameterError(
+                "start", f"start is {as_text(self.start)}, but {off_levels(self.steps)}"
+            )
+        if isinstance(self.start, StartTable):
+            self.start.places(self.network, self.size, self.steps)
+        if self.changes:
+            self._check_changes()
+
+    def _check_changes(self) -> None:
+        coupled = self.own_coupling.arguments if self.own_coupling else ()
+        allowed = [spelling(key) for key in (*ALL_STAKES, *self.added) if key not in coupled]
+        for generation, changed in self.changes:
+            for key in changed.keys() - allowed:
+                what = "a payoff parameter that can change in a run"
+                raise ParameterError("changes", f"changes: {unknown(key, what, allowed)}")
+            for key in changed.keys() - map(spelling, self.stakes):
+                _warn_once(f"changes sets {key}, which the game {self.game} does not have.")
+            if generation > self.generations:
+                _warn_once(f"A run of {self.generations} generations ends before a change.")
+        try:
+            _ = self.eras
+        except ParameterError as error:
+            raise ParameterError("changes", f"changes: {error}") from None
 
     def recorded(self) -> dict[str, Any]:
         return super().recorded() | {"agents": self.size}
@@ -153,18 +271,27 @@ class Parameters(Point):
     def effective(self) -> dict[str, Any]:
         values = super().effective() | {"mean_degree": self.degree}
         idle = {"filling_factor", "degree_reading"}
-        if self.game != "metanorms":
-            idle |= {"meta_penalty", "meta_enforcement_cost", "meta_enforcers"}
-            if self.coupling == "linked":
-                idle.add("coupling")
+        idle |= set(ALL_STAKES) - set(self.stakes)
+        if self.coupling == "linked" and len(self.traits) == 2:
+            idle.add("coupling")
         if self.meta_quorum == self.enforcers:
             idle.add("meta_enforcers")
-        if self.game != "bounty":
-            idle.add("bounty_fraction")
+        if self.selection != "extremes":
+            idle.add("ties")
+        if self.selection in ("extremes", "best_neighbour"):
+            idle.add("selection_strength")
         if self.topology != "small_world":
             idle.add("rewiring")
         if self.complete:
             idle.add("mean_degree")
         if self.network:
             idle |= {"agents", "topology", "mean_degree", "rewiring"}
+        if isinstance(self.start, StartTable):
+            values["start"] = self.start.places(self.network, self.size, self.steps).digest
+        if self.changes:
+            values["changes"] = digest(list(self.eras.items()))
+        if read := self.read_by_functions:
+            idle -= read
+            if "meta_enforcers" in read:  # unset, it follows enforcers, which may be idle
+                idle.discard("enforcers")
         return {key: value for key, value in values.items() if key not in idle}

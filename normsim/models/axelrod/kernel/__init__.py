@@ -1,5 +1,7 @@
 """The compiled games. `evolution` has the generation loop."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from normsim.engine.control import Control
@@ -10,12 +12,18 @@ from normsim.models.axelrod.kernel.state import Brood, Game, Records, Rules
 from normsim.models.axelrod.parameters import AxelrodParameters
 
 
-def run(point: AxelrodParameters, replicates: range, control: Control) -> dict[str, np.ndarray]:
-    """Traits are those of the last generation born; the payoff is that of its parents."""
+def prepare(point: AxelrodParameters) -> None:
+    """The model takes no functions."""
+
+
+def run(
+    family: Sequence[AxelrodParameters], replicates: range, control: Control
+) -> list[dict[str, np.ndarray]]:
+    point = family[-1]
     rules = Rules.of(point)
-    sample_at = sampled_generations(point.generations)
+    sample_at = np.unique(np.concatenate([sampled_generations(p.generations) for p in family]))
     trajectories = np.zeros((rules.traits, len(replicates), len(sample_at)))
-    records = Records(sample_at, trajectories, payoff=np.zeros(len(replicates)))
+    records = Records(sample_at, trajectories, payoff=np.zeros(trajectories.shape[1:]))
     kernel(
         rules,
         np.zeros(rules.agents, np.int64),
@@ -25,9 +33,15 @@ def run(point: AxelrodParameters, replicates: range, control: Control) -> dict[s
         records,
         control,
     )
-    by_trait = dict(zip(point.traits, trajectories, strict=True))
+    return [_result(member, records) for member in family]
+
+
+def _result(point: AxelrodParameters, records: Records) -> dict[str, np.ndarray]:
+    """Traits are those of the last generation born; the payoff is that of its parents."""
+    samples = records.sample_at.searchsorted(sampled_generations(point.generations))
+    by_trait = dict(zip(point.traits, records.trajectories[..., samples], strict=True))
     return {
         **{trait: values[:, -1].copy() for trait, values in by_trait.items()},
-        "payoff": records.payoff,
+        "payoff": records.payoff[:, samples[-1]],
         **{f"{trait}_trajectory": values for trait, values in by_trait.items()},
     }

@@ -36,8 +36,8 @@ def evolve_batch(
             if generation == records.sample_at[samples]:
                 for trait in range(rules.traits):
                     records.trajectories[trait, row, samples] = mean_trait(genomes, trait)
+                records.payoff[row, samples] = mean_payoff(rules, game)
                 samples += 1
-        records.payoff[row] = mean_payoff(rules, game)
 
 
 kernel = Kernel(evolve_batch, AxelrodParameters)

@@ -90,4 +90,4 @@ class Records(NamedTuple):
 
     sample_at: np.ndarray
     trajectories: np.ndarray  # by trait, replicate and sample
-    payoff: np.ndarray
+    payoff: np.ndarray  # by replicate and sample

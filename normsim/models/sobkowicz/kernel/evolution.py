@@ -4,39 +4,44 @@ from typing import NamedTuple
 
 import numpy as np
 
+from normsim.engine.callbacks import Callback
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel, step
 from normsim.engine.random import draw, uniform
-from normsim.models.sobkowicz.kernel import measure, upkeep
-from normsim.models.sobkowicz.kernel.imitation import extremes
-from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
-from normsim.models.sobkowicz.kernel.state import Records, Rules, Society
+from normsim.models.sobkowicz.kernel import imitation, measure, upkeep
+from normsim.models.sobkowicz.kernel.imitation import Imitation
+from normsim.models.sobkowicz.kernel.measure import Records
+from normsim.models.sobkowicz.kernel.stakes import Eras, Stakes, stakes_in
+from normsim.models.sobkowicz.kernel.state import EXTREMES, Rules, Society
 from normsim.models.sobkowicz.kernel.traits import (
     Traits,
+    coupled,
     level,
     mutated,
-    starting_traits,
+    starting_levels,
     traits_of,
 )
 from normsim.models.sobkowicz.kernel.upkeep import Upkeep
 from normsim.models.sobkowicz.parameters import Parameters
+from normsim.models.sobkowicz.start import Start
 from normsim.networks.graph import Network
 
 REFRESH_EVERY = 512  # generations; keeps the rounding in running totals far below a tie's width
+CROWD = 4  # if one agent in this many changes, all payoffs afresh cost less than announcing each
 
 
 class World(NamedTuple):
     rules: Rules
+    stakes: Stakes
     society: Society
     network: Network
-    upkeep: Upkeep
-    ranking: Ranking
+    books: Upkeep
+    coupling: Callback
     rng: np.ndarray
 
 
 @step
-def store(world: World, agent: int, traits: Traits) -> None:
-    rules, society = world.rules, world.society
+def store(rules: Rules, society: Society, agent: int, traits: Traits) -> None:
     old = traits_of(society, agent)
     for trait in range(3):
         society.totals[trait] += level(rules, traits[trait]) - level(rules, old[trait])
@@ -44,18 +49,23 @@ def store(world: World, agent: int, traits: Traits) -> None:
 
 
 @step
-def adopt(world: World, agent: int, traits: Traits) -> None:
-    if traits != traits_of(world.society, agent):
-        upkeep.announce(world.rules, world.society, world.network, world.upkeep, agent, traits)
-        store(world, agent, traits)
+def adopt(world: World, agent: int, traits: Traits, afresh: bool) -> None:
+    rules, society = world.rules, world.society
+    if not afresh:
+        upkeep.announce(rules, world.stakes, society, world.network, world.books, agent, traits)
+    store(rules, society, agent, traits)
 
 
 @step
-def populate(world: World) -> None:
-    world.ranking.bars[:] = -np.inf
-    for agent in range(world.rules.agents):
-        world.society.pool[agent] = agent
-        store(world, agent, starting_traits(world.rules, world.rng))
+def populate(
+    rules: Rules, society: Society, coupling: Callback, start: Start, row: int, rng: np.ndarray
+) -> None:
+    levels, fixed = start.levels[row % len(start.levels)], start.fixed[row % len(start.fixed)]
+    for agent in range(rules.agents):
+        own = min(agent, len(fixed) - 1)  # a single row serves all agents
+        society.pool[agent], society.fixed[agent] = agent, fixed[own]
+        traits = coupled(rules, coupling, starting_levels(rules, levels[own], rng))
+        store(rules, society, agent, traits)
 
 
 @step
@@ -65,55 +75,64 @@ def whole_count(expected: float, rng: np.ndarray) -> int:
 
 
 @step
-def imitate(world: World) -> None:
-    """Each of the worst takes the traits of a different one of the best."""
-    ranking = world.ranking
-    count = whole_count(world.rules.replaced, world.rng)
-    for pair in range(extremes.pair_up(world.rules, world.society, ranking, count, world.rng)):
-        adopt(world, ranking.worst[pair], traits_of(world.society, ranking.best[pair]))
+def imitate(world: World, choice: Imitation, afresh: bool) -> bool:
+    """Returns whether all payoffs are to be computed afresh."""
+    rules, pairs = world.rules, choice.pairs
+    count = whole_count(rules.replaced, world.rng)
+    count = imitation.choose(rules, world.society, world.network, choice, count, world.rng)
+    # Not under the paper's rule: sums would round otherwise, and its seeds give other numbers.
+    afresh |= rules.selection != EXTREMES and CROWD * count > rules.agents
+    for pair in range(count):
+        traits = pairs.traits[pair, 0], pairs.traits[pair, 1], pairs.traits[pair, 2]
+        adopt(world, pairs.copiers[pair], traits, afresh)
+    return afresh
 
 
 @step
-def mutate(world: World) -> None:
+def mutate(world: World, afresh: bool) -> None:
     rules, society = world.rules, world.society
     for drawn in range(whole_count(rules.mutants, world.rng)):
         agent = draw(world.rng, society.pool, drawn, rules.agents)
-        adopt(world, agent, mutated(rules, traits_of(society, agent), world.rng))
+        if not society.fixed[agent]:
+            old = traits_of(society, agent)
+            traits = coupled(rules, world.coupling, mutated(rules, old, world.rng))
+            if traits != old:
+                adopt(world, agent, traits, afresh)
 
 
 @step
-def evolve(world: World, records: Records, row: int, control: Control) -> None:
+def evolve(
+    world: World,
+    choice: Imitation,
+    first: int,
+    stop: int,
+    records: Records,
+    row: int,
+    control: Control,
+) -> None:
+    """One era. Generation 0 is the start."""
     rules, society = world.rules, world.society
-    samples = snapshots = 0
-    for generation in range(rules.generations + 1):
-        if control.stop[0]:
+    for generation in range(first, stop):
+        if control.stop[0] or world.coupling.fault[0] or world.books.own.function.fault[0]:
             return
-        if generation == 0:
-            populate(world)
-        else:
-            imitate(world)
-            mutate(world)
+        afresh = generation == first or generation % REFRESH_EVERY == 0
+        if generation > 0:
+            afresh = imitate(world, choice, afresh)
+            mutate(world, afresh)
             control.done[0] += 1
-        afresh = generation % REFRESH_EVERY == 0
-        upkeep.update_payoffs(rules, society, world.network, world.upkeep, afresh)
-
-        if generation > rules.generations - measure.last_quarter(rules):
-            measure.add_to_means(rules, society, records, row)
-        if generation == records.sample_at[samples]:
-            measure.sample(rules, society, records, row, samples)
-            samples += 1
-        if snapshots < len(records.snapshot_at) and generation == records.snapshot_at[snapshots]:
-            measure.snapshot(rules, society, records, row, snapshots)
-            snapshots += 1
-    measure.finish(rules, society, records, row)
+        upkeep.update_payoffs(rules, world.stakes, society, world.network, world.books, afresh)
+        measure.record(rules, world.stakes.harm, society, records, row, generation)
 
 
 def evolve_batch(
     rules: Rules,
+    eras: Eras,
+    start: Start,
     society: Society,
     networks: Network,
     books: Upkeep,
-    ranking: Ranking,
+    choice: Imitation,
+    coupling: Callback,
     streams: np.ndarray,
     records: Records,
     control: Control,
@@ -121,9 +140,12 @@ def evolve_batch(
     """Many replicates in one call, since each return to Python waits for the GIL."""
     for row in range(len(streams)):
         own = row % len(networks.offsets)  # a single network serves all replicates
-        network = Network(networks.offsets[own], networks.neighbours[own])
-        world = World(rules, society, network, books, ranking, streams[row])
-        evolve(world, records, row, control)
+        network, rng = Network(networks.offsets[own], networks.neighbours[own]), streams[row]
+        choice.ranking.bars[:], records.due[:] = -np.inf, 0
+        populate(rules, society, coupling, start, row, rng)
+        for era in range(len(eras.amounts)):
+            world = World(rules, stakes_in(eras, era), society, network, books, coupling, rng)
+            evolve(world, choice, eras.starts[era], eras.starts[era + 1], records, row, control)
 
 
 kernel = Kernel(evolve_batch, Parameters)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from normsim.engine.callbacks import Callback, call
 from normsim.engine.jit import step
 from normsim.engine.random import below
+from normsim.models.sobkowicz.kernel.calls import OWN_TRAITS
 from normsim.models.sobkowicz.kernel.state import (
     EXCLUSIVE,
     LINKED,
-    METANORMS,
+    OWN,
     REDRAW_ONE,
     STEP,
     Rules,
@@ -15,6 +17,7 @@ from normsim.models.sobkowicz.kernel.state import (
 )
 
 Traits = tuple[float, float, float]
+Levels = tuple[int, int, int]
 
 
 @step
@@ -28,35 +31,51 @@ def level(rules: Rules, trait: float) -> int:
 
 
 @step
-def coupled(rules: Rules, b: int, v: int, meta_v: int) -> Traits:
+def own_coupling(rules: Rules, coupling: Callback, levels: Levels) -> Levels:
+    values = coupling.values
+    if coupling.fault[0]:  # the values must stay those at fault
+        return levels
+    for trait in range(3):
+        values[OWN_TRAITS + trait] = levels[trait] / rules.steps if trait < rules.traits else 0.0
+    if not call(coupling, 0, 0):
+        return levels
+    return level(rules, values[0]), level(rules, values[1]), level(rules, values[2])
+
+
+@step
+def coupled(rules: Rules, coupling: Callback, levels: Levels) -> Traits:
     """The traits at these levels, but for those that the coupling or the game decides."""
+    b, v, meta_v = own_coupling(rules, coupling, levels) if rules.coupling == OWN else levels
     if rules.coupling == EXCLUSIVE:
         v = rules.steps - b
     if rules.coupling == LINKED:
         meta_v = v
-    if rules.game != METANORMS:
+    if rules.traits == 2:
         meta_v = 0
     return b / rules.steps, v / rules.steps, meta_v / rules.steps
 
 
 @step
-def random_traits(rules: Rules, rng: np.ndarray) -> Traits:
+def random_levels(rules: Rules, rng: np.ndarray) -> Levels:
     levels = rules.steps + 1
-    return coupled(rules, below(rng, levels), below(rng, levels), below(rng, levels))
+    return below(rng, levels), below(rng, levels), below(rng, levels)
 
 
 @step
-def starting_traits(rules: Rules, rng: np.ndarray) -> Traits:
-    if rules.random_start:
-        return random_traits(rules, rng)
-    return coupled(rules, rules.start[0], rules.start[1], rules.start[2])
+def starting_levels(rules: Rules, given: np.ndarray, rng: np.ndarray) -> Levels:
+    """A negative level is left to chance."""
+    b, v, meta_v = int(given[0]), int(given[1]), int(given[2])
+    if min(b, v, meta_v) >= 0:
+        return b, v, meta_v
+    drawn = random_levels(rules, rng)
+    return drawn[0] if b < 0 else b, drawn[1] if v < 0 else v, drawn[2] if meta_v < 0 else meta_v
 
 
 @step
 def free_trait(rules: Rules, rng: np.ndarray) -> int:
     """The index of a random one of the traits that can change on their own."""
     v_is_free = rules.coupling != EXCLUSIVE
-    meta_v_is_free = rules.game == METANORMS and rules.coupling != LINKED
+    meta_v_is_free = rules.traits == 3 and rules.coupling != LINKED
     index = below(rng, 1 + v_is_free + meta_v_is_free)
     return 2 if index == 1 and not v_is_free else index
 
@@ -69,14 +88,11 @@ def stepped(rules: Rules, start: int, rng: np.ndarray) -> int:
 
 
 @step
-def mutated(rules: Rules, traits: Traits, rng: np.ndarray) -> Traits:
+def mutated(rules: Rules, traits: Traits, rng: np.ndarray) -> Levels:
     b, v, meta_v = level(rules, traits[0]), level(rules, traits[1]), level(rules, traits[2])
     if rules.mutation == STEP:
-        b, v, meta_v = stepped(rules, b, rng), stepped(rules, v, rng), stepped(rules, meta_v, rng)
-        return coupled(rules, b, v, meta_v)
+        return stepped(rules, b, rng), stepped(rules, v, rng), stepped(rules, meta_v, rng)
     if rules.mutation == REDRAW_ONE:
         index, new = free_trait(rules, rng), below(rng, rules.steps + 1)
-        return coupled(
-            rules, new if index == 0 else b, new if index == 1 else v, new if index == 2 else meta_v
-        )
-    return random_traits(rules, rng)
+        return new if index == 0 else b, new if index == 1 else v, new if index == 2 else meta_v
+    return random_levels(rules, rng)

@@ -4,15 +4,45 @@ import numpy as np
 
 from normsim.engine.jit import step
 from normsim.engine.random import draw
-from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking, select
+from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs
+from normsim.models.sobkowicz.kernel.imitation.ranking import BEST, WORST, Ranking, choose_end
 from normsim.models.sobkowicz.kernel.state import Rules, Society
 
 
 @step
-def pair_up(rules: Rules, society: Society, ranking: Ranking, count: int, rng: np.ndarray) -> int:
-    """ranking.worst[i] is to copy ranking.best[i]. Returns the number of pairs."""
-    count = min(count, rules.agents // 2)
-    select(society.payoff, count, ranking, rng)
+def hide_fixed(society: Society, visible: np.ndarray) -> int:
+    """Or fixed agents, once they are the worst, would end all selection. Counts the others."""
+    free = 0
+    for agent in range(len(society.fixed)):
+        visible[agent] = np.nan if society.fixed[agent] else society.payoff[agent]
+        free += not society.fixed[agent]
+    return free
+
+
+@step
+def hide_chosen(society: Society, chosen: np.ndarray, visible: np.ndarray) -> None:
+    for agent in range(len(society.fixed)):
+        visible[agent] = society.payoff[agent]
+    for agent in chosen:
+        visible[agent] = np.nan
+
+
+@step
+def pair_up(
+    rules: Rules, society: Society, ranking: Ranking, pairs: Pairs, count: int, rng: np.ndarray
+) -> int:
+    worst, best, some_fixed = pairs.copiers, pairs.models, len(ranking.visible) > 0
+    payoff = ranking.visible if some_fixed else society.payoff
+    count = min(count, rules.agents // 2, hide_fixed(society, payoff) if some_fixed else count)
+    if count == 0:
+        return 0
+    choose_end(payoff, WORST, count, ranking, worst, rng)
+    if some_fixed:
+        hide_chosen(society, worst[:count], payoff)
+    choose_end(payoff, BEST, count, ranking, best, rng)
     for pair in range(count):
-        draw(rng, ranking.best, pair, count)
+        ranking.chosen[worst[pair]] = ranking.chosen[draw(rng, best, pair, count)] = 0
+        # Where few are free, the worst of them may be the best of all.
+        if society.payoff[best[pair]] < society.payoff[worst[pair]]:
+            best[pair] = worst[pair]
     return count

@@ -10,7 +10,7 @@ import numpy as np
 from normsim.engine.jit import step
 from normsim.engine.random import below, draw
 from normsim.models.sobkowicz.kernel.imitation.vectors import compare_block, count_bits, lowest_bit
-from normsim.models.sobkowicz.kernel.state import BLOCK, Rules
+from normsim.models.sobkowicz.kernel.state import BLOCK, EXTREMES, Rules
 
 WORST, BEST = 1.0, -1.0
 ALL = 2**62
@@ -19,11 +19,10 @@ COMMON_TIES = 8  # if one agent in this many is tied, guessing finds one sooner 
 
 
 class Ranking(NamedTuple):
-    """The two ends of the ranking, and the work space to find them."""
+    """The work space to find the two ends of the ranking."""
 
-    worst: np.ndarray
-    best: np.ndarray
     ties_by_index: bool
+    visible: np.ndarray  # payoffs, with NaN for those left out; empty unless agents are fixed
     chosen: np.ndarray  # per agent: already at one of the ends
     bars: np.ndarray  # the last generation's, at the worst end and at the best
     candidates: np.ndarray
@@ -33,12 +32,11 @@ class Ranking(NamedTuple):
     blocks: np.ndarray  # which BLOCK each mask covers
 
     @classmethod
-    def empty(cls, rules: Rules) -> "Ranking":
-        n = rules.agents
+    def empty(cls, rules: Rules, some_fixed: bool) -> "Ranking":
+        n = rules.agents if rules.selection == EXTREMES else 0
         return cls(
-            worst=np.zeros(int(rules.replaced) + 2, np.uint32),
-            best=np.zeros(int(rules.replaced) + 2, np.uint32),
             ties_by_index=rules.ties_by_index,
+            visible=np.full(-(-n // BLOCK) * BLOCK if some_fixed else 0, np.nan),
             chosen=np.zeros(n, np.uint8),
             bars=np.zeros(2),
             candidates=np.zeros(n + 1, np.uint32),
@@ -186,13 +184,3 @@ def choose_end(
         end[np.uint64(count)] = agent
         ranking.chosen[agent] |= accepted
         count += accepted
-
-
-@step
-def select(payoff: np.ndarray, wanted: int, ranking: Ranking, rng: np.ndarray) -> None:
-    """Fill ranking.worst[:wanted] and ranking.best[:wanted]. No agent is in both."""
-    if wanted > 0:
-        choose_end(payoff, WORST, wanted, ranking, ranking.worst, rng)
-        choose_end(payoff, BEST, wanted, ranking, ranking.best, rng)
-        for place in range(wanted):
-            ranking.chosen[ranking.worst[place]] = ranking.chosen[ranking.best[place]] = 0

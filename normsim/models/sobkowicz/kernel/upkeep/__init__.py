@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from normsim.engine.callbacks import Callback
 from normsim.engine.jit import step
-from normsim.models.sobkowicz.kernel.state import Rules, Society
+from normsim.models.sobkowicz.kernel.stakes import Stakes
+from normsim.models.sobkowicz.kernel.state import OWN, Rules, Society
 from normsim.models.sobkowicz.kernel.traits import Traits
-from normsim.models.sobkowicz.kernel.upkeep import complete, local
+from normsim.models.sobkowicz.kernel.upkeep import complete, local, own_game
 from normsim.networks.graph import Network
 
 
@@ -14,29 +18,45 @@ class Upkeep(NamedTuple):
 
     around: local.Neighbourhoods
     kinds: complete.Kinds
+    own: own_game.OwnGame
 
     @classmethod
-    def empty(cls, rules: Rules) -> "Upkeep":
-        return cls(local.Neighbourhoods.empty(rules), complete.Kinds.empty(rules))
+    def of(cls, rules: Rules, quorum: int, game: Callback, stop: np.ndarray) -> "Upkeep":
+        return cls(
+            local.Neighbourhoods.empty(rules, quorum),
+            complete.Kinds.empty(rules, quorum),
+            own_game.OwnGame.of(rules, game, stop),
+        )
 
 
 @step
 def announce(
-    rules: Rules, society: Society, network: Network, upkeep: Upkeep, agent: int, traits: Traits
+    rules: Rules,
+    stakes: Stakes,
+    society: Society,
+    network: Network,
+    books: Upkeep,
+    agent: int,
+    traits: Traits,
 ) -> None:
     """The agent is about to take these traits."""
     _, v, meta_v = traits
-    if rules.complete:
-        complete.change_kind(upkeep.kinds, agent, v, meta_v)
+    if rules.game == OWN:
+        own_game.announce(rules, network, books.own, agent)
+    elif rules.complete:
+        complete.change_kind(books.kinds, agent, v, meta_v)
     else:
-        local.announce(rules, society, network, upkeep.around, agent, v, meta_v)
+        local.announce(rules, stakes, society, network, books.around, agent, v, meta_v)
 
 
 @step
 def update_payoffs(
-    rules: Rules, society: Society, network: Network, upkeep: Upkeep, afresh: bool
+    rules: Rules, stakes: Stakes, society: Society, network: Network, books: Upkeep, afresh: bool
 ) -> None:
-    if rules.complete:
-        complete.update_payoffs(rules, society, upkeep.kinds, afresh)
+    """`afresh` relies on nothing that was announced."""
+    if rules.game == OWN:
+        own_game.update_payoffs(rules, stakes.era, society, network, books.own, afresh)
+    elif rules.complete:
+        complete.update_payoffs(rules, stakes, society, books.kinds, afresh)
     else:
-        local.update_payoffs(rules, society, network, upkeep.around, afresh)
+        local.update_payoffs(rules, stakes, society, network, books.around, afresh)

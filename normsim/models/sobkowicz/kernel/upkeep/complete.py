@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from normsim.engine.jit import step, view
+from normsim.models.sobkowicz.kernel.stakes import Stakes
 from normsim.models.sobkowicz.kernel.state import (
     BOUNTY,
     METANORMS,
+    OWN,
     Rules,
     Society,
 )
@@ -31,11 +33,12 @@ class Kinds(NamedTuple):
     living: np.ndarray  # the kinds that have members
     in_use: np.ndarray  # element 0: the number of kinds, living or not
     recent: np.ndarray  # by hash of (v, v′): the kind that last had it
+    exactly: np.ndarray  # work space: the chance that exactly 0, 1, … agents act
     binomial: np.ndarray  # work space
 
     @classmethod
-    def empty(cls, rules: Rules) -> "Kinds":
-        n = rules.agents if rules.complete else 0
+    def empty(cls, rules: Rules, quorum: int) -> "Kinds":
+        n = rules.agents if rules.complete and rules.game != OWN else 0
         room = 3 * n  # a census makes at most n kinds and a generation at most 1.5 n more
         return cls(
             of_agent=np.zeros(n, np.uint32),
@@ -48,7 +51,8 @@ class Kinds(NamedTuple):
             living=np.zeros(room, np.uint32),
             in_use=np.zeros(1, np.int64),
             recent=np.zeros(KIND_SLOTS, np.uint32),
-            binomial=np.zeros(max(rules.enforcers, rules.meta_enforcers)),
+            exactly=np.zeros(quorum),
+            binomial=np.zeros(quorum),
         )
 
 
@@ -139,40 +143,44 @@ def fewer_than(
 
 
 @step
-def share_bounties(rules: Rules, society: Society, kinds: Kinds, living: np.ndarray) -> None:
+def share_bounties(
+    rules: Rules, stakes: Stakes, society: Society, kinds: Kinds, living: np.ndarray
+) -> None:
     """Everybody collects from everybody else, so from all shares but their own."""
     vigilance = society.totals[1] / rules.steps
     for kind in living:
-        paid = rules.treasure - kinds.gain[kind]
+        paid = stakes.treasure - kinds.gain[kind]
         kinds.share[kind] = bounty_share(paid, vigilance - kinds.vengefulness[kind])
     shares = 0.0
     for agent in range(rules.agents):
         shares += society.boldness[agent] * kinds.share[kinds.of_agent[agent]]
     for kind in living:
-        claim = rules.bounty_fraction * kinds.vengefulness[kind]
+        claim = stakes.bounty_fraction * kinds.vengefulness[kind]
         kinds.rest[kind] += claim * shares
         kinds.gain[kind] -= claim * kinds.share[kind]
 
 
 @step
-def update_payoffs(rules: Rules, society: Society, kinds: Kinds, afresh: bool) -> None:
+def update_payoffs(
+    rules: Rules, stakes: Stakes, society: Society, kinds: Kinds, afresh: bool
+) -> None:
     if afresh or kinds.in_use[0] > rules.agents * 3 // 2:
         census(rules, society, kinds)
     living = living_kinds(kinds)
     for kind in living:
         v, meta_v = kinds.vengefulness[kind], kinds.meta_vengefulness[kind]
         escape = fewer_than(
-            rules.enforcers, kinds, living, kind, kinds.vengefulness, 1.0, society.exactly
+            stakes.enforcers, kinds, living, kind, kinds.vengefulness, 1.0, kinds.exactly
         )
         meta_escape = 1.0
         if rules.game == METANORMS and v < 1.0:
-            quorum, watchers = rules.meta_enforcers, kinds.meta_vengefulness
-            meta_escape = fewer_than(quorum, kinds, living, kind, watchers, 1 - v, society.exactly)
-        kinds.gain[kind] = rules.treasure - fine(rules, escape)
-        kinds.rest[kind] = -costs(rules, v, meta_v, meta_escape)
+            quorum, watchers = stakes.meta_enforcers, kinds.meta_vengefulness
+            meta_escape = fewer_than(quorum, kinds, living, kind, watchers, 1 - v, kinds.exactly)
+        kinds.gain[kind] = stakes.treasure - fine(stakes, escape)
+        kinds.rest[kind] = -costs(stakes, v, meta_v, meta_escape)
     if rules.game == BOUNTY:
-        share_bounties(rules, society, kinds, living)
+        share_bounties(rules, stakes, society, kinds, living)
     for agent in range(rules.agents):
         kind = kinds.of_agent[agent]
         payoff = society.boldness[agent] * kinds.gain[kind] + kinds.rest[kind]
-        society.payoff[agent] = rounded(rules, payoff)
+        society.payoff[agent] = rounded(stakes, payoff)

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.jit import step, view
-from normsim.models.sobkowicz.kernel.state import BOUNTY, METANORMS, Rules, Society
+from normsim.engine.jit import step
+from normsim.models.sobkowicz.kernel.stakes import Stakes
+from normsim.models.sobkowicz.kernel.state import BOUNTY, METANORMS, OWN, Rules, Society, neighbours
 from normsim.models.sobkowicz.kernel.upkeep.payoff import bounty_share, costs, fine, rounded
+from normsim.models.sobkowicz.kernel.upkeep.touched import Touched, touch, touch_all
 from normsim.networks.graph import Network
 
 STALE = 0.0
@@ -29,13 +31,12 @@ class Neighbourhoods(NamedTuple):
     share: np.ndarray  # the agent's fine per unit of vigilance around it
     takings: np.ndarray  # the sum of the neighbours' shares
     before_bounty: np.ndarray
-    touched: np.ndarray  # the agents whose payoff is out of date: the first touched_count[0]
-    touched_count: np.ndarray
-    is_touched: np.ndarray
+    exactly: np.ndarray  # work space: the chance that exactly 0, 1, … neighbours act
+    touched: Touched
 
     @classmethod
-    def empty(cls, rules: Rules) -> "Neighbourhoods":
-        n = 0 if rules.complete else rules.agents
+    def empty(cls, rules: Rules, quorum: int) -> "Neighbourhoods":
+        n = 0 if rules.complete or rules.game == OWN else rules.agents
         hunters = n if rules.game == BOUNTY else 0
         return cls(
             escape=np.zeros(n),
@@ -44,15 +45,9 @@ class Neighbourhoods(NamedTuple):
             share=np.zeros(hunters),
             takings=np.zeros(hunters),
             before_bounty=np.zeros(hunters),
-            touched=np.zeros(n + 1, np.uint32),
-            touched_count=np.zeros(1, np.int64),
-            is_touched=np.zeros(n, np.bool_),
+            exactly=np.zeros(quorum),
+            touched=Touched.empty(n),
         )
-
-
-@view
-def neighbours(network: Network, agent: int) -> np.ndarray:
-    return network.neighbours[network.offsets[agent] : network.offsets[agent + 1]]
 
 
 @step
@@ -97,23 +92,11 @@ def fewer_than(
 
 
 @step
-def touch(around: Neighbourhoods, agent: int, affected: bool, count: int) -> int:
-    """List an affected agent, once. There is no branch, as it could not be predicted."""
-    listed = around.is_touched[agent]
-    around.touched[np.uint64(count)] = agent
-    around.is_touched[agent] = listed | affected
-    return count + (affected > listed)
-
-
-@step
 def forget(rules: Rules, society: Society, network: Network, around: Neighbourhoods) -> None:
     """Drop all running totals, with the rounding that they have gathered."""
     around.escape[:] = STALE
     around.meta_escape[:] = STALE
-    around.is_touched[:] = 1
-    around.touched_count[0] = rules.agents
-    for agent in range(rules.agents):
-        around.touched[agent] = agent
+    touch_all(around.touched)
     if rules.game == BOUNTY:
         around.share[:] = 0.0
         around.takings[:] = 0.0
@@ -127,6 +110,7 @@ def forget(rules: Rules, society: Society, network: Network, around: Neighbourho
 @step
 def announce(
     rules: Rules,
+    stakes: Stakes,
     society: Society,
     network: Network,
     around: Neighbourhoods,
@@ -137,44 +121,49 @@ def announce(
     """Tell an agent's neighbours that it is about to take this v and v′."""
     old_v, old_meta_v = society.vengefulness[agent], society.meta_vengefulness[agent]
     watched = neighbours(network, agent)
-    count = touch(around, agent, True, around.touched_count[0])
+    count = touch(around.touched, agent, True, around.touched.size[0])
     if v != old_v:
         around.meta_escape[agent] = STALE
-        ratio = stays_out(v) / stays_out(old_v) if rules.enforcers == 1 else STALE
+        ratio = stays_out(v) / stays_out(old_v) if stakes.enforcers == 1 else STALE
         for j in watched:
             around.escape[j] = rescaled(around.escape[j], ratio)
             if rules.game == BOUNTY:
                 around.vigilance[j] += v - old_v
-            count = touch(around, j, society.boldness[j] > 0.0, count)
+            count = touch(around.touched, j, society.boldness[j] > 0.0, count)
     if meta_v != old_meta_v:
         for j in watched:
             lenience = 1.0 - society.vengefulness[j]
             ratio = stays_out(meta_v * lenience) / stays_out(old_meta_v * lenience)
-            ratio = ratio if rules.meta_enforcers == 1 else STALE
+            ratio = ratio if stakes.meta_enforcers == 1 else STALE
             around.meta_escape[j] = rescaled(around.meta_escape[j], ratio)
-            count = touch(around, j, lenience > 0.0, count)
-    around.touched_count[0] = count
+            count = touch(around.touched, j, lenience > 0.0, count)
+    around.touched.size[0] = count
 
 
 @step
 def recount(
-    rules: Rules, society: Society, network: Network, around: Neighbourhoods, agent: int
+    rules: Rules,
+    stakes: Stakes,
+    society: Society,
+    network: Network,
+    around: Neighbourhoods,
+    agent: int,
 ) -> None:
     """Count the agent's stale chances afresh. With b = 0 there is no fine to escape."""
     if around.escape[agent] == STALE and society.boldness[agent] > 0.0:
         around.escape[agent] = fewer_than(
-            rules.enforcers, neighbours(network, agent), society.vengefulness, 1.0, society.exactly
+            stakes.enforcers, neighbours(network, agent), society.vengefulness, 1.0, around.exactly
         )
     if rules.game == METANORMS and around.meta_escape[agent] == STALE:
         lenience = 1.0 - society.vengefulness[agent]
         around.meta_escape[agent] = 1.0
         if lenience > 0.0:
             around.meta_escape[agent] = fewer_than(
-                rules.meta_enforcers,
+                stakes.meta_enforcers,
                 neighbours(network, agent),
                 society.meta_vengefulness,
                 lenience,
-                society.exactly,
+                around.exactly,
             )
 
 
@@ -189,31 +178,38 @@ def offer_bounty(network: Network, around: Neighbourhoods, agent: int, paid: flo
 
 
 @step
-def collect_bounties(rules: Rules, society: Society, around: Neighbourhoods) -> None:
+def collect_bounties(
+    rules: Rules, stakes: Stakes, society: Society, around: Neighbourhoods
+) -> None:
     """One vector pass over everybody is quicker than tracking whose takings changed."""
     for agent in range(rules.agents):
-        bounty = rules.bounty_fraction * society.vengefulness[agent] * around.takings[agent]
-        society.payoff[agent] = rounded(rules, around.before_bounty[agent] + bounty)
+        bounty = stakes.bounty_fraction * society.vengefulness[agent] * around.takings[agent]
+        society.payoff[agent] = rounded(stakes, around.before_bounty[agent] + bounty)
 
 
 @step
 def update_payoffs(
-    rules: Rules, society: Society, network: Network, around: Neighbourhoods, afresh: bool
+    rules: Rules,
+    stakes: Stakes,
+    society: Society,
+    network: Network,
+    around: Neighbourhoods,
+    afresh: bool,
 ) -> None:
     if afresh:
         forget(rules, society, network, around)
-    for agent in around.touched[: around.touched_count[0]]:
-        around.is_touched[agent] = 0
-        recount(rules, society, network, around, agent)
+    for agent in around.touched.agents[: around.touched.size[0]]:
+        around.touched.listed[agent] = 0
+        recount(rules, stakes, society, network, around, agent)
         b, v = society.boldness[agent], society.vengefulness[agent]
-        expected_fine = fine(rules, around.escape[agent])
-        payoff = b * (rules.treasure - expected_fine)
-        payoff -= costs(rules, v, society.meta_vengefulness[agent], around.meta_escape[agent])
+        expected_fine = fine(stakes, around.escape[agent])
+        payoff = b * (stakes.treasure - expected_fine)
+        payoff -= costs(stakes, v, society.meta_vengefulness[agent], around.meta_escape[agent])
         if rules.game == BOUNTY:
             around.before_bounty[agent] = payoff
             offer_bounty(network, around, agent, b * expected_fine)
         else:
-            society.payoff[agent] = rounded(rules, payoff)
-    around.touched_count[0] = 0
+            society.payoff[agent] = rounded(stakes, payoff)
+    around.touched.size[0] = 0
     if rules.game == BOUNTY:
-        collect_bounties(rules, society, around)
+        collect_bounties(rules, stakes, society, around)

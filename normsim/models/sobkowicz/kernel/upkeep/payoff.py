@@ -1,22 +1,22 @@
-"""The payoff equations for one agent, shared by the complete graph and all other networks."""
+"""The built-in payoffs of one agent, shared by the complete graph and all other networks."""
 
 from normsim.engine.jit import step
-from normsim.models.sobkowicz.kernel.state import Rules
+from normsim.models.sobkowicz.kernel.stakes import Stakes
 
 NO_VIGILANCE = 1e-12  # below this a sum of v is rounding left by a running total, not an enforcer
 
 
 @step
-def fine(rules: Rules, escape: float) -> float:
+def fine(stakes: Stakes, escape: float) -> float:
     """The expected fine per unit of boldness."""
-    return rules.penalty * (1.0 - escape)
+    return stakes.penalty * (1.0 - escape)
 
 
 @step
-def costs(rules: Rules, v: float, meta_v: float, meta_escape: float) -> float:
+def costs(stakes: Stakes, v: float, meta_v: float, meta_escape: float) -> float:
     """What an agent pays whatever its boldness. P′ and E′ are 0 unless the game has metanorms."""
-    watching = rules.enforcement_cost * v + rules.meta_enforcement_cost * meta_v
-    return watching + rules.meta_penalty * (1.0 - meta_escape)
+    watching = stakes.enforcement_cost * v + stakes.meta_enforcement_cost * meta_v
+    return watching + stakes.meta_penalty * (1.0 - meta_escape)
 
 
 @step
@@ -26,10 +26,10 @@ def bounty_share(fine: float, vigilance: float) -> float:
 
 
 @step
-def rounded(rules: Rules, payoff: float) -> float:
+def rounded(stakes: Stakes, payoff: float) -> float:
     """Round to about 12 digits of the largest payoff parameter.
 
     Payoffs that are equal on paper must tie. Unrounded, the order of a sum would rank them.
     Adding a large number and taking it away again rounds without a division.
     """
-    return (payoff + rules.rounder) - rules.rounder
+    return (payoff + stakes.rounder) - stakes.rounder

@@ -1,0 +1,65 @@
+"""`changes`: parameters that are set anew from given generations on."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from normsim.parameters.fields import Kind, as_text, spelling, whole
+from normsim.parameters.point import OWN_NUMBER, read_value
+
+MAX_CHANGES = 10_000
+GENERATION = whole(0, 10**9)
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Iterates as (generation, values), in the order of time. The model checks the keys."""
+
+    steps: tuple[tuple[int, tuple[tuple[str, float], ...]], ...]
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, float]]]:
+        return ((generation, dict(values)) for generation, values in self.steps)
+
+    def __str__(self) -> str:
+        def braced(pairs: Any) -> str:
+            return "{" + ", ".join(f"{key}: {as_text(value)}" for key, value in pairs) + "}"
+
+        return braced((generation, braced(values)) for generation, values in self.steps)
+
+
+def read_changes(value: Any) -> Changes | None:
+    """From a mapping, or from its text in YAML."""
+    if isinstance(value, Changes):
+        return value
+    if isinstance(value, str):
+        try:
+            value = yaml.load(value.replace(":", ": "), yaml.BaseLoader)
+        except yaml.YAMLError:
+            raise ValueError from None
+    if not isinstance(value, Mapping) or len(value) > MAX_CHANGES:
+        raise ValueError
+    steps = {}
+    for written, values in value.items():
+        # A config spells the - in a key as _.
+        generation = read_value(
+            "a generation", str(written).replace("_", "-", str(written)[:1] == "_"), GENERATION
+        )
+        if generation in steps:
+            raise ValueError(f" It has generation {generation} twice.")
+        if not isinstance(values, Mapping) or not values:
+            raise ValueError
+        read = {
+            spelling(key): read_value(f"{key} from generation {generation}", each, OWN_NUMBER)
+            for key, each in values.items()
+        }
+        steps[generation] = tuple(sorted(read.items()))
+    return Changes(tuple(sorted(steps.items()))) if steps else None
+
+
+CHANGES = Kind(
+    read_changes,
+    f"up to {MAX_CHANGES:,} generations with new values, as {{1000: {{penalty: 5}}}}",
+    compound=True,
+)

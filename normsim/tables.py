@@ -1,0 +1,141 @@
+"""A table with named columns, from a CSV file as people save it or from a DataFrame."""
+
+import csv
+import io
+import os
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from normsim.errors import InputError, unknown
+from normsim.parameters.fields import spelling
+from normsim.text import expand_home, read_text
+
+FROM_PYTHON = "a DataFrame"
+MISSING = ("", "na", "n/a", "#n/a", "nan", "<na>")
+INDEX = re.compile(r"|unnamed:_\d+|x|\.\.\.1|index")  # what pandas and R call their row numbers
+DELIMITERS = "\t;,|"
+MAX_TITLES = 10
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str  # the path as it was written, or FROM_PYTHON
+    path: Path | None
+    columns: list[str]  # as the caller knows them
+    rows: list[list[Any]]  # text from a file; a DataFrame's own values, with "" for a missing one
+    lines: list[int]  # of each row in the file, or its number in the DataFrame, from 1
+    delimiter: str = ""
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, {'line' if self.path else 'row'} {self.lines[row]}"
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
+
+    def value(self, cell: Any) -> Any:
+        """The cell with a point for a decimal comma, or None if it is empty or NA."""
+        if not isinstance(cell, str):
+            return cell
+        # Among commas, "1,000" was quoted, and may as well be a thousand.
+        unclear = self.delimiter == "," and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell)
+        if re.fullmatch(r"[-−+]?\d*,\d+([eE][-+]?\d+)?", cell) and not unclear:
+            return cell.replace(",", ".")
+        return None if cell.lower() in MISSING else cell
+
+
+def is_frame(value: Any) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "itertuples")
+
+
+def read_table(value: Any, known: Collection[str], what: str) -> Table:
+    """Columns may be in any case and order. One that is not `known` is refused as not `what`."""
+    names = {spelling(name): name for name in known}
+    if is_frame(value):
+        table = _from_frame(value, names)
+        heading = FROM_PYTHON
+    else:
+        table, line = _from_file(os.fspath(value), names)
+        heading = f"{table.source}, line {line}"
+    kept: dict[str, int] = {}
+    for index, written in enumerate(table.columns):
+        name = names.get(spelling(written))
+        if name in kept:
+            raise InputError(f"{heading}: the column {name} is there twice. Remove one.")
+        if name:
+            kept[name] = index
+        elif (kept or not INDEX.fullmatch(spelling(written))) and any(
+            row[index] != "" for row in table.rows
+        ):
+            raise InputError(f"{heading}: the column {unknown(written, what, known)}")
+    if not table.rows or not kept:
+        raise InputError(f"{table.source} has no rows of values below its heading.")
+    rows = [[row[index] for index in kept.values()] for row in table.rows]
+    return Table(table.source, table.path, list(kept), rows, table.lines, table.delimiter)
+
+
+def _from_frame(frame: Any, names: dict[str, str]) -> Table:
+    if any(spelling(name) in names for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    narrow = {name: str for name, kind in frame.dtypes.items() if kind == "float32"}  # keeps 0.1
+    cells = frame.astype(narrow).astype(object).where(frame.notna(), "").values.tolist()
+    lines = list(range(1, len(cells) + 1))
+    return Table(FROM_PYTHON, None, list(map(str, frame.columns)), cells, lines)
+
+
+def _from_file(source: str, names: dict[str, str]) -> tuple[Table, int]:
+    """The table, and the line of its heading."""
+    path = expand_home(source)
+    text = unicodedata.normalize("NFC", read_text(path)).replace("\u200b", "")
+    lines = io.StringIO(text.replace("\u00a0", " ")).readlines()
+    first, delimiter = _heading(lines, names)
+    body = [line.strip() + "\n" if delimiter == " " else line for line in lines[first:]]
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
+    rows, numbers, line = [], [], first + 1
+    try:
+        for row in reader:
+            if any(cell.strip() for cell in row):
+                rows.append([cell.strip() for cell in row])
+                numbers.append(line)
+            line = first + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, line {line}: {error}. Check the quotes.") from None
+    if not rows:
+        raise InputError(f"{source} is empty, but needs a heading and rows of values.")
+    columns = [rows[0][0].lstrip("# "), *rows[0][1:]]
+    rows, numbers = rows[1:], numbers[1:]
+    named_rows = all(lines[number - 1].startswith('"') for number in numbers)
+    if named_rows and all(len(row) == len(columns) + 1 for row in rows):  # R's write.table
+        columns.insert(0, "")
+    for row, number in zip(rows, numbers, strict=True):
+        if any(row[len(columns) :]):
+            hint = (
+                " A decimal comma needs semicolons between the cells." if delimiter == "," else ""
+            )
+            raise InputError(
+                f"{source}, line {number}: {len(row)} cells, but {len(columns)} columns.{hint}"
+            )
+        row[:] = row[: len(columns)] + [""] * (len(columns) - len(row))
+    return Table(source, path, columns, rows, numbers, delimiter), first + 1
+
+
+def _heading(lines: list[str], names: dict[str, str]) -> tuple[int, str]:
+    """The line that names most known columns, which may stand below a title, and its delimiter."""
+
+    def known(index: int, delimiter: str) -> int:
+        cells = lines[index].split(delimiter)
+        return len({spelling(cell.strip('"# \n')) for cell in cells} & names.keys())
+
+    filled = [index for index, line in enumerate(lines[:100]) if line.strip()][:MAX_TITLES]
+    if not filled:
+        return 0, ","
+    # Spaces come last, as they also stand in names, and in titles that mention a column.
+    found = [(index, delimiter) for index in filled for delimiter in DELIMITERS]
+    found += [(index, " ") for index in filled if known(index, " ") == len(lines[index].split())]
+    index, delimiter = max(
+        found, key=lambda each: (known(*each), -each[0], each[1] in lines[each[0]])
+    )
+    return index, delimiter
