@@ -14,10 +14,10 @@ LAYERS = [
     *(
         "errors",
         "text fingerprint given progress",
-        "tables positions",
+        "positions",
         "networks",
         "parameters",
-        "functions",
+        "functions tables",
         "engine",
     ),
     *("models", "costs", "simulation experiments", "results", "api study_folder", "verify"),
