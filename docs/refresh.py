@@ -1,4 +1,4 @@
-"""`make docs`: rewrites the generated blocks of the docs, and copies their pictures.
+"""`make docs`: rewrites the generated blocks of the docs, and copies pictures and the best reading.
 
 A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. With `--reference`, only the
 blocks that come from the code are rewritten, which needs no results.
@@ -7,19 +7,21 @@ blocks that come from the code are rewritten, which needs no results.
 import re
 import shutil
 import sys
+from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import click
 
 from normsim.claims.experiments import PARTS, add_variants
+from normsim.claims.verdicts import ALWAYS
 from normsim.cli import main
 from normsim.experiments.config import load_config
 from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 from normsim.report import page
+from normsim.report.page import Findings
 from normsim.results import recipes
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
@@ -27,6 +29,7 @@ PICTURES = [
     *(f"figures/figure{number}.png" for number in range(1, 6)),
     *("figures/phase_diagram.png", "figures/topologies.png"),
     "replication/pictures/replication/pockets.png",
+    "replication/pictures/robustness/readings.png",
     "replication/pictures/axelrod/axelrod_long_runs.png",
 ]
 
@@ -63,19 +66,32 @@ def commands() -> str:
     return "\n\n".join(sections)
 
 
-def verdicts(claims: list[dict[str, Any]], readings: list[str]) -> str:
-    def cell(judged: dict[str, Any]) -> str:
-        dagger = " †" if judged.get("depends_on_length") else ""
-        check = judged["deciding"]
-        return f"**{judged['verdict']}**{dagger}<br>{page.interval(check)}, needs {check['needed']}"
-
+def by_group(heading: list[str], claims: list[Findings], *cells: Callable[[Findings], str]) -> str:
     rows = []
     for group, members in groupby(claims, lambda claim: claim["group"]):
-        rows.append([f"**{group}**", *[""] * len(readings)])
-        for claim in members:
-            cells = [*map(cell, claim["readings"].values()), "the same"][: len(readings)]
-            rows.append([f"{claim['words']} ({claim['source']})", *cells])
-    return table(["Claim", *readings], rows)
+        rows.append([f"**{group}**", *[""] * len(cells)])
+        rows += [[f"{c['words']} ({c['source']})", *(cell(c) for cell in cells)] for c in members]
+    return table(["Claim", *heading], rows)
+
+
+def verdict(claim: Findings) -> str:
+    """Under our reading, with the check and the case that are worst for the claim."""
+    judged = next(iter(claim["readings"].values()))
+    check = judged["deciding"]
+    case = f" (worst case: {check['where']})" if check["where"] else ""
+    return (
+        f"**{judged['verdict']}**<br>Measured: {check['what']}{case}.<br>"
+        f"It is {page.interval(check)}, and needs to be {check['needed']}."
+    )
+
+
+def over_all_readings(claim: Findings) -> str:
+    spread = page.spread(claim) if claim["class"] != ALWAYS else []
+    return "<br>".join([f"**{claim['class']}**", *spread])
+
+
+def listed(lines: dict[str, str]) -> str:
+    return "\n".join(f"- {what}: {tally}." for what, tally in lines.items())
 
 
 def reference_blocks() -> dict[str, str]:
@@ -88,21 +104,26 @@ def result_blocks() -> dict[str, str]:
         if not recipes.made_by(recipes.of_part(config, names), f"{part}.part"):
             sys.exit(f"The results are not those of a full `snakemake {part}`. Run `make docs`.")
     parts = page.read_parts(list(PARTS))
-    paper, axelrod = (parts[part]["claims"] for part in PARTS)
+    paper, robust, axelrod = (
+        parts[part]["claims"] for part in ("replication", "robustness", "axelrod")
+    )
+    both = [ours | others for ours, others in zip(paper, robust, strict=True)]
     shifts = [
         [row["choice"], row["words"], *(page.interval(row["shifts"][trait]) for trait in "bv")]
         for row in parts["replication"]["sensitivity"]
     ]
     tallies = {
-        f"The paper's {len(paper)} claims, with 10 neighbours": page.tally(paper, "definition"),
-        "The same with 5 neighbours": page.tally(paper, "text"),
+        f"The paper's {len(page.of_source(robust))} claims": page.class_tally(robust),
         f"{len(axelrod)} claims on Axelrod's original games": page.tally(axelrod, "any"),
     }
     return {
-        "verdicts": verdicts(paper, ["definition", "text"]),
-        "axelrod verdicts": verdicts(axelrod, ["Verdict"]),
+        "verdicts": by_group(
+            ["Over all readings", "Under our reading"], both, over_all_readings, verdict
+        ),
+        "best reading": listed(page.scores(parts["robustness"])),
+        "axelrod verdicts": by_group(["Verdict"], axelrod, verdict),
         "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
-        "tally": "\n".join(f"- {what}: {tally}." for what, tally in tallies.items()),
+        "tally": listed(tallies),
     }
 
 
@@ -120,6 +141,7 @@ if __name__ == "__main__":
         if (benchmark := Path("results/benchmark/table.md")).exists():
             blocks["benchmark"] = benchmark.read_text(encoding="utf-8")
             PICTURES.append("benchmark/scaling.png")
+        shutil.copy("results/replication/best_reading.yaml", "config/")
         for picture in PICTURES:
             shutil.copy(Path("results", picture), "docs/pictures/")
     for path in PAGES:
