@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from normsim.costs import available_cores
@@ -58,8 +59,12 @@ def _run_as_asked(experiment: Experiment, cores: int | None, progress: Progress)
     return run_experiment(experiment, cores, progress)
 
 
-def run_experiment(experiment: Experiment, cores: int | None, progress: Progress) -> xr.Dataset:
+def run_experiment(
+    experiment: Experiment, cores: int | None, progress: Progress, stop: np.ndarray | None = None
+) -> xr.Dataset:
+    """Setting `stop[0]` from another thread ends it with `simulation.Interrupted`."""
     cores = available_cores() if cores is None else read_value("cores", cores, whole(1, 4096))
     distinct = experiment.distinct_points
-    results = dict(zip(distinct, run_points(list(distinct.values()), cores, progress), strict=True))
+    computed = run_points(list(distinct.values()), cores, progress, stop)
+    results = dict(zip(distinct, computed, strict=True))
     return assemble(experiment, lambda point: results[point.key])

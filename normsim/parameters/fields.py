@@ -1,5 +1,6 @@
 """Kinds of parameter value: how each is read from what people type, and what each allows."""
 
+import math
 import os
 import re
 from collections.abc import Callable
@@ -25,6 +26,7 @@ class Kind:
     compound: bool = False  # a list or a mapping is one value, not several
     unread: Callable[[Any], Any] | None = None  # checks the form alone, where `read` opens a file
     words: tuple[str, ...] = ()  # of a choice
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # of a number
 
     @property
     def deferred(self) -> "Kind":
@@ -64,7 +66,7 @@ def number(low: float, high: float) -> Kind:
             raise ValueError
         return result + 0.0  # -0.0 and 0.0 are one point
 
-    return Kind(read, f"a number from {low:,} to {high:,}")
+    return Kind(read, f"a number from {low:,} to {high:,}", bounds=(low, high))
 
 
 def whole(low: int, high: int) -> Kind:
@@ -76,7 +78,7 @@ def whole(low: int, high: int) -> Kind:
             raise ValueError(f" Write {int(result)} or {int(result)}000.")  # a thousands point?
         return int(result)
 
-    return Kind(read, f"a whole number from {low:,} to {high:,}", whole=True)
+    return Kind(read, f"a whole number from {low:,} to {high:,}", whole=True, bounds=(low, high))
 
 
 def choice(*words: str) -> Kind:
