@@ -1,11 +1,12 @@
 usage:
   mandatory-flags:
     desc: >-
-      The rules run in Snakemake's own environment, so install normsim there first with
-      `pip install .` in a clone.
+      The rules run in Snakemake's own process. Either install normsim there first, with
+      `pip install .` in a clone of the same version, or let `--sdm conda` add it, which has not
+      been tried with a real conda.
     flags: ""
   software-stack-deployment:
-    conda: false
+    conda: true
     apptainer: false
     apptainer+conda: false
   report: true

@@ -31,11 +31,16 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
+OTHER_FOLDERS: list[Path] = []  # the workflow adds its study folder, which --directory leaves
+
+
 def expand_home(path: str | os.PathLike[str]) -> Path:
+    """A relative path that the working folder lacks is also looked for in OTHER_FOLDERS."""
     try:
-        return Path(path).expanduser()
+        here = Path(path).expanduser()
     except RuntimeError:  # "~name" is no user's home, so it may be a file's name
-        return Path(path)
+        here = Path(path)
+    return next(filter(os.path.exists, [here, *(each / here for each in OTHER_FOLDERS)]), here)
 
 
 def read_bytes(path: Path) -> bytes:

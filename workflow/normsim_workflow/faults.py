@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     import numpy as np
 
 
+failed_points: list[str] = []  # only the first is shown, as one fault may fail thousands
+
+
 class AlreadyReported(Exception):
     """Fails a job whose fault was shown, or that the user stopped."""
 
@@ -43,7 +46,7 @@ def refusing() -> Iterator[None]:
 
 
 @contextmanager
-def logged(task: str, log: str) -> Iterator[None]:
+def logged(task: str, log: str, of_point: bool = False) -> Iterator[None]:
     """On a fault: one line on the terminal, and the details in the job's log."""
     try:
         end_if_stopped()
@@ -55,7 +58,10 @@ def logged(task: str, log: str) -> Iterator[None]:
             message = f"{task} failed. {cause}"
             with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
                 print(message, "" if foreseen else traceback.format_exc(), sep="\n", file=file)
-            logger.error(f"Error: {message}" + ("" if foreseen else f" See {log}."))
+            if of_point:
+                failed_points.append(message)
+            if not of_point or failed_points[0] is message:
+                logger.error(f"Error: {message}" + ("" if foreseen else f" See {log}."))
         raise AlreadyReported from None
 
 

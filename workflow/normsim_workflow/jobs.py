@@ -3,33 +3,40 @@
 from pathlib import Path
 from typing import Any
 
+from normsim.experiments.figure import FORMATS
 from normsim.parameters import Point
 from normsim.results import recipes
 from normsim.results.files import write_bytes
-from normsim.results.points import read_or_mend, read_point, simulate_point
+from normsim.results.points import read_or_mend, read_point, simulate_points
 
-from .faults import AlreadyReported, logged, stop_flag
-from .packs import read_pack
+from .faults import AlreadyReported, end_if_stopped, logged, stop_flag
+from .packs import Work, written
+from .painters import paint
 from .study import Study
 
 
-def simulate(point: Point, cores: int, log: str) -> None:
-    with logged(f"Simulating the point ({point.describe()})", log):
-        simulate_point(point, cores, stop_flag())
-
-
-def simulate_pack(pack: str, cores: int, log: str) -> None:
+def simulate(work: Work, cores: int, log: str) -> None:
     """Skips what an earlier attempt finished. A failing point does not hold up the others."""
+    failures = 0
+    for family in work.families:
+        end_if_stopped()
+        try:
+            with logged(f"Simulating the point ({family[-1].describe()})", log, True):
+                if wanted := [point for point in family if _wanted(point, work)]:
+                    simulate_points(wanted, cores, stop_flag())
+        except AlreadyReported:
+            failures += 1
+    if failures:
+        raise AlreadyReported
+
+
+def _wanted(point: Point, work: Work) -> bool:
+    return written(point.key) in (None, work.old.get(point.key)) or not read_point(point)
+
+
+def simulate_pack(study: Study, pack: str, cores: int, log: str) -> None:
     with logged("The pack", log):
-        failures = 0
-        for point in read_pack(pack):
-            try:
-                if not read_point(point):
-                    simulate(point, cores, log)
-            except AlreadyReported:
-                failures += 1
-        if failures:
-            raise AlreadyReported
+        simulate(study.pack_work(pack), cores, log)
 
 
 def merge(study: Study, name: str, output: Any, log: str) -> None:
@@ -38,12 +45,15 @@ def merge(study: Study, name: str, output: Any, log: str) -> None:
         from normsim.results.formats import write_csv, write_netcdf
 
         def result_of(point: Point) -> Any:
+            end_if_stopped()
+            if result := read_point(point):
+                return result
             with logged(f"Reading the point ({point.describe()})", log):
                 return read_or_mend(point, stop_flag())
 
         experiment = study.config.experiment(name)
         dataset = assemble(experiment, result_of)
-        for suffix in ("png", "pdf"):  # of the old dataset; this run may not draw a new one
+        for suffix in FORMATS:  # of the old dataset; this run may not draw a new one
             Path(f"results/figures/{name}.{suffix}").unlink(missing_ok=True)
         write_netcdf(dataset, Path(output.netcdf))
         write_csv(dataset, Path(output.csv))
@@ -52,10 +62,17 @@ def merge(study: Study, name: str, output: Any, log: str) -> None:
 
 def draw(study: Study, name: str, dataset: str, output: Any, log: str) -> None:
     with logged(f"Drawing {name}", log):
-        from normsim import plots
-        from normsim.results.formats import read_dataset
+        pictures, caption = paint(dataset, study.config.figures[name], ("png", "pdf"))
+        write_bytes(Path(output.png), pictures["png"])
+        write_bytes(Path(output.pdf), pictures["pdf"])
+        write_bytes(Path(output.caption), caption.encode())
+        write_bytes(Path(output.recipe), study.figure_recipe(name).encode())
 
-        figure = plots.draw(read_dataset(dataset), study.config.figures[name])
-        figure.save(output.png)
-        figure.save(output.pdf)
+
+def draw_other_format(
+    study: Study, name: str, suffix: str, dataset: str, output: Any, log: str
+) -> None:
+    with logged(f"Drawing {name}", log):
+        pictures, _ = paint(dataset, study.config.figures[name], [suffix])
+        write_bytes(Path(output.picture), pictures[suffix])
         write_bytes(Path(output.recipe), study.figure_recipe(name).encode())

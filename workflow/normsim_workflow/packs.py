@@ -1,42 +1,116 @@
-"""Points packed into cluster jobs. A pack lists its points in a file that its job reads."""
+"""Which job simulates which points.
+
+Points that differ only in `generations` are a family, and come from one run. A pack is one job for
+many families. It lists them in a file, which a cluster's node reads.
+"""
 
 import json
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
+from normsim import costs
 from normsim.errors import InputError
 from normsim.fingerprint import digest
 from normsim.models import MODELS
 from normsim.parameters import Point
+from normsim.parameters.point import families
 from normsim.results.files import write_bytes
 from normsim.results.points import point_path
 
 LISTS = Path(".snakemake/normsim/packs")
+PACK_ABOVE = 1000  # points of an experiment; Snakemake's own time grows faster than its jobs
+PACKS_PER_CORE = 4  # these two keep all cores busy to the end of a local run
+SECONDS_PER_PACK = 30
 
 
-class Packer:
-    def __init__(self, points_per_job: int) -> None:
-        self.points_per_job = points_per_job
-        self.pack_of: dict[str, str] = {}  # so that a point that experiments share runs once
+def pack_path(name: str) -> str:
+    return f"results/packs/{name}.done"
 
-    def packs_for(self, points: dict[str, Point]) -> list[str]:
-        """The outputs of the jobs that will simulate the missing ones among these points."""
-        missing = [key for key in points if not Path(point_path(key)).exists()]
-        new = [key for key in missing if key not in self.pack_of]
-        count = -(-len(new) // self.points_per_job)
-        for keys in (new[first::count] for first in range(count)):  # dealt, for even loads
-            pack = digest(keys)
-            listed = {key: [points[key].model, points[key].as_texts()] for key in keys}
-            write_bytes(LISTS / f"{pack}.json", json.dumps(listed).encode())
-            self.pack_of |= dict.fromkeys(keys, pack)
-        packs = dict.fromkeys(self.pack_of[key] for key in missing)
-        return [f"results/packs/{pack}.done" for pack in packs]
+
+def written(key: str) -> int | None:
+    """When the point's file was written, if it exists."""
+    try:
+        return Path(point_path(key)).stat().st_mtime_ns
+    except OSError:
+        return None
+
+
+@dataclass
+class Work:
+    """What one job simulates."""
+
+    points: dict[str, Point] = field(default_factory=dict)  # by key
+    # When the files that a forced job must replace were written. A second attempt keeps new ones.
+    old: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def families(self) -> list[list[Point]]:
+        return families(self.points.values())
+
+    @property
+    def runs(self) -> list[Point]:
+        """The longest of each family."""
+        return [family[-1] for family in self.families]
+
+    def add(self, point: Point) -> None:
+        self.points[point.key] = point
+        if (time := written(point.key)) is not None:
+            self.old[point.key] = time
+
+
+def by_number(points_per_job: int) -> Callable[[list[Point]], int]:
+    return lambda runs: math.ceil(len(runs) / points_per_job)
+
+
+def by_load(points_per_job: int, cores: int) -> Callable[[list[Point]], int]:
+    def count(runs: list[Point]) -> int:
+        short = math.ceil(sum(map(costs.seconds, runs)) / SECONDS_PER_PACK)
+        return min(len(runs), max(by_number(points_per_job)(runs), PACKS_PER_CORE * cores, short))
+
+    return count
+
+
+class Planner:
+    def __init__(self) -> None:
+        self.work: dict[str, Work] = {}  # by the job's output
+        self.job_of: dict[str, str] = {}  # by family, so that what experiments share runs once
+
+    def plan(self, points: list[Point], packs: Callable[[list[Point]], int] | None) -> list[str]:
+        """The outputs of the jobs that simulate these points. `packs` says how many to make."""
+        new = [family[-1] for family in families(points) if family[0].family not in self.job_of]
+        if packs:
+            count = packs(new)
+            for runs in (new[first::count] for first in range(count)):  # dealt, for even loads
+                pack = pack_path(digest([run.key for run in runs]))
+                self.job_of |= {run.family: pack for run in runs}
+        else:
+            self.job_of |= {run.family: point_path(run.key) for run in new}
+        for point in points:
+            self.work.setdefault(self.job_of[point.family], Work()).add(point)
+        return list(dict.fromkeys(self.job_of[point.family] for point in points))
+
+    def save(self, outputs: Iterable[str]) -> None:
+        for output in map(Path, outputs):
+            if output.suffix == ".done":
+                work = self.work[output.as_posix()]
+                listed = {
+                    key: [point.model, point.as_texts(), work.old.get(key)]
+                    for key, point in work.points.items()
+                }
+                write_bytes(LISTS / f"{output.stem}.json", json.dumps(listed).encode())
 
 
 @cache
-def read_pack(pack: str) -> list[Point]:
-    listed = json.loads((LISTS / f"{pack}.json").read_bytes())
-    points = [MODELS[model].of(values) for model, values in listed.values()]
+def read_pack(name: str) -> Work:
+    listed = json.loads((LISTS / f"{name}.json").read_bytes())
+    points = [MODELS[model].of(values) for model, values, _ in listed.values()]
     if [point.key for point in points] != list(listed):
-        raise InputError("The engine or a network file changed while this job waited. Start again.")
-    return points
+        raise InputError(
+            "The engine, or a file that the config names, changed while this job waited. "
+            "Start again."
+        )
+    old = {key: time for key, (*_, time) in listed.items() if time is not None}
+    return Work({point.key: point for point in points}, old)

@@ -4,6 +4,7 @@ import logging
 import sys
 import threading
 import time
+from dataclasses import dataclass, field
 
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
@@ -13,15 +14,59 @@ CHATTER = ("Select jobs", "Touching output file", "Removing temporary output")
 SECONDS_BETWEEN_LINES = 20  # where there is no terminal to redraw a line
 
 
-class Progress(logging.Filter):
-    """Counts the messages on routine events, and keeps them off the screen.
+@dataclass
+class Stage:
+    name: str
+    slots: int  # how many of its jobs make headway at one time
+    seconds: dict[int, float] = field(default_factory=dict)  # of each unfinished job, estimated
+    done: float = 0
 
-    Jobs count by their estimated seconds, so that the time left is right for unequal jobs.
+
+class Forecast:
+    """The time left, stage by stage. Only the first stage's estimates are corrected by the clock.
+
+    The others run mostly at the end, and their pace has nothing to do with the first's.
     """
 
-    def __init__(self, seconds: dict[int, float], silent: bool) -> None:
+    def __init__(self, stages: list[Stage]) -> None:
+        self.stages = stages
+        self.jobs, self.finished = sum(len(stage.seconds) for stage in stages), 0
+        self.last_finish = self.first_stage_took = self.share = 0.0
+
+    def finish(self, job: int, gone: float) -> None:
+        self.finished += 1
+        for stage in self.stages:
+            if job in stage.seconds:
+                stage.done += stage.seconds.pop(job)
+                self.last_finish = gone
+                if stage is self.stages[0]:
+                    self.first_stage_took = gone
+
+    def at(self, gone: float) -> tuple[str, float, float]:
+        """The earliest unfinished stage, the share that is done, and the seconds left."""
+        waiting = [(stage, list(stage.seconds.values())) for stage in self.stages]
+        lefts = [(stage.name, self._left(stage, seconds)) for stage, seconds in waiting if seconds]
+        if not lefts:
+            return "done", 1, 0
+        name, first = lefts[0]
+        left = sum(seconds for _, seconds in lefts) - min(gone - self.last_finish, 0.9 * first)
+        self.share = max(self.share, gone / (gone + left))
+        return name, self.share, left
+
+    def _left(self, stage: Stage, seconds: list[float]) -> float:
+        left = sum(seconds) / min(stage.slots, len(seconds))
+        if stage is self.stages[0]:
+            round_ = sum(seconds) / len(seconds)  # keeps the first few jobs from deciding alone
+            left *= (self.first_stage_took + round_) / (stage.done / stage.slots + round_)
+        return left
+
+
+class Progress(logging.Filter):
+    """Counts the messages on routine events, and keeps them off the screen."""
+
+    def __init__(self, forecast: Forecast, silent: bool) -> None:
         super().__init__()
-        self.seconds, self.finished = seconds, list[float]()
+        self.forecast = forecast
         self.silent, self.redraws = silent, sys.stderr.isatty() and not silent
         self.started, self.closed = time.monotonic(), threading.Event()
         layout = "{percentage:3.0f}%|{bar}| {desc}"
@@ -31,10 +76,11 @@ class Progress(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         event = getattr(record, "event", None)
         if event == LogEvent.JOB_FINISHED:
-            self.finished.append(self.seconds.get(record.__dict__["job_id"], 0))
+            self.forecast.finish(record.__dict__["job_id"], time.monotonic() - self.started)
         if event in ROUTINE or str(record.msg).startswith(CHATTER):
             return False
-        self.bar.clear()
+        if not self.closed.is_set():
+            self.bar.clear()
         return True
 
     def close(self) -> None:
@@ -48,10 +94,10 @@ class Progress(logging.Filter):
 
     def _show(self) -> None:
         gone = time.monotonic() - self.started
-        share = min(1, sum(self.finished) / sum(self.seconds.values()))
-        left = tqdm.format_interval(gone * (1 / share - 1)) if share else "?"
-        count = f"{len(self.finished)} of {len(self.seconds)} jobs"
-        text = f"{count}, {tqdm.format_interval(gone)} gone, {left} left"
+        stage, share, left = self.forecast.at(gone)
+        count = f"{self.forecast.finished} of {self.forecast.jobs} jobs"
+        clock = tqdm.format_interval
+        text = f"{stage}: {count}, {clock(gone)} gone, {clock(round(left))} left"
         if self.redraws:
             self.bar.n = share
             self.bar.set_description_str(text)

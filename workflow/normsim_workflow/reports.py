@@ -54,7 +54,9 @@ def finished_parts(study: Study) -> list[str]:
 
 
 def page_inputs(study: Study) -> list[str]:
-    targets = set(study.workflow.dag_settings.targets) - study.config.experiments.keys()
+    asked = study.workflow.dag_settings.targets
+    targets = {part for part in PARTS if study.command.rule_name(part) in asked}
+    targets -= study.config.experiments.keys()
     wanted = {*targets, *finished_parts(study)}
     parts = [part for part in PARTS if part in wanted] or ["replication"]
     with refusing():
@@ -68,7 +70,7 @@ def _files(part: str) -> list[str]:
 
 def readings_cores(study: Study) -> int:
     """For the runs on the fresh seed. By then a local run has little else to do."""
-    local = study.workflow.is_main_process and not study.on_cluster
+    local = study.workflow.is_main_process and not study.command.on_cluster
     return study.workflow.cores if local else 1
 
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from normsim import costs
 from normsim.claims.experiments import PARTS
-from normsim.parameters import Point
 
-from .packs import read_pack
+from .faults import refusing
+from .packs import Work
 from .study import Study
 
 START_MINUTES = 5  # imports from a shared file system, and compiling the kernel
@@ -41,14 +41,24 @@ def on_cluster(need: Callable[[Any], Need]) -> dict[str, Callable[..., int]]:
     }
 
 
-def cores(point: Point) -> int:
-    """One, unless the point is so long that it should spread its replicates."""
-    return max(1, min(point.replicates, int(costs.seconds(point) / SECONDS_FOR_A_CORE)))
+def cores(study: Study, work: Callable[[str], Work], key: str) -> int:
+    """One, unless a point is so long that a local job should spread its replicates."""
+    command = study.command
+    if not command.executes or command.on_cluster or study.workflow.remote_exec:
+        return 1
+    with refusing():
+        runs = work(key).runs
+    return max(1, min(min(p.replicates, int(costs.seconds(p) / SECONDS_FOR_A_CORE)) for p in runs))
 
 
-def simulating(pack: str) -> Need:
-    points = read_pack(pack)
-    return Need(sum(map(costs.seconds, points)), max(map(costs.peak_bytes, points)))
+def simulating(study: Study, pack: str) -> Need:
+    if not study.command.executes:
+        return Need(0, 0)
+    with refusing():
+        work = study.pack_work(pack)
+    kept = max(sum(map(costs.result_bytes, family)) for family in work.families)
+    working = max(map(costs.working_bytes, work.runs))
+    return Need(sum(map(costs.seconds, work.runs)), working + 2 * kept)
 
 
 def handling(study: Study, *names: str) -> Need:

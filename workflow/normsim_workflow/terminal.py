@@ -1,5 +1,6 @@
 """The terminal during a run: progress, one message for a fault, and a prompt Ctrl-C."""
 
+import gc
 import logging
 import signal
 from contextlib import ExitStack
@@ -9,65 +10,103 @@ from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from normsim import costs
+from normsim.parameters import Point
 
-from .faults import AlreadyReported, stop_flag
-from .packs import read_pack
+from . import notes, painters
+from .faults import AlreadyReported, failed_points, refusing, stop_flag
+from .progress import Forecast, Progress, Stage
 from .study import Study
 
-SECONDS_BESIDE_SIMULATING = {"merge": 0.5, "draw": 2.0, "judge": 30.0}
+# Each stage with its rules, and a job's seconds beside simulating.
+STAGES = {
+    "simulating": (("simulate", "simulate_pack"), costs.SECONDS_TO_SCHEDULE),
+    "merging": (("merge",), 0.2),
+    "drawing": (("draw", "draw_other_format"), 1.5),
+    "judging": (("judge", "judge_readings"), 30.0),
+}
 
 _at_finish = ExitStack()
 
 
 def start(study: Study) -> None:
-    workflow = study.workflow
-    points = {job: _points(study, job) for job in workflow.dag.needrun_jobs()}
-    if not workflow.non_local_exec and not workflow.touch:
-        _load_kernels({point.model for each in points.values() for point in each})
+    workflow, command = study.workflow, study.command
+    jobs = list(workflow.dag.needrun_jobs())
+    runs = {job: _runs(study, job) for job in jobs}
+    stages = _stages(study, runs)
+    if command.runs_jobs and not workflow.non_local_exec:
+        drawing = min(len(stages["drawing"].seconds), command.slots, painters.MOST)
+        if drawing > 1:  # for a single figure, or core, a new process gains nothing
+            _at_finish.enter_context(painters.at_work(drawing))
+        _compile([point for each in runs.values() for point in each])
+        gc.freeze()  # or the collector walks the DAG and the libraries again and again
     _stop_jobs_on(signal.SIGINT)
     _stop_jobs_on(signal.SIGTERM)
     if workflow.output_settings.verbose:
         return
-    from .progress import Progress
-
-    seconds = {
-        job.jobid: SECONDS_BESIDE_SIMULATING.get(job.name, costs.SECONDS_TO_SCHEDULE)
-        + sum(map(costs.seconds, each))
-        for job, each in points.items()
-    }
-    progress = Progress(seconds, silent=bool(workflow.output_settings.quiet))
+    progress = Progress(Forecast(list(stages.values())), bool(workflow.output_settings.quiet))
     _at_finish.callback(progress.close)
+    rules = [*(rule for rules, _ in STAGES.values() for rule in rules), "page"]
+    reporting = set() if workflow.non_local_exec else set(map(command.rule_name, rules))
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":  # the log file keeps everything
-            handler.addFilter(lambda record: _is_news(record, not workflow.non_local_exec))
+            handler.addFilter(lambda record: _is_news(record, reporting))
             handler.addFilter(progress)
 
 
-def finish() -> None:
+def succeed(study: Study) -> None:
+    _at_finish.close()
+    if listed := notes.results(study):
+        logger.info(listed)
+
+
+def fail() -> None:
     _at_finish.close()
     if stop_flag()[0]:
         logger.warning("Stopped. Finished points are kept; the same command goes on from here.")
+    elif len(failed_points) > 1:
+        logger.warning(f"{len(failed_points)} points failed in all; results/logs/ has each cause.")
 
 
-def _is_news(record: logging.LogRecord, local: bool) -> bool:
-    """A local job reports its own fault. On a cluster, Snakemake's block says where the log is."""
+def _is_news(record: logging.LogRecord, reporting: set[str]) -> bool:
+    """Those rules report their own faults. For others, Snakemake's block says where the log is."""
     if record.levelno < logging.ERROR:
         return True
     block = getattr(record, "event", None) == LogEvent.JOB_ERROR
-    return not (stop_flag()[0] or (block and local) or AlreadyReported.__name__ in str(record.msg))
+    told = block and getattr(record, "rule_name", None) in reporting
+    return not (stop_flag()[0] or told or AlreadyReported.__name__ in str(record.msg))
 
 
-def _points(study: Study, job: Any) -> list[Any]:
-    if job.name == "simulate" and job.wildcards.key in study.points:
-        return [study.points[job.wildcards.key]]
-    return read_pack(job.wildcards.key) if job.name == "simulate_pack" else []
+def _runs(study: Study, job: Any) -> list[Point]:
+    if job.name == study.command.rule_name("simulate"):
+        return study.point_work(job.wildcards.key).runs
+    if job.name == study.command.rule_name("simulate_pack"):
+        return study.pack_work(job.wildcards.key).runs
+    return []
 
 
-def _load_kernels(models: set[str]) -> None:
-    for model in models:
-        from normsim.simulation import load_kernel
+def _stages(study: Study, runs: dict[Any, list[Point]]) -> dict[str, Stage]:
+    command = study.command
+    shared = list(STAGES) if command.on_cluster else ["simulating", "drawing"]
+    stages = {name: Stage(name, command.slots if name in shared else 1) for name in STAGES}
+    stages["finishing"] = Stage("finishing", 1)
+    by_rule = {
+        command.rule_name(rule): (name, seconds)
+        for name, (rules, seconds) in STAGES.items()
+        for rule in rules
+    }
+    for job, points in runs.items():
+        name, seconds = by_rule.get(job.name, ("finishing", costs.SECONDS_TO_SCHEDULE))
+        stages[name].seconds[job.jobid] = seconds + sum(map(costs.seconds, points))
+    return stages
 
-        load_kernel(model)
+
+def _compile(points: list[Point]) -> None:
+    """In the main thread, where Ctrl-C works and a fault in a user's function is met only once."""
+    if points:
+        from normsim.simulation import prepare
+
+        with refusing():
+            prepare(points)
 
 
 def _stop_jobs_on(number: signal.Signals) -> None:

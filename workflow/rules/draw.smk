@@ -11,6 +11,7 @@ rule draw:
             labels={"experiment": "{name}"},
         ),
         pdf="results/figures/{name}.pdf",
+        caption="results/recipes/{name}.caption",
         recipe="results/recipes/{name}.figure",
     log:
         "results/logs/draw/{name}.log",
@@ -18,6 +19,26 @@ rule draw:
     resources:
         **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
     params:
-        caption=lambda wildcards: study.caption(wildcards.name),
+        caption=lambda wildcards: captions.read(wildcards.name) if study.command.reports else "",
     run:
         jobs.draw(study, wildcards.name, input.dataset, output, log[0])
+
+
+rule draw_other_format:
+    """The figure in a further one of its `formats`."""
+    input:
+        dataset="results/datasets/{name}.nc",
+        outdated=lambda wildcards: study.draw_inputs(wildcards.name, f".{wildcards.format}"),
+    output:
+        picture="results/figures/{name}.{format}",
+        recipe="results/recipes/{name}.{format}.figure",
+    log:
+        "results/logs/draw/{name}.{format}.log",
+    wildcard_constraints:
+        format="|".join(sorted(set(FORMATS) - {"png", "pdf"})),
+    resources:
+        **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
+    run:
+        jobs.draw_other_format(
+            study, wildcards.name, wildcards.format, input.dataset, output, log[0]
+        )

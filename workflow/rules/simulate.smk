@@ -4,24 +4,25 @@ rule simulate:
         "results/points/{key}.npz",
     log:
         "results/logs/simulate/{key}.log",
-    threads: lambda wildcards: requests.cores(study.point(wildcards.key))
+    threads: lambda wildcards: requests.cores(study, study.point_work, wildcards.key)
     run:
-        jobs.simulate(study.point(wildcards.key), threads, log[0])
+        jobs.simulate(study.point_work(wildcards.key), threads, log[0])
 
 
 rule simulate_pack:
-    """Many points in one cluster job.
+    """Many points in one job.
 
     The point files are not declared as outputs, or Snakemake would delete the finished ones when
     the job is killed.
     """
     input:
-        lambda wildcards: study.outdated_marker(),
+        lambda wildcards: study.pack_inputs(wildcards.key),
     output:
         temp(touch("results/packs/{key}.done")),
     log:
         "results/logs/simulate_pack/{key}.log",
+    threads: lambda wildcards: requests.cores(study, study.pack_work, wildcards.key)
     resources:
-        **requests.on_cluster(lambda wildcards: requests.simulating(wildcards.key)),
+        **requests.on_cluster(lambda wildcards: requests.simulating(study, wildcards.key)),
     run:
-        jobs.simulate_pack(wildcards.key, threads, log[0])
+        jobs.simulate_pack(study, wildcards.key, threads, log[0])

@@ -1,0 +1,47 @@
+"""A figure's caption in `snakemake --report`. It is the result's, not the config's."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from normsim.models import MODELS
+from normsim.parameters import Point
+from normsim.parameters.fields import as_text
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+NO_PARAMETERS = r"format_version|experiment|model|\w+_(version|fingerprint|digests)"
+
+
+def describe(dataset: "xr.Dataset", heading: str) -> str:
+    fields = MODELS[dataset.attrs["model"]].model_fields
+    values = {
+        key: as_text(value.item() if hasattr(value, "item") else value)
+        for key, value in dataset.attrs.items()
+        if not re.fullmatch(NO_PARAMETERS, key)
+    }
+    fixed = [
+        f"{key} = {text}"
+        for key, text in values.items()
+        if key in Point.model_fields or key not in fields or text != as_text(fields[key].default)
+    ]
+    swept = [str(dim) for dim in dataset.boldness.dims if dim != "replicate"]
+    return (
+        f"{heading}. Swept: {', '.join(swept) or 'nothing'}. "
+        f"Fixed: {', '.join([*fixed, 'otherwise the defaults'])}."
+    )
+
+
+def read(name: str) -> str:
+    """In reStructuredText."""
+    stored, dataset = Path(f"results/recipes/{name}.caption"), Path(f"results/datasets/{name}.nc")
+    if stored.exists():
+        text = stored.read_text(encoding="utf-8")
+    elif dataset.exists():  # a merge deletes the figure of the dataset that it replaces
+        from normsim.results.formats import read_dataset
+
+        text = describe(read_dataset(dataset), name)
+    else:
+        text = name
+    return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split()))
