@@ -1,6 +1,8 @@
 """What the workflow costs beside the simulations themselves. The kernel is already compiled."""
 
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,17 +12,36 @@ from statistics import median
 import normsim
 from benchmarks.measuring import Row, figure_curves, process, seconds
 from normsim import study_folder
+from normsim.claims.experiments import FIGURES
 from normsim.costs import available_cores
 from normsim.results.points import POINTS
 
 SMALL_POINTS = """\
-pack_locally: {packed}
 experiments:
   many:
     fixed: {{agents: 100, mean_degree: 4, generations: 20, replicates: 2}}
     sweep: {{treasure: {{start: 1, stop: {count}, step: 1}}}}
     plot: false
 """
+# The least that Snakemake can spend on a job for each point: nothing to do, and no rate limit.
+EMPTY_JOBS = """\
+rule all:
+    input: expand("results/{{n}}.done", n=range({count}))
+
+rule empty:
+    output: "results/{{n}}.done"
+    run: open(output[0], "w").close()
+
+onstart:
+    workflow.scheduler.job_rate_limiter = None
+"""
+TIMED = """\
+import atexit, os
+from snakemake.cli import main
+atexit.register(lambda: print(*os.times()))
+main()
+"""
+REPORTS = {"replication": 5, "axelrod": 5, "robustness": 15}  # times `all_figures`, at most
 
 
 @contextmanager
@@ -32,6 +53,39 @@ def new_study() -> Iterator[Path]:
 
 def snakemake(folder: Path, *arguments: str) -> tuple[float, float]:
     return process("-m", "snakemake", "--cores", str(available_cores()), *arguments, folder=folder)
+
+
+def processor_seconds(folder: Path, *arguments: str) -> tuple[float, float]:
+    """Those of Snakemake's own process with `--cores 16`, and those of its children."""
+    command = [sys.executable, "-c", TIMED, "--cores", "16", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    times = list(map(float, done.stdout.split()))
+    return sum(times[:2]), sum(times[2:4])
+
+
+def sixteen_cores(work: float, jobs: int) -> Iterator[Row]:
+    """`work` is the simulations' time on one core."""
+    rounds = []
+    for _ in range(3):
+        with new_study() as study, new_study() as empty:
+            (empty / "Snakefile").write_text(EMPTY_JOBS.format(count=jobs))
+            # With next to nothing to simulate, what remains in the process holds the GIL.
+            own, painters = processor_seconds(study, "--config", "generations=4")
+            rounds.append((own, painters, processor_seconds(empty)[0]))
+    own, painters, idle = map(median, zip(*rounds, strict=True))
+    yield Row(
+        f"`all_figures`, Snakemake's own process against {jobs} empty jobs",
+        f"{own / idle:.2f}× ({own:.1f} s against {idle:.1f} s)",
+        "≤ 2×",
+        own <= 2 * idle,
+    )
+    drawing = painters / len(FIGURES)  # the figures are drawn side by side
+    wall = own + drawing + work / 16
+    yield Row(
+        "`all_figures` on 16 cores, projected", f"{wall:.0f} s, for {work:.0f} s of simulating"
+    )
 
 
 def all_figures(with_reports: bool) -> Iterator[Row]:
@@ -49,38 +103,25 @@ def all_figures(with_reports: bool) -> Iterator[Row]:
             "A finished `all_figures` against an empty Snakefile", result, "≤ 3×", again <= 3 * idle
         )
 
-    with new_study() as study:  # with next to nothing to simulate, what remains holds the GIL
-        serial, _ = snakemake(study, "--config", "generations=4")
-    work = api * available_cores()
-    yield Row(
-        "`all_figures`, the part that cores do not share",
-        f"{serial:.0f} s of {serial + work:.0f} s",
-    )
-    speed_up = (serial + work) / (serial + work / 16)
-    yield Row(
-        "`all_figures` on 16 cores, projected",
-        f"{speed_up:.1f}× one core, {serial + work / 16:.0f} s",
-    )
+    yield from sixteen_cores(api * available_cores(), len(curves) * len(treasures))
 
-    for target in ("replication", "axelrod") if with_reports else ():
+    for target, most in REPORTS.items() if with_reports else ():
         with new_study() as study:
             whole, peak = snakemake(study, target)
             shutil.copytree(study / POINTS, POINTS, dirs_exist_ok=True)  # spares `make docs` them
         result = f"{whole / wall:.1f}× ({whole:.0f} s, {peak:.1f} GB)"
-        yield Row(
-            f"`{target}` from nothing against `all_figures`", result, "≤ 5×", whole <= 5 * wall
-        )
+        measure = f"`{target}` from nothing against `all_figures`"
+        yield Row(measure, result, f"≤ {most}×", whole <= most * wall)
 
 
 def many_points() -> Iterator[Row]:
-    def cost(count: int, packed: bool) -> tuple[float, float]:
+    def cost(count: int) -> tuple[float, float]:
         with new_study() as study:
-            (study / "many.yaml").write_text(SMALL_POINTS.format(count=count, packed=packed))
+            (study / "many.yaml").write_text(SMALL_POINTS.format(count=count))
             return snakemake(study, "many", "--configfile", "many.yaml")
 
-    for packed, how in [(False, "a job each"), (True, "with `pack_locally`")]:
-        (few, few_peak), (many, many_peak) = cost(1000, packed), cost(10_000, packed)
-        memory = f"{many_peak:.2f} against {few_peak:.2f} GB"
-        result = f"{many / few:.1f}× ({many:.0f} s against {few:.1f} s; {memory})"
-        met = many <= 10 * few and many_peak <= 10 * few_peak
-        yield Row(f"10,000 small points against 1000, {how}", result, "≤ 10×", met)
+    (few, few_peak), (many, many_peak) = cost(1000), cost(10_000)
+    memory = f"{many_peak:.2f} against {few_peak:.2f} GB"
+    result = f"{many / few:.1f}× ({many:.0f} s against {few:.1f} s; {memory})"
+    met = many <= 10 * few and many_peak <= 10 * few_peak
+    yield Row("10,000 small points against 1000, with no option set", result, "≤ 10×", met)
