@@ -33,7 +33,7 @@ def repeated(arguments: Sequence[str], pairs: Sequence[str]) -> Iterator[str]:
 def unused(config: Config, settings: Settings, chosen: Sequence[Experiment]) -> Iterator[str]:
     for key, value in config.shared.items():
         place = config.shared.places[key]
-        reasons = {_why_unused(each, key, value) for each in chosen}
+        reasons = {_why_unused(each, key, value, each.name not in config.places) for each in chosen}
         if all(reasons) and not _is_mere_default(key, value, place, chosen):
             yield (
                 f"{place}: {key} is {as_text(value)}, which is not used, "
@@ -46,10 +46,14 @@ def unused(config: Config, settings: Settings, chosen: Sequence[Experiment]) -> 
             yield f"{place} changes the experiment {name}, which is not among the chosen ones."
 
 
-def _why_unused(experiment: Experiment, key: str, value: object) -> str:
+def _why_unused(experiment: Experiment, key: str, value: object, derived: bool) -> str:
     """Empty if the experiment runs with this value."""
+    if key in experiment.sweep:
+        # A report's variant has the run length of its original, among others.
+        around = derived and key == "generations" and value in experiment.sweep[key]
+        return "" if around else "sweeps it"
     if key not in experiment.fixed:
-        return "sweeps it" if key in experiment.sweep else "does not take it from the top level"
+        return "does not take it from the top level"
     if experiment.fixed[key] != value:
         return "has its own"
     idle = all(is_idle(point, key) for point in experiment.points)
