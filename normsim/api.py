@@ -1,6 +1,6 @@
 """Simulations from Python. They give the same numbers as the workflow."""
 
-from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from normsim.parameters.point import read_value
 from normsim.progress import Progress
 from normsim.results.datasets import assemble
 from normsim.simulation import run_points
+from normsim.tables import is_frame
 
 
 @taking(MODELS["sobkowicz"])
@@ -39,9 +40,10 @@ def simulate_axelrod(
 
 @taking(MODELS["sobkowicz"])
 def sweep(
-    over: Mapping[str, Any],
+    over: Any = None,
     /,
     *,
+    points: Any = None,
     model: str = "sobkowicz",
     cores: int | None = None,
     progress: bool | None = None,
@@ -49,9 +51,13 @@ def sweep(
 ) -> xr.Dataset:
     """Run every combination of the values in `over`, which is written as a config's `sweep`.
 
+    `points` is a table with a row for each point: a DataFrame, a list of mappings or a CSV file.
+    `over` multiplies it. Alone, the table may stand in the place of `over`.
     With `model="axelrod"`, the parameters are those of `simulate_axelrod`.
     """
-    return _run_as_asked(Experiment.of(model, fixed, over), cores, progress)
+    if points is None and (is_frame(over) or isinstance(over, list | tuple | str | PathLike)):
+        over, points = None, over
+    return _run_as_asked(Experiment.of(model, fixed, over, points), cores, progress)
 
 
 def _run_as_asked(experiment: Experiment, cores: int | None, progress: Progress) -> xr.Dataset:

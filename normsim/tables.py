@@ -51,8 +51,11 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "itertuples")
 
 
-def read_table(value: Any, known: Collection[str], what: str) -> Table:
-    """Columns may be in any case and order. One that is not `known` is refused as not `what`."""
+def read_table(value: Any, known: Collection[str], what: str | None) -> Table:
+    """Columns may be in any case and order. One that is not `known` is refused as not `what`.
+
+    Without `what`, it is passed over.
+    """
     names = {spelling(name): name for name in known}
     if is_frame(value):
         table = _from_frame(value, names)
@@ -67,11 +70,13 @@ def read_table(value: Any, known: Collection[str], what: str) -> Table:
             raise InputError(f"{heading}: the column {name} is there twice. Remove one.")
         if name:
             kept[name] = index
-        elif (kept or not INDEX.fullmatch(spelling(written))) and any(
-            row[index] != "" for row in table.rows
+        elif (
+            what
+            and (kept or not INDEX.fullmatch(spelling(written)))
+            and any(row[index] != "" for row in table.rows)
         ):
             raise InputError(f"{heading}: the column {unknown(written, what, known)}")
-    if not table.rows or not kept:
+    if not table.rows or (what and not kept):
         raise InputError(f"{table.source} has no rows of values below its heading.")
     rows = [[row[index] for index in kept.values()] for row in table.rows]
     return Table(table.source, table.path, list(kept), rows, table.lines, table.delimiter)

@@ -17,9 +17,10 @@ from normsim.errors import InputError
 from normsim.experiments.grid import Experiment
 from normsim.given import Given
 from normsim.models import MODELS
-from normsim.networks.given import FROM_PYTHON
 from normsim.parameters import Point
+from normsim.parameters.fields import UNSET
 from normsim.parameters.point import added_by
+from normsim.results.stored_networks import stored_network
 
 TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one agent's step
 
@@ -54,9 +55,10 @@ def verify(
         for key, (value,) in experiment.outside.items():
             known = value.digest in dataset.attrs.get(f"{key}_digests", "")
             if not known and key not in model.functions:
-                content = "links" if key == "network" else "rows"
-                raise InputError(f"{value} has other {content} than when the dataset was made.")
+                raise InputError(f"{value} has other rows than when the dataset was made.")
         fresh = run_experiment(experiment, cores=None, progress=None)
+        if "agent_degree" not in stored:  # normsim 1.0 did not keep it
+            fresh = fresh.drop_vars("agent_degree", errors="ignore")
         differing = [str(name) for name in fresh if not _agree(fresh[name], stored.get(name))]
         yield Comparison(experiment.points[0].describe(), differing)
 
@@ -72,7 +74,9 @@ def _values(
     for key, text in values.items():
         if key in model.functions and text not in model.kind(key).words:
             values[key] = _function(key, str(text), offered.get(key, []), stored)
-        elif str(text).startswith((FROM_PYTHON, tables.FROM_PYTHON)):
+        elif key == "network" and text != UNSET:
+            values[key] = stored_network(stored, str(text), from_file=True)
+        elif str(text).startswith(tables.FROM_PYTHON):
             raise InputError(f"The {key} was given in Python, so the dataset cannot name a file.")
     return values | {key: stated[key] for key in added_by(values.values()) if key in stated}
 

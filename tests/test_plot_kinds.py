@@ -180,3 +180,27 @@ def test_a_config_is_refused_before_it_runs(experiment, message, tmp_path):
     (tmp_path / "config.yaml").write_text(f"experiments:\n  mine: {experiment}")
     with pytest.raises(normsim.InputError, match=f"line 2: .*{message}"):
         load_config(main=tmp_path / "config.yaml")
+
+
+def test_trajectories_mark_each_change_within_the_run():
+    shocks = {10: {"penalty": 5}, 20: {"penalty": 20}, 99: {"penalty": 1}}
+    data = normsim.sweep({"changes": [None, shocks]}, **SMALL)
+    canvas = normsim.plot(data, kind="trajectories", variables="boldness")
+    assert [[line.get_xdata()[0] for line in ax.lines[1:]] for ax in canvas.axes] == [[], [10, 20]]
+    assert legend(canvas)[-1] == "parameters change"
+    lines = normsim.plot(data, kind="trajectories", hue="changes").axes[0].lines
+    assert [line.get_color() for line in lines[2:]] == [lines[1].get_color()] * 2
+
+
+@pytest.mark.parametrize(
+    ("takes", "label"), [("penalty treasure", "T/P"), ("treasure", "treasure T")]
+)
+def test_a_user_s_game_is_shown_and_never_loaded(grid, takes, label):
+    data = grid.rename(enforcement_cost="Mercy").assign_attrs(game_takes=takes)
+    data = data.expand_dims(game=["absent.py:added_fines"])
+    del data.attrs["game"]
+    for kind in ("network", "curves"):
+        ax = normsim.plot(data.isel(treasure=[0]), kind=kind, row="game", col="Mercy").axes[0]
+        assert "absent.py:added_fines" in ax.get_title("left")
+        assert "Mercy = 5" in ax.get_title("left")
+    assert ax.get_xlabel() == label

@@ -167,4 +167,5 @@ def _json(attributes: dict[Any, Any], means: dict[str, dict[str, float]]) -> str
         name: {part: value if math.isfinite(value) else None for part, value in row.items()}
         for name, row in means.items()
     }
-    return json.dumps({**valid, "parameters": attributes}, indent=2)
+    stated = {key: value for key, value in attributes.items() if key != "network_links"}
+    return json.dumps({**valid, "parameters": stated}, indent=2)

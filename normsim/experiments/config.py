@@ -10,18 +10,20 @@ from typing import Any
 
 from normsim.errors import InputError, did_you_mean, unknown
 from normsim.experiments.figure import FigureSpec, check_drawable, read_option
-from normsim.experiments.grid import MAX_POINTS, MODEL, Experiment, added_parameters, swept_values
+from normsim.experiments.grid import MODEL, Experiment, functions_of, swept_values
+from normsim.experiments.point_table import MAX_POINTS, PointTable, read_points
 from normsim.experiments.readings import read_readings
 from normsim.experiments.settings import Settings, from_mapping, read_settings
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
 from normsim.parameters.fields import SWITCH, Kind, spelling, whole
-from normsim.parameters.point import OWN_NUMBER, read_value
+from normsim.parameters.point import OWN_NUMBER, added_by, read_value
+from normsim.text import expand_home
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
 KEYS = (*DEFAULT_MODEL.model_fields, "experiments", "readings", *PACKING)
-SECTIONS = ("model", "fixed", "sweep", "plot")
+SECTIONS = ("model", "fixed", "points", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
 
@@ -103,10 +105,12 @@ def _require_taken(key: str, experiments: Iterable[Experiment]) -> None:
     added: dict[str, float] = {}
     faults = []
     for each in experiments:
-        if key in map(spelling, [*each.fixed, *each.sweep]):
+        if key in map(spelling, each.listed):
             return
+        if each.table.fault:
+            faults.append(InputError(each.table.fault))
         try:
-            added |= added_parameters(each.model, each.fixed, each.sweep)
+            added |= added_by(functions_of(each.model, each.fixed, each.varied))
         except InputError as fault:
             faults.append(fault)
     if faults and not did_you_mean(key, KEYS):
@@ -166,14 +170,14 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
     fixed = {key: value for key, value in shared.items() if key in common and key not in swept}
     places = {key: shared.places[key] for key in fixed} | own.places | swept.places
     sweep: dict[str, list[Any]] = {}
+    table = PointTable()
 
     @cache
     def added() -> dict[str, float]:
         """Only a key that is not built in makes it necessary to run a user's file now."""
-        return added_parameters(model, fixed, sweep)
+        return added_by(functions_of(model, fixed, table.columns | sweep))
 
-    entries = [(section, key) for section in (own, swept) for key in section]
-    for section, key in sorted(entries, key=lambda entry: entry[1] not in model.model_fields):
+    def read_entry(section: Settings, key: str) -> None:
         with section.at(key) as value:
             known = () if key in model.model_fields else added()
             if section is own:
@@ -184,27 +188,61 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
             else:
                 read = swept_values(key, value, _kind(model, key, known))
                 sweep[model.key_for(key, known)] = read
+
+    entries = [(section, key) for section in (own, swept) for key in section]
+    for section, key in entries:
+        if key in model.model_fields:
+            read_entry(section, key)
+    if "points" in sections:
+        with sections.at("points") as written:
+            own_numbers = {k: v for k, v in shared.items() if k not in DEFAULT_MODEL.model_fields}
+            table = _table(written, model, own_numbers | own | fixed, sweep)
+        if table.fault:  # its columns may name the functions that the remaining keys belong to
+            return Experiment(model, fixed, sweep, name, places, table)
+    for section, key in entries:
+        if key not in model.model_fields:
+            read_entry(section, key)
     for key in shared.keys() - DEFAULT_MODEL.model_fields.keys() - own.keys() - swept.keys():
         with suppress(InputError):  # it is another experiment's
             fixed[model.key_for(key, added())], places[key] = shared[key], shared.places[key]
+    for key in table.columns:  # a column wins over the top level
+        if spelling(key) not in own and key not in table.partial:
+            fixed.pop(key, None)
+        places.pop(key, None)
     order = list(swept)
     sweep = dict(sorted(sweep.items(), key=lambda item: order.index(spelling(item[0]))))
-    return Experiment(model, fixed, sweep, name, places)
+    return Experiment(model, fixed, sweep, name, places, table)
+
+
+def _table(
+    written: Any, model: type[Point], fixed: Mapping[str, Any], sweep: Mapping[str, list[Any]]
+) -> PointTable:
+    """A file that is faulty, or not written yet, must hold up no other experiment."""
+    try:
+        return read_points(written, model, fixed, functions_of(model, fixed, sweep), deferred=True)
+    except InputError as fault:
+        if not isinstance(written, str):
+            raise
+        return PointTable(path=expand_home(written), fault=str(fault))
 
 
 def _figure(sections: Settings, experiment: Experiment) -> FigureSpec | None:
-    swept = dict(zip(experiment.sweep, experiment.shape, strict=True))
+    swept, columns = experiment.sizes, experiment.table.columns
+    if experiment.table.fault:
+        return None
     if "plot" not in sections:
         with suppress(InputError):  # a grid too large for a default figure gets only its dataset
-            return FigureSpec.of({}, swept)
+            return FigureSpec.of({}, swept, columns)
         return None
     with sections.at("plot") as options:
         if not isinstance(options, Settings):
             switch = Kind(SWITCH.read, "a mapping such as {x: treasure}, or false")
-            return FigureSpec.of({}, swept) if read_value("plot", options, switch) else None
+            return (
+                FigureSpec.of({}, swept, columns) if read_value("plot", options, switch) else None
+            )
         for key in options:
             with options.at(key) as value:
-                read_option(key, value, swept)
-        figure = FigureSpec.of(options, swept)
+                read_option(key, value, [*swept, *columns])
+        figure = FigureSpec.of(options, swept, columns)
         check_drawable(figure, experiment)
         return figure

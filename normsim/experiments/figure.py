@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from normsim.errors import InputError, unknown
 from normsim.experiments.grid import Experiment
+from normsim.experiments.point_table import POINT
 from normsim.parameters.fields import SWITCH, Kind, as_text, choice, exact, number, spelling, whole
 from normsim.parameters.point import MEASURES, read_value
 
-POINT = "point"
 MAX_PANELS = 60
 MAX_HUES = 10
 MAX_AGENTS, MAX_LINKS = 10_000, 100_000  # of a network that is drawn
@@ -193,7 +193,7 @@ def read_option(key: str, value: Any, varied: Collection[str]) -> Any:
 def check_drawable(figure: FigureSpec, experiment: Experiment) -> None:
     """Refuse now what drawing would refuse, or ignore, after the whole sweep has run."""
     if figure.log and figure.x:
-        for value in experiment.sweep[figure.x]:
+        for value in experiment.varied.get(figure.x, experiment.table.labels):
             if type(value) not in (int, float) or value <= 0:
                 raise InputError(
                     f"The plot has log: true, but {figure.x} has the value {as_text(value)}. "

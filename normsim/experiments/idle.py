@@ -3,15 +3,17 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from normsim.errors import InputError
-from normsim.experiments.grid import Experiment
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 
+if TYPE_CHECKING:
+    from normsim.experiments.grid import Experiment
 
-def warn_of_idle_values(experiment: Experiment, spell: Callable[[str], str] = str) -> None:
+
+def warn_of_idle_values(experiment: "Experiment", spell: Callable[[str], str] = str) -> None:
     """`spell` gives a parameter's name as the user wrote it."""
     for key, value in experiment.fixed.items():
         if all(is_idle(point, key) for point in experiment.points):
@@ -24,6 +26,8 @@ def is_idle(point: Point, key: str) -> bool:
     """A value that is not effective itself may still act through one, so others are tried."""
     if key in point.effective():
         return False
+    if key not in point.as_given():  # another function's parameter
+        return True
     if key not in point.as_given():  # a parameter of another point's function
         return True
     same = []

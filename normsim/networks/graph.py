@@ -28,5 +28,12 @@ class Network(NamedTuple):
         return cls(*(np.stack(parts) for parts in zip(*networks, strict=True)))
 
     @property
+    def links(self) -> np.ndarray:
+        """One row per link, in rising order."""
+        degrees = np.diff(self.offsets).astype(np.int64)
+        ends = np.column_stack([np.repeat(np.arange(len(degrees)), degrees), self.neighbours])
+        return ends[ends[:, 0] < ends[:, 1]]
+
+    @property
     def nbytes(self) -> int:
         return self.offsets.nbytes + self.neighbours.nbytes

@@ -8,7 +8,8 @@ from typing import Any
 import xarray as xr
 
 from normsim.errors import InputError
-from normsim.experiments.figure import OPTIONS, POINT, ROLES, FigureSpec
+from normsim.experiments.figure import OPTIONS, ROLES, FigureSpec
+from normsim.experiments.point_table import POINT
 from normsim.parameters.help import spelling_out
 from normsim.plots.canvas import Canvas, style
 from normsim.plots.dots import distribution, scatter

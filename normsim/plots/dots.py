@@ -15,7 +15,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from normsim.errors import InputError
-from normsim.experiments.figure import MAX_HUES, POINT, FigureSpec
+from normsim.experiments.figure import MAX_HUES, FigureSpec
+from normsim.experiments.point_table import POINT
 from normsim.plots.canvas import MARKS, Canvas, Mark, panels
 from normsim.plots.facets import cells, facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.kinds import colour_bar, colour_scale, finish

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
 from normsim.errors import InputError
-from normsim.experiments.figure import POINT, FigureSpec
+from normsim.experiments.figure import FigureSpec
+from normsim.experiments.point_table import POINT
 from normsim.plots.canvas import MARKS, Canvas, Mark, panels
 from normsim.plots.labels import TITLE_WIDTH, panel_title, setting
 from normsim.results.values import columns_of, select, values_of

@@ -14,7 +14,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from normsim.errors import InputError
-from normsim.experiments.figure import POINT, FigureSpec
+from normsim.experiments.figure import FigureSpec
+from normsim.experiments.point_table import POINT
+from normsim.parameters.changes import CHANGES
+from normsim.parameters.fields import optional
 from normsim.plots.canvas import MARKS, Canvas, Mark
 from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.labels import Axis, axis
@@ -23,6 +26,7 @@ from normsim.results.values import value_of
 
 GUIDE: dict[str, Any] = {"color": "0.8", "linewidth": 0.8, "zorder": 0}
 ONSET: dict[str, Any] = {"color": "0.25", "linewidth": 0.8, "linestyle": "-.", "zorder": 1}
+CHANGE: dict[str, Any] = ONSET | {"linestyle": (0, (4, 3))}
 TRAIT_RANGE = (-0.04, 1.04)
 
 
@@ -43,7 +47,7 @@ def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
                 onsets.append((1 - cost / value_of(data, "penalty"), mark.colour))
         if x.label == "T/P" and x.positions.min() <= 1 <= x.positions.max():
             ax.axvline(1, **GUIDE)
-        _verticals(ax, onsets, ONSET)
+        _verticals(ax, onsets, ONSET, bool(by_hue))
         finish(ax, x, spec, names)
     line = [Line2D([], [], label="predicted onset (P − E)/P", **ONSET)] if onset else []
     canvas.key([*_legend(dataset, legend_marks(names, by_hue), markers=True), *line])
@@ -56,12 +60,24 @@ def trajectories(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
         dataset = dataset.drop_sel(generation=0)
     x = Axis("generation", dataset.generation.values, None, dataset.generation.values)
     canvas, parts = facets(dataset, spec, x.label, mean_label(names, spec))
+    line = []
     for ax, panel in parts:
+        changes = []
         for name, data, mark, _ in series(panel, spec, names, by_hue):
             band(ax, x.positions, data[f"{name}_trajectory"], mark, markers=False)
+            changes += [(generation, mark.colour) for generation in _changes(data)]
+        _verticals(ax, changes, CHANGE, bool(by_hue))
         finish(ax, x, spec, names)
-    canvas.key(_legend(dataset, legend_marks(names, by_hue), markers=False))
+        if changes:
+            line, canvas.fitted = [Line2D([], [], label="parameters change", **CHANGE)], True
+    canvas.key([*_legend(dataset, legend_marks(names, by_hue), markers=False), *line])
     return canvas
+
+
+def _changes(data: xr.Dataset) -> list[int]:
+    """The generations at which parameters are set anew during the run."""
+    changes = optional(CHANGES).read(value_of(data, "changes")) or ()
+    return [when for when, _ in changes if 0 < when <= value_of(data, "generations")]
 
 
 def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
@@ -104,14 +120,13 @@ def band(
     sns.lineplot(x=x, y=mean, estimator=None, legend=False, ax=ax, **look)
 
 
-def _verticals(ax: Axes, places: list[tuple[Any, str]], look: dict[str, Any]) -> None:
-    """Lines at places on the x axis. One that a single hue has, among several, takes its colour."""
+def _verticals(ax: Axes, places: list[tuple[Any, str]], look: dict[str, Any], hued: bool) -> None:
+    """Lines at places on the x axis. One that a single hue has takes its colour."""
     colours: dict[float, set[str]] = {}
     for place, colour in places:
         colours.setdefault(place, set()).add(colour)
-    differ = len({frozenset(each) for each in colours.values()}) > 1
     for place, each in colours.items():
-        ax.axvline(place, **(look | {"color": min(each)} if differ and len(each) == 1 else look))
+        ax.axvline(place, **(look | {"color": min(each)} if hued and len(each) == 1 else look))
 
 
 def _legend(dataset: xr.Dataset, marks: list[Mark], markers: bool) -> list[Artist]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from normsim.experiments.figure import POINT
+from normsim.experiments.point_table import POINT
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters.fields import as_text
 from normsim.results.values import columns_of, select, value_of, values_of

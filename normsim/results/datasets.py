@@ -11,9 +11,11 @@ import xarray as xr
 
 from normsim import __version__
 from normsim.experiments.grid import Experiment
+from normsim.experiments.point_table import POINT
 from normsim.models import layout_of
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
+from normsim.results import stored_networks
 
 FORMAT_VERSION = 1
 WORDS = {
@@ -23,6 +25,7 @@ WORDS = {
     "payoff": "payoff",
 }
 COORDINATES = {
+    POINT: "row of the table of points",
     "replicate": "independent run",
     "generation": "generation; 0 is the start",
     "snapshot": "generation of the snapshot",
@@ -58,12 +61,18 @@ def assemble(
 
     long_names = _long_names(layout.SUMMARY)
     swept = {
-        key: (key, _labels(values), {"long_name": _description(experiment.model, key)})
-        for key, values in experiment.sweep.items()
+        key: (
+            key if key in experiment.sweep else POINT,
+            _labels(values),
+            {"long_name": _description(experiment.model, key)},
+        )
+        for key, values in experiment.varied.items()
     }
+    if experiment.table.labels:
+        axes[POINT] = _labels(experiment.table.labels)
     return xr.Dataset(
         {
-            name: ([*swept, *dims], arrays[name], {"long_name": long_names[name]})
+            name: ([*experiment.sizes, *dims], arrays[name], {"long_name": long_names[name]})
             for name, dims in variables.items()
         },
         swept
@@ -128,7 +137,7 @@ def _long_names(summary: str) -> dict[str, str]:
         "{}_snapshots": "each agent's {}",
         "agent_{}": "each agent's {} in the last generation",
     }
-    return {
+    return {"agent_degree": "each agent's number of neighbours"} | {
         name.format(measure): long_name.format(words)
         for name, long_name in patterns.items()
         for measure, words in WORDS.items()
@@ -142,8 +151,8 @@ def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
     found = {}
     for name in rows[0]:
         values = np.reshape([row[name] for row in rows], experiment.shape)
-        variable = xr.Variable(list(experiment.sweep), values, {"long_name": COORDINATES[name]})
-        for key in experiment.sweep:
+        variable = xr.Variable(list(experiment.sizes), values, {"long_name": COORDINATES[name]})
+        for key in experiment.sizes:
             if bool((variable == variable.isel({key: 0})).all()):
                 variable = variable.isel({key: 0})
         found[name] = variable
@@ -157,17 +166,26 @@ def _versions() -> dict[str, str]:
 
 
 def _attributes(experiment: Experiment) -> dict[str, Any]:
-    values = experiment.points[0].recorded()
+    first = experiment.points[0]
+    values = first.recorded()
+    # What one network puts in the place of a value, as its size, need not hold for the next.
+    for key, value in first.as_given().items():
+        if value != values[key] and any(
+            p.recorded()[key] != values[key] for p in experiment.points
+        ):
+            values[key] = value
     added = dict.fromkeys(pair for point in experiment.points for pair in point.added.items())
     # Two swept functions may have unequal defaults for one name, which no attribute can state.
     counts = Counter(key for key, _ in added)
     values |= dict(list(added))
-    fixed = {k: v for k, v in values.items() if k not in experiment.sweep and counts[k] <= 1}
+    fixed = {k: v for k, v in values.items() if k not in experiment.varied and counts[k] <= 1}
     for key, given in experiment.outside.items():
         fixed[f"{key}_digests"] = " ".join(value.digest for value in given)
         if key in experiment.model.functions:
             takes = (set(function.arguments) for function in given)
             fixed[f"{key}_takes"] = " ".join(sorted(set.intersection(*takes)))
+    if networks := experiment.outside.get("network"):
+        fixed[stored_networks.ATTRIBUTE] = stored_networks.as_attribute(networks)
     return {
         "format_version": FORMAT_VERSION,
         "experiment": experiment.name,

@@ -11,9 +11,11 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 import xarray as xr
 
 from normsim.errors import InputError
+from normsim.experiments.point_table import POINT
 from normsim.parameters.point import MEASURES
 from normsim.results.datasets import FORMAT_VERSION
 from normsim.results.files import replacing
+from normsim.results.values import columns_of
 
 _hdf5 = threading.Lock()  # HDF5 is not thread-safe
 
@@ -29,10 +31,13 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
 
 
 def write_csv(dataset: xr.Dataset, path: Path) -> None:
-    means = dataset[[name for name in MEASURES if name in dataset]].reset_coords(drop=True)
-    table = means.to_dataframe(dataset.boldness.dims).dropna(how="all").reset_index()
-    if "network" in table:  # a spreadsheet would run a path that starts like a formula
-        table["network"] = table["network"].str.replace(r"^(?=[=+\-@\s])", "./", regex=True)
+    dims, names = dataset.boldness.dims, [name for name in MEASURES if name in dataset]
+    table = dataset[names].to_dataframe(dims).dropna(how="all", subset=names).reset_index()
+    table = table[[*dims[:1], *columns_of(dataset), *dims[1:], *names]]
+    for key in table:  # a spreadsheet would run a path or a name that starts like a formula
+        if table[key].dtype.kind == "O":
+            guard = "'" if key == POINT else "./"
+            table[key] = table[key].str.replace(r"^(?=[=+\-@\s])", guard, regex=True)
     with replacing(path) as temporary:
         table.to_csv(temporary, index=False, encoding="utf-8", lineterminator="\n")
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from normsim.errors import InputError
 from normsim.models import MODELS, simulator_of
+from normsim.networks.graph import Network
 from normsim.parameters import Point
 from normsim.parameters.fields import UNSET, whole
 from normsim.parameters.point import read_value
@@ -55,9 +56,9 @@ def wiring(data: xr.Dataset, replicate: int) -> Wiring:
         )
     simulator: Any = simulator_of(point.model)
     stacked = simulator.replicate_networks(point, range(replicate, replicate + 1))
-    offsets, ends = (part[0].astype(np.int64) for part in stacked)
-    starts = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-    return Wiring(names, np.column_stack([starts, ends])[starts < ends], topology)
+    if topology and point.shuffle_links and not point.complete:
+        topology = "random"
+    return Wiring(names, Network(*(part[0] for part in stacked)).links, topology)
 
 
 def network_point(data: xr.Dataset) -> Point:
@@ -66,7 +67,7 @@ def network_point(data: xr.Dataset) -> Point:
     if model is None or "network" not in model.model_fields:
         raise InputError(f"The dataset's model, {data.attrs.get('model')}, has no network.")
     label = _one(data, "network")
-    keys = ("seed", *(GENERATING if label == UNSET else ["shuffle"]))
+    keys = ("seed", "shuffle_links", *(GENERATING if label == UNSET else ()))
     values = {key: _one(data, key) for key in keys if len(values_of(data, key))}
     if label != UNSET:
         values["network"] = stored_network(data, label)

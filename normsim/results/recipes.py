@@ -14,6 +14,7 @@ from normsim.experiments.grid import Experiment
 from normsim.fingerprint import code_fingerprint, digest
 from normsim.parameters.fields import as_text
 
+STORING_CODE = ("results/datasets.py", "results/formats.py", "results/stored_networks.py")
 DRAWING_CODE = (
     *("plots/*.py", "positions.py", "results/intervals.py"),
     *("results/values.py", "results/*networks.py"),
@@ -30,10 +31,11 @@ def made_by(recipe: str, file: str) -> bool:
 def of_dataset(experiment: Experiment) -> str:
     points = experiment.points
     fixed = points[0].as_texts()
-    swept = {key: list(map(as_text, values)) for key, values in experiment.sweep.items()}
+    swept = {key: list(map(as_text, values)) for key, values in experiment.varied.items()}
+    grid = [swept, experiment.sizes, experiment.table.labels]
     names = [value.names for values in experiment.outside.values() for value in values]
-    code = [__version__, code_fingerprint("results/datasets.py", "results/formats.py")]
-    return digest([[point.key for point in points], fixed, swept, names, code])
+    code = [__version__, code_fingerprint(*STORING_CODE)]
+    return digest([[point.key for point in points], fixed, grid, names, code])
 
 
 def of_figure(experiment: Experiment, figure: FigureSpec) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from normsim.experiments.figure import POINT
+from normsim.experiments.point_table import POINT
 from normsim.results.datasets import COORDINATES
 
 

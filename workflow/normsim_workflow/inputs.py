@@ -17,6 +17,7 @@ def protect_inputs(config: Config, results: Iterable[str]) -> None:
 
 
 def _files_named_by(experiment: Experiment) -> list[Path]:
-    values = {key: [value] for key, value in experiment.fixed.items()} | experiment.sweep
-    texts = (text for key in values if experiment.model.kind(key).unread for text in values[key])
-    return [expand_home(text) for text in texts if isinstance(text, str)]
+    values, model = experiment.listed, experiment.model
+    keys = (key for key in values.keys() & model.model_fields if model.kind(key).unread)
+    texts = {text for key in keys for text in values[key] if isinstance(text, str)}
+    return [*map(expand_home, texts), *filter(None, [experiment.table.path])]

@@ -52,7 +52,8 @@ def _payoffs(point: Parameters, changed: float) -> float:
 
 def _start(point: Parameters) -> float:
     grown = point.topology == "scale_free"  # agent by agent; but the points of a sweep share them
-    return (1e-6 if grown else 5e-8) * point.size + 2e-8 * _links(point)
+    per_link = 1e-6 if point.shuffle_links else 2e-8
+    return (1e-6 if grown else 5e-8) * point.size + per_link * _links(point)
 
 
 def _links(point: Parameters) -> int:
@@ -68,9 +69,10 @@ def working_bytes(point: Parameters) -> int:
     if point.complete:
         return 250 * point.size
     dense = point.degree > point.size / 25  # NumPy then draws links from a list of all pairs
-    return 2 * BATCH_BYTES + 130 * point.size + (220 if dense else 70) * _links(point)
+    per_link = (220 if dense else 70) + 60 * point.shuffle_links
+    return 2 * BATCH_BYTES + 130 * point.size + per_link * _links(point)
 
 
 def extra_result_bytes(point: Parameters) -> int:
     """Beside the means and trajectories."""
-    return point.size * (32 * point.per_agent + 12 * min(point.snapshots, point.generations))
+    return point.size * (40 * point.per_agent + 12 * min(point.snapshots, point.generations))

@@ -22,7 +22,8 @@ def snapshot_generations(point: Parameters) -> np.ndarray:
 def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
     dims = recording.variables(point)
     if point.per_agent:
-        dims |= {f"agent_{name}": ("replicate", "agent") for name in (*point.traits, "payoff")}
+        kept = (*point.traits, "payoff", "degree")
+        dims |= {f"agent_{name}": ("replicate", "agent") for name in kept}
     if point.snapshots:
         dims |= {f"{trait}_snapshots": ("replicate", "snapshot", "agent") for trait in point.traits}
     return dims

@@ -116,6 +116,9 @@ class Parameters(Point):
         None, "Neighbours per agent; replaces filling_factor and degree_reading.", "k"
     )
     rewiring: Share = parameter(0.01, "Share of a small world's links moved to random pairs.")
+    shuffle_links: Annotated[bool, SWITCH] = parameter(
+        False, "Each replicate runs on its own shuffle of the links, which keeps every degree."
+    )
     selection: Annotated[str, choice(*SELECTIONS)] = parameter(
         "extremes", "Who imitates whom: the worst the best, or by a local rule a neighbour."
     )
@@ -137,7 +140,7 @@ class Parameters(Point):
     replicates: Replicates = parameter(32, "Runs, each with its own network and start.")
     seed: Seed = parameter(2003, "Root of all random streams.")
     per_agent: Annotated[bool, SWITCH] = parameter(
-        False, "Also keep every agent's final traits and payoff."
+        False, "Also keep every agent's final traits, payoff and degree."
     )
     snapshots: Annotated[int, whole(0, 10**5)] = parameter(
         0, "Also keep every agent's traits at this many evenly spaced generations."
@@ -283,7 +286,7 @@ class Parameters(Point):
         if self.topology != "small_world":
             idle.add("rewiring")
         if self.complete:
-            idle.add("mean_degree")
+            idle |= {"mean_degree", "shuffle_links"}
         if self.network:
             idle |= {"agents", "topology", "mean_degree", "rewiring"}
         if isinstance(self.start, StartTable):

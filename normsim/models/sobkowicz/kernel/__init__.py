@@ -30,13 +30,14 @@ def run(
     point = family[-1]
     rules, eras, start = Rules.of(point), Eras.of(point), Start.of(point, replicates)
     records = Records.empty(family, len(replicates))
+    networks = replicate_networks(point, replicates)
     with callbacks(point) as (game, coupling):
         kernel(
             rules,
             eras,
             start,
             Society.empty(rules),
-            replicate_networks(point, replicates),
+            networks,
             Upkeep.of(rules, eras.quorums.max(), game, control.stop),
             Imitation.empty(rules, bool(start.fixed.any())),
             coupling,
@@ -44,4 +45,4 @@ def run(
             records,
             control,
         )
-    return [result_of(member, records) for member in family]
+    return [result_of(member, records, networks) for member in family]

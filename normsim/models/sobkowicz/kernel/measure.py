@@ -10,6 +10,7 @@ from normsim.models.sobkowicz.kernel.state import Rules, Society
 from normsim.models.sobkowicz.kernel.traits import traits_of
 from normsim.models.sobkowicz.layout import sample_generations, snapshot_generations, variables
 from normsim.models.sobkowicz.parameters import Parameters
+from normsim.networks.graph import Network
 from normsim.parameters.point import MEASURES
 
 SAMPLE, SNAPSHOT, END = range(3)
@@ -46,7 +47,7 @@ class Records(NamedTuple):
         )
 
 
-def result_of(point: Parameters, records: Records) -> dict[str, np.ndarray]:
+def result_of(point: Parameters, records: Records, networks: Network) -> dict[str, np.ndarray]:
     end = records.ends.searchsorted(point.generations)
     recorded = {
         "{}": (records.means, end),
@@ -65,6 +66,9 @@ def result_of(point: Parameters, records: Records) -> dict[str, np.ndarray]:
         for pattern, (array, columns) in recorded.items()
         for measure, values in zip(MEASURES, array.swapaxes(0, 1), strict=False)
     }
+    if point.per_agent:
+        degrees = point.degree if point.complete else np.diff(networks.offsets)
+        arrays["agent_degree"] = np.full(arrays["agent_payoff"].shape, degrees, float)
     return {name: arrays[name] for name in variables(point)}
 
 

@@ -1,11 +1,13 @@
 """Each replicate's network, built once and shared by all the points that use it."""
 
 import threading
+from typing import Any
 
 import numpy as np
 from cachetools import LRUCache, cached
 
 from normsim.engine.random import stream
+from normsim.models.sobkowicz.kernel.shuffle import shuffled
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 from normsim.networks.topologies import BUILDERS, FIXED, Shape
@@ -15,21 +17,39 @@ CACHE_BYTES = 256 * 2**20
 
 def replicate_networks(point: Parameters, replicates: range) -> Network:
     """The networks stacked, one row per replicate, or one row if they are all the same."""
-    if point.network:
-        return Network.stack([point.network.graph])
     if point.complete:
         return Network.stack([Network.from_links(0, np.zeros((0, 2), int))])
+    if point.network and not point.shuffle_links:
+        return Network.stack([point.network.graph])
+    if point.topology in FIXED and not point.shuffle_links:
+        return _build(point, 0, range(1))
+    return _build(point, point.seed, replicates)
+
+
+def _origin(point: Parameters) -> tuple[Any, ...]:
+    if point.network:
+        return (point.network.digest,)
     rewiring = point.rewiring if point.topology == "small_world" else 0.0
-    shape = Shape(point.agents, int(point.degree), rewiring)
-    if point.topology in FIXED:
-        return _generate(point.topology, shape, 0, range(1))
-    return _generate(point.topology, shape, point.seed, replicates)
+    return point.topology, point.agents, int(point.degree), rewiring
 
 
-@cached(LRUCache(CACHE_BYTES, lambda network: network.nbytes), condition=threading.Condition())
-def _generate(topology: str, shape: Shape, seed: int, replicates: range) -> Network:
+@cached(
+    LRUCache(CACHE_BYTES, lambda network: network.nbytes),
+    key=lambda point, *rest: (_origin(point), point.shuffle_links, *rest),
+    condition=threading.Condition(),
+)
+def _build(point: Parameters, seed: int, replicates: range) -> Network:
+    origin = _origin(point)
+
     def build(replicate: int) -> Network:
-        rng = np.random.Generator(np.random.PCG64(stream(topology, *shape, seed, replicate)))
-        return Network.from_links(shape.agents, BUILDERS[topology](shape, rng))
+        if point.network:
+            network = point.network.graph
+        else:
+            rng = np.random.Generator(np.random.PCG64(stream(*origin, seed, replicate)))
+            links = BUILDERS[point.topology](Shape(*origin[1:]), rng)
+            network = Network.from_links(point.agents, links)
+        if point.shuffle_links:
+            return shuffled(network, stream("shuffle", *origin, seed, replicate))
+        return network
 
     return Network.stack([build(replicate) for replicate in replicates])

@@ -1,0 +1,30 @@
+"""Labels for the objects from Python among a parameter's values, which have no path to go by."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from normsim.given import Given
+from normsim.parameters.fields import UNSET
+
+
+def is_graph(value: Any) -> bool:
+    return hasattr(value, "adjacency")
+
+
+def told_apart(written: Sequence[Any], read: Sequence[Any]) -> list[Any]:
+    """Several graphs go by their names, if these differ. All else goes by its position, from 1."""
+    graphs = [each for each in written if is_graph(each)]
+    names = Counter(str(each.name) for each in graphs) + Counter([*map(str, read), "", UNSET])
+    first: dict[str, Any] = {}
+    labelled = []
+    for position, (each, value) in enumerate(zip(written, read, strict=True), 1):
+        if is_graph(each) and len(graphs) > 1:
+            named = names[str(each.name)] == 1
+            value = value.renamed(str(each.name) if named else f"graph {position}")
+        if isinstance(value, Given) and not value.path:
+            twin = first.setdefault(str(value), value)
+            if twin.digest != value.digest:
+                value = value.renamed(f"{value} ({position})")
+        labelled.append(value)
+    return labelled

@@ -1,0 +1,170 @@
+"""An experiment's `points`: a table in which each row is one point."""
+
+import os
+import re
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from normsim.errors import InputError, unknown
+from normsim.experiments.naming import told_apart
+from normsim.parameters import Point
+from normsim.parameters.fields import Kind, as_text, spelling
+from normsim.parameters.point import added_by, read_value
+from normsim.tables import is_frame, read_table
+
+POINT = "point"  # the dataset's dimension, and the column that names the rows
+MAX_POINTS = 100_000
+LEFT_OUT = object()  # by one of a list of mappings
+
+
+@dataclass(frozen=True)
+class PointTable:
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    labels: list[int] | list[str] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)  # where each row was written
+    path: Path | None = None
+    partial: frozenset[str] = frozenset()  # the columns that some rows leave to `fixed`
+    fault: str = ""  # why the file has no rows; it is raised when the experiment is asked for
+
+    def rows(self) -> list[dict[str, Any]]:
+        cells = zip(*self.columns.values(), strict=True)
+        return [dict(zip(self.columns, row, strict=True)) for row in cells]
+
+
+def read_points(
+    written: Any,
+    model: type[Point],
+    fixed: Mapping[str, Any],
+    functions: Iterable[Any],
+    deferred: bool = False,
+) -> PointTable:
+    """From a path, a DataFrame or a list of mappings.
+
+    `functions` are the experiment's other values that may add parameters. With `deferred`, the
+    files that cells name are left unread.
+    """
+    read_cells = _listed if isinstance(written, list | tuple) else _tabled
+    cells, places, _ = read_cells(written, model.model_fields, strict=False)
+    functions = list(functions)
+    for key in cells.keys() & model.functions:  # they say which other columns there may be
+        column = _filled(key, cells[key], model, fixed, [])
+        functions += _column(key, column, model.kind(key), places)
+    added = added_by(functions)
+    cells, places, path = read_cells(written, [*model.model_fields, *added], strict=True)
+    labels = _labels(cells.pop(POINT, None), written, places)
+    if not cells:
+        raise InputError(f"{places[0]}: the table of points has no parameter.")
+    columns = {}
+    for key, column in cells.items():
+        column = _filled(key, column, model, fixed, functions)
+        kind = model.kind(key, added)
+        columns[key] = _column(key, column, kind.deferred if deferred else kind, places)
+    partial = frozenset(key for key in cells if any(cell is LEFT_OUT for cell in cells[key]))
+    return PointTable(columns, labels, places, path, partial)
+
+
+def _filled(
+    key: str, cells: list[Any], model: type[Point], fixed: Mapping[str, Any], functions: list[Any]
+) -> list[Any]:
+    if all(cell is not LEFT_OUT for cell in cells):
+        return cells
+    usual = _usual(key, model, fixed, functions)
+    return [usual if cell is LEFT_OUT else cell for cell in cells]
+
+
+def _usual(key: str, model: type[Point], fixed: Mapping[str, Any], functions: list[Any]) -> Any:
+    """For the rows that leave `key` out."""
+    given = {spelling(each): value for each, value in fixed.items()}
+    if spelling(key) in given:
+        return given[spelling(key)]
+    if key in model.model_fields:
+        return model.model_fields[key].default
+    defaults = {added_by([function]).get(key) for function in functions} - {None}
+    if len(defaults) > 1:
+        raise InputError(f"The functions have unequal defaults for {key}. Give it in every row.")
+    return defaults.pop()
+
+
+Cells = tuple[dict[str, list[Any]], list[str], Path | None]
+
+
+def _tabled(written: Any, known: Iterable[str], strict: bool) -> Cells:
+    if not (is_frame(written) or isinstance(written, str | os.PathLike)):
+        raise InputError(
+            f"points is {'empty' if written is None else reprlib.repr(written)}, but must be the "
+            "path of a CSV file, or a list such as [{treasure: 4}, {treasure: 9, penalty: 10}]."
+        )
+    table = read_table(written, [POINT, *known], "a parameter" if strict else None)
+    _check_length(table.source, len(table.rows))
+    cells = {
+        key: [row[index] if key == POINT else table.value(row[index]) for row in table.rows]
+        for index, key in enumerate(table.columns)
+    }
+    return cells, list(map(table.place, range(len(table.rows)))), table.path
+
+
+def _listed(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells:
+    _check_length("points", len(written))
+    names = {spelling(key): key for key in (POINT, *known)}
+    cells: dict[str, list[Any]] = {}
+    places = []
+    for index, row in enumerate(written):
+        lines = list(getattr(row, "places", {}).values())  # as a config's mappings have them
+        places.append(", ".join([*lines[:1], f"row {index + 1} of points"]))
+        if not isinstance(row, Mapping):
+            raise InputError(
+                f"{places[-1]} is {reprlib.repr(row)}, but must be a mapping such as "
+                "{treasure: 4, penalty: 10}."
+            )
+        for word, cell in row.items():
+            if key := names.get(spelling(word)):
+                if key not in cells:
+                    cells[key] = [LEFT_OUT] * len(written)
+                if cells[key][index] is not LEFT_OUT:
+                    raise InputError(f"{places[-1]}: {key} is given twice.")
+                cells[key][index] = cell
+            elif strict:
+                raise InputError(f"{places[-1]}: {unknown(word, 'a parameter', known)}")
+    return cells, places, None
+
+
+def _check_length(source: str, rows: int) -> None:
+    if not 0 < rows <= MAX_POINTS:
+        raise InputError(f"{source} has {rows:,} rows, but must have 1 to {MAX_POINTS:,}.")
+
+
+def _column(key: str, cells: list[Any], kind: Kind, places: list[str]) -> list[Any]:
+    """Each text and each object is read once, however many rows have it."""
+    identities = [cell if isinstance(cell, str) else id(cell) for cell in cells]
+    written, read = {}, {}
+    for identity, cell, place in zip(identities, cells, places, strict=True):
+        if identity not in read:
+            try:
+                read[identity] = read_value(key, cell, kind)
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
+            written[identity] = cell
+    if kind.unread:
+        read = dict(zip(read, told_apart([*written.values()], [*read.values()]), strict=True))
+    return [read[identity] for identity in identities]
+
+
+def _labels(cells: list[Any] | None, written: Any, places: list[str]) -> list[int] | list[str]:
+    """The column `point`, else a DataFrame's index if it can serve, else numbers from 0."""
+    if cells is None:
+        index = written.index.tolist() if is_frame(written) else []
+        serves = {*map(type, index)} in ({int}, {str}) and len(set(index)) == len(index)
+        return index if serves else list(range(len(places)))
+    labels: dict[str, str] = {}
+    for cell, place in zip(cells, places, strict=True):
+        label = "" if cell is LEFT_OUT or cell is None else as_text(cell)
+        if not label or label in labels:
+            fault = f"{label!r}, as at {labels[label]}" if label else "empty"
+            raise InputError(f"{place}: {POINT} is {fault}, but each row needs a name of its own.")
+        labels[label] = place
+    if all(re.fullmatch(r"0|[1-9][0-9]{0,17}", label) for label in labels):
+        return [int(label) for label in labels]
+    return list(labels)
