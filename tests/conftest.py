@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -7,6 +8,9 @@ from tests.checkout import Checkout
 # Snakemake's Slurm plugin calls `scontrol` when it is imported. An empty configuration keeps that
 # away from any real cluster; the throwaway Slurm sets its own.
 os.environ["SLURM_CONF"] = os.devnull
+
+# A shell's background job ignores Ctrl-C, and so would the programs that the tests send it to.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

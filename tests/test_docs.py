@@ -27,6 +27,7 @@ def blocks(page):
         ("docs/command-line.md", "run.png"),
     ],
 )
+@pytest.mark.slow
 def test_shell_examples(page, product, tmp_path):
     script = [
         f"cat > {file} <<'END'\n{code}END" if file else code

@@ -50,6 +50,7 @@ def assert_finishes(study):
 @pytest.mark.parametrize(
     "number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda s: s.name
 )
+@pytest.mark.slow
 def test_signals(study, stage, number):
     undo = inject(study, stage, f"os.kill(os.getpid(), {int(number)}); time.sleep(0.3)")
     assert "Traceback" not in study.snakemake("study", "--cores", "1", ok=False).text
@@ -73,6 +74,7 @@ def test_a_signal_ends_a_point_that_would_run_for_days(study, number):
 
 
 @pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.slow
 def test_a_full_disk(study, stage):
     undo = inject(study, stage, "raise OSError(errno.ENOSPC, 'full')")
     run = study.snakemake("study", ok=False)
@@ -121,6 +123,7 @@ def test_one_failing_point(study):
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+@pytest.mark.slow
 def test_a_file_system_without_locks(study):
     source = "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }"
     library = study.path.parent / "no_locks.so"

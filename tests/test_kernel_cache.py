@@ -2,8 +2,12 @@
 
 import json
 
+import pytest
+
 import normsim
 from tests.checkout import OBEYING_PERMISSIONS, finish
+
+pytestmark = pytest.mark.slow
 
 RUN = ("normsim", "run", "--model", "axelrod", "--json")
 

@@ -28,6 +28,12 @@ def test_help_and_completion_know_the_parameters(name, model):
         assert f"{key} {field.description.split()[0]}" in text
 
 
+def test_payoffs_lists_only_what_bears_on_a_payoff():
+    listed = inspect.signature(normsim.payoffs).parameters
+    assert {"game", "treasure", "bounty_fraction"} < listed.keys()
+    assert "generations" not in listed
+
+
 @pytest.mark.parametrize("in_notebook", [True, False])
 def test_a_sweep_shows_a_plain_bar_in_a_notebook(in_notebook, monkeypatch, capsys):
     shell = SimpleNamespace(kernel=object()) if in_notebook else None

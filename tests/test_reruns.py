@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 import xarray as xr
 
 REDRAW = {"draw": 1, "study": 1}
@@ -62,6 +63,7 @@ def test_values_changed_and_changed_back(checkout):
     assert products() == first
 
 
+@pytest.mark.slow
 def test_an_engine_changed_and_changed_back(checkout):
     checkout.configure(study={"model": "axelrod"}, other={"plot": False})
     checkout.snakemake("study", "other")

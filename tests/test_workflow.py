@@ -62,6 +62,7 @@ def test_the_dataset_and_the_csv_have_the_api_s_numbers(quick):
     assert rows.boldness.tolist() == pytest.approx(direct.boldness.values, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_the_report(quick):
     def verdicts():
         with (quick / "results/replication/claims.csv").open() as file:
@@ -92,6 +93,7 @@ def test_the_report(quick):
     assert jobs == {"judge": 1, "page": 1, "replication": 1}
 
 
+@pytest.mark.slow
 def test_the_examples(quick):
     assert quick.snakemake("phase_diagram", "topologies", *QUICK).jobs["draw"] == 2
     assert {"scale_free", "lattice"} < set(quick.dataset("topologies").topology.values)

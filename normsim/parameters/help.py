@@ -17,9 +17,10 @@ def explain(model: type[Point], key: str) -> str:
     return f"{field.description} Takes {allowed}. Default: {as_text(field.default)}."
 
 
-def taking(model: type[Point]) -> Callable[[Function], Function]:
+def taking(model: type[Point], *only: str) -> Callable[[Function], Function]:
     fields = model.model_fields
-    return spelling_out({key: (fields[key].default, explain(model, key)) for key in fields})
+    keys = only or fields
+    return spelling_out({key: (fields[key].default, explain(model, key)) for key in keys})
 
 
 def spelling_out(keywords: Mapping[str, tuple[Any, str]]) -> Callable[[Function], Function]:

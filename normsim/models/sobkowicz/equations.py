@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from normsim.errors import InputError
-from normsim.models.sobkowicz.parameters import Parameters
+from normsim.models.sobkowicz.parameters import ALL_STAKES, Parameters
 from normsim.networks.files import from_graph
+from normsim.parameters.help import taking
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,6 +28,7 @@ class Neighbours(NamedTuple):
     meta_vengefulness: np.ndarray
 
 
+@taking(Parameters, "game", *ALL_STAKES)
 def payoffs(
     graph: "nx.Graph",
     boldness: ArrayLike,
