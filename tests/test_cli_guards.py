@@ -79,6 +79,7 @@ def test_a_file_of_another_kind_is_not_called_damaged():
         ("--model=axelrod --metanorms=no --meta-penalty=1", "--meta-penalty"),
         ("--treasure=1 --seed 1 --treasure 2", "--treasure"),
         ("--mean-degree=4 --mean_degree=6 --out=a.nc --out=b.nc", "--mean-degree --out"),
+        ("--selection-strength=3", "--selection-strength"),
         ("--snapshots=2 --out=x.csv", "--snapshots"),
         ("--per-agent", "--per-agent"),
         ("--per-agent --snapshots=2 --out=x.NC", ""),
@@ -92,6 +93,16 @@ def test_dropped_input_is_named(options, named, warnings):
     Path("f.csv").write_text(LINKS)
     call("run", *SHORT, *options.split())
     assert sorted(message.split()[0] for message in warnings()) == sorted(named.split())
+
+
+def test_a_user_s_code_and_start_table_are_guarded_too(warnings):
+    Path("rules.py").write_text("def g(me, neighbours, leniency=1.0):\n    return leniency\n")
+    Path("rules.csv").symlink_to("rules.py")
+    Path("start.csv").write_text("agent,boldness\n0,1\n")
+    given = ("--game=rules.py:g", "--start=start.csv", "--leniency=1", "--leniency=2")
+    for file in ("rules.csv", "start.csv"):
+        assert "would overwrite the input" in call("run", *given, f"--out={file}", ok=False)
+    assert warnings() == ["--leniency is given twice. Only the last counts."] * 2
 
 
 def test_python_warns_only_of_a_value_that_is_idle_at_every_point(warnings):

@@ -26,8 +26,9 @@ class Commands(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, rest = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
-            with suppress(click.UsageError):  # the command's own parsing reports it
-                _warn_of_repeats(command.make_parser(ctx).parse_args(list(rest))[2])
+            # A trial, in which a command can add options. The real parsing reports any fault.
+            trial = command.make_context(name, list(rest), ctx, resilient_parsing=True)
+            _warn_of_repeats(command.make_parser(trial).parse_args(list(rest))[2])
         return name, command, rest
 
 
