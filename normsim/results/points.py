@@ -3,7 +3,9 @@
 import io
 import json
 import logging
+import zipfile
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -54,15 +56,33 @@ def _write_point(point: Point, result: "Result") -> None:
 
 def read_point(point: Point) -> "Result | None":
     """None if the file is missing, damaged (the archive has checksums) or another point's."""
-    import numpy as np
-
     try:
-        with Path(point_path(point.key)).open("rb") as file, np.load(file) as archive:
-            if json.loads(archive["about"].item())["key"] == point.key:
-                return {name: archive[name] for name in layout_of(point).variables(point)}
+        with zipfile.ZipFile(point_path(point.key)) as archive:
+            if json.loads(_array(archive, "about").item())["key"] == point.key:
+                return {name: _array(archive, name) for name in layout_of(point).variables(point)}
     except Exception:  # damage shows as any of a dozen kinds of error
         pass
     return None
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> "np.ndarray":
+    """As `np.load`, but read-only. That spends most of its time on headers, which repeat."""
+    import numpy as np
+
+    content = archive.read(f"{name}.npy")
+    start = content.index(b"\n", 10) + 1  # the header's text follows 10 bytes, and ends a line
+    shape, by_columns, dtype = _header(content[:start])
+    values = np.frombuffer(content, dtype, offset=start)
+    return values.reshape(shape, order="F" if by_columns else "C")
+
+
+@lru_cache(maxsize=256)
+def _header(header: bytes) -> tuple[tuple[int, ...], bool, "np.dtype"]:
+    from numpy.lib import format
+
+    file = io.BytesIO(header)
+    format.read_magic(file)
+    return format.read_array_header_1_0(file)
 
 
 def read_or_mend(point: Point, stop: "np.ndarray | None" = None) -> "Result":

@@ -8,7 +8,9 @@ from pathlib import Path
 from snakemake.io import is_flagged
 from snakemake.logging import logger
 
-from . import unused
+from normsim import costs
+
+from . import sources, unused
 from .study import Study
 
 
@@ -16,6 +18,9 @@ def after_planning(study: Study, record: logging.LogRecord) -> None:
     """`record` is Snakemake's message on what there is to do."""
     for warning in _warnings(study):
         logger.warning(f"Warning: {warning}")
+    runs = (point for work in study.planner.work.values() for point in work.runs)
+    for caution in costs.cautions(runs):
+        logger.warning(caution)
     if not len(study.workflow.dag) and (listed := results(study)):
         record.msg = f"{record.msg}\n{listed}"
 
@@ -24,6 +29,9 @@ def _warnings(study: Study) -> Iterator[str]:
     yield from unused.repeated(sys.argv[1:], study.workflow.config_settings.config_args)
     if study.chosen:
         yield from unused.unused(study.config, study.settings, list(study.chosen.values()))
+    given = study.settings.places.get("points_per_job") == sources.COMMAND_LINE
+    if given and not any(map(study.packing, study.chosen.values())):
+        yield "--config: points_per_job is not used, as nothing is packed. Add pack_locally=true."
 
 
 def results(study: Study) -> str:

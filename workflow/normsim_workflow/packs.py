@@ -106,7 +106,8 @@ class Planner:
 @cache
 def read_pack(name: str) -> Work:
     listed = json.loads((LISTS / f"{name}.json").read_bytes())
-    points = [MODELS[model].of(values) for model, values, _ in listed.values()]
+    (model,) = {model for model, _, _ in listed.values()}
+    points = MODELS[model].of_each(values for _, values, _ in listed.values())
     if [point.key for point in points] != list(listed):
         raise InputError(
             "The engine, or a file that the config names, changed while this job waited. "

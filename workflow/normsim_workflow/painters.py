@@ -83,6 +83,8 @@ def at_work(count: int) -> Iterator[None]:
             _idle.put(painter)
         yield
         _started.clear()
+        while not _idle.empty():
+            _idle.get()
 
 
 def _serve() -> None:

@@ -12,6 +12,7 @@ from tqdm import tqdm
 ROUTINE = {LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS}
 CHATTER = ("Select jobs", "Touching output file", "Removing temporary output")
 SECONDS_BETWEEN_LINES = 20  # where there is no terminal to redraw a line
+PATIENCE = 10  # seconds, before an overdue estimate is withdrawn
 
 
 @dataclass
@@ -42,14 +43,17 @@ class Forecast:
                 if stage is self.stages[0]:
                     self.first_stage_took = gone
 
-    def at(self, gone: float) -> tuple[str, float, float]:
-        """The earliest unfinished stage, the share that is done, and the seconds left."""
+    def at(self, gone: float) -> tuple[str, float, float | None]:
+        """The earliest unfinished stage, the share that is done, and the seconds left, if known."""
         waiting = [(stage, list(stage.seconds.values())) for stage in self.stages]
         lefts = [(stage.name, self._left(stage, seconds)) for stage, seconds in waiting if seconds]
         if not lefts:
             return "done", 1, 0
         name, first = lefts[0]
-        left = sum(seconds for _, seconds in lefts) - min(gone - self.last_finish, 0.9 * first)
+        quiet = gone - self.last_finish
+        if quiet > 2 * first + PATIENCE:
+            return name, self.share, None
+        left = sum(seconds for _, seconds in lefts) - min(quiet, 0.9 * first)
         self.share = max(self.share, gone / (gone + left))
         return name, self.share, left
 
@@ -97,7 +101,8 @@ class Progress(logging.Filter):
         stage, share, left = self.forecast.at(gone)
         count = f"{self.forecast.finished} of {self.forecast.jobs} jobs"
         clock = tqdm.format_interval
-        text = f"{stage}: {count}, {clock(gone)} gone, {clock(round(left))} left"
+        rest = "?" if left is None else clock(round(left))
+        text = f"{stage}: {count}, {clock(gone)} gone, {rest} left"
         if self.redraws:
             self.bar.n = share
             self.bar.set_description_str(text)

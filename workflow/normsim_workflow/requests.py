@@ -44,10 +44,12 @@ def on_cluster(need: Callable[[Any], Need]) -> dict[str, Callable[..., int]]:
 def cores(study: Study, work: Callable[[str], Work], key: str) -> int:
     """One, unless a point is so long that a local job should spread its replicates."""
     command = study.command
-    if not command.executes or command.on_cluster or study.workflow.remote_exec:
+    if not command.executes or study.workflow.remote_exec:
         return 1
     with refusing():
         runs = work(key).runs
+    if command.on_cluster:
+        return 1
     return max(1, min(min(p.replicates, int(costs.seconds(p) / SECONDS_FOR_A_CORE)) for p in runs))
 
 

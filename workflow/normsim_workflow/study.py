@@ -115,7 +115,7 @@ class Study:
             made_from = command.inputs_when_made(outputs[0])
             return [file for file in made_from if file.startswith("results/")]
 
-        packing = self._packing(experiment)
+        packing = self.packing(experiment)
         named = [file for file in files if command.forces_file(file)]
         if command.touches:
             return [] if packing else [file for file in files if Path(file).exists()]
@@ -137,10 +137,10 @@ class Study:
         return named + kept + jobs
 
     def _forces_points(self, experiment: Experiment) -> bool:
-        packed = self.command.forces_rule("simulate_pack") and bool(self._packing(experiment))
+        packed = self.command.forces_rule("simulate_pack") and bool(self.packing(experiment))
         return packed or self.command.forces_rule("simulate")
 
-    def _packing(self, experiment: Experiment) -> Callable[[list[Point]], int] | None:
+    def packing(self, experiment: Experiment) -> Callable[[list[Point]], int] | None:
         """How many packs to make of some runs. None stands for a job each."""
         config, points = self.config, experiment.distinct_points.values()
         if self.command.on_cluster or config.pack_locally:

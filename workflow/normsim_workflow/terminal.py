@@ -12,7 +12,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from normsim import costs
 from normsim.parameters import Point
 
-from . import notes, painters
+from . import notes, painters, reports
 from .faults import AlreadyReported, failed_points, refusing, stop_flag
 from .progress import Forecast, Progress, Stage
 from .study import Study
@@ -96,6 +96,8 @@ def _stages(study: Study, runs: dict[Any, list[Point]]) -> dict[str, Stage]:
     }
     for job, points in runs.items():
         name, seconds = by_rule.get(job.name, ("finishing", costs.SECONDS_TO_SCHEDULE))
+        if job.name == command.rule_name("judge_readings"):  # it simulates too; needs have a margin
+            seconds += reports.readings_need(study).seconds / 2 / job.threads
         stages[name].seconds[job.jobid] = seconds + sum(map(costs.seconds, points))
     return stages
 

@@ -9,7 +9,7 @@ from normsim.experiments.grid import Experiment
 from normsim.experiments.idle import is_idle
 from normsim.experiments.settings import Settings
 from normsim.models import DEFAULT_MODEL
-from normsim.parameters.fields import as_text
+from normsim.parameters.fields import as_text, spelling
 
 from .sources import COMMAND_LINE
 
@@ -48,16 +48,17 @@ def unused(config: Config, settings: Settings, chosen: Sequence[Experiment]) -> 
 
 def _why_unused(experiment: Experiment, key: str, value: object, derived: bool) -> str:
     """Empty if the experiment runs with this value."""
-    if key in experiment.sweep:
+    key = next((name for name in experiment.listed if spelling(name) == key), key)  # a function's
+    if key in experiment.varied:
         # A report's variant has the run length of its original, among others.
-        around = derived and key == "generations" and value in experiment.sweep[key]
+        around = derived and key == "generations" and value in experiment.listed[key]
         return "" if around else "sweeps it"
     if key not in experiment.fixed:
         return "does not take it from the top level"
     if experiment.fixed[key] != value:
         return "has its own"
     idle = all(is_idle(point, key) for point in experiment.points)
-    return "has other values that override it" if idle else ""
+    return "has other values that leave it without effect" if idle else ""
 
 
 def _is_mere_default(key: str, value: object, place: str, chosen: Sequence[Experiment]) -> bool:
@@ -67,4 +68,5 @@ def _is_mere_default(key: str, value: object, place: str, chosen: Sequence[Exper
         return False
     own = (each.places.get(key, "") for each in chosen if each.fixed.get(key, value) != value)
     excepts = not file.endswith(str(MAIN_FILE)) and any(p.startswith(file + line) for p in own)
-    return excepts or value == DEFAULT_MODEL.model_fields[key].default
+    field = DEFAULT_MODEL.model_fields.get(key)
+    return excepts or bool(field and value == field.default)
