@@ -1,12 +1,14 @@
 """The baseline: the same rules in vectorised NumPy, with all payoffs afresh in each generation.
 
-It covers what the paper's figures use: 11 levels, a random start and redraw_all mutation.
+It covers what the paper's figures use (11 levels, a random start and redraw_all mutation), and on
+networks the local rules.
 """
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.special import expit
 
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
@@ -35,6 +37,7 @@ class Neighbours:
 
     def __init__(self, network: Network) -> None:
         table, widths = neighbour_table(network)
+        self.table, self.degrees = table, (table < table.shape[1]).sum(axis=0)
         self.rows = [row[:width] for row, width in zip(table, widths, strict=True)]
 
     def sum(self, values: np.ndarray) -> np.ndarray:
@@ -92,19 +95,53 @@ def random_traits(p: Parameters, count: int, rng: np.random.Generator) -> np.nda
     return levels / STEPS
 
 
+def extremes(
+    payoff: np.ndarray, count: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Who copies, and whom."""
+    payoff = payoff + JITTER * rng.random(len(payoff))
+    best = np.argpartition(payoff, -count)[-count:]
+    return np.argpartition(payoff, count)[:count], rng.permutation(best)
+
+
+def local(
+    p: Parameters, around: Neighbours, payoff: np.ndarray, count: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Who copies, and whom. Nobody may be isolated."""
+    everybody = count == p.agents
+    revisers = np.arange(count) if everybody else rng.choice(p.agents, count, replace=False)
+    own = payoff.take(revisers)
+    if p.selection == "fermi":
+        places = (rng.random(count) * around.degrees.take(revisers)).astype(int)
+        models = around.table[places, revisers]
+        copies = rng.random(count) < expit(p.selection_strength * (payoff.take(models) - own))
+        return revisers[copies], models[copies]
+    others = around.table if everybody else around.table[:, revisers]
+    theirs = np.append(payoff, -np.inf).take(others)
+    top = theirs.max(axis=0)
+    if p.selection == "best_neighbour":
+        weights, copies = theirs > top - JITTER, top > own + JITTER
+    else:
+        weights, copies = np.exp(p.selection_strength * (theirs - top)), np.ones(count, bool)
+    sums = weights.cumsum(axis=0)
+    places = (sums <= rng.random(count) * sums[-1]).sum(axis=0)
+    return revisers[copies], others[places, np.arange(count)][copies]
+
+
 def run(p: Parameters, network: Network | None, rng: np.random.Generator) -> np.ndarray:
     """One replicate's mean b and v over the last quarter of the generations."""
     payoffs: Callable[[np.ndarray], np.ndarray] = partial(complete_payoffs, p)
+    pairs: Callable[..., tuple[np.ndarray, np.ndarray]] = extremes
     if network:
-        payoffs = partial(network_payoffs, p, Neighbours(network))
+        around = Neighbours(network)
+        payoffs = partial(network_payoffs, p, around)
+        pairs = extremes if p.selection == "extremes" else partial(local, p, around)
     replaced, mutants = round(p.selection_fraction * p.agents), round(p.mutation_rate * p.agents)
     traits = random_traits(p, p.agents, rng)
     means = []
     for generation in range(p.generations):
-        payoff = payoffs(traits) + JITTER * rng.random(p.agents)
-        worst = np.argpartition(payoff, replaced)[:replaced]
-        best = np.argpartition(payoff, -replaced)[-replaced:]
-        traits[:, worst] = traits[:, rng.permutation(best)]
+        copiers, models = pairs(payoffs(traits), replaced, rng)
+        traits[:, copiers] = traits[:, models]
         traits[:, rng.choice(p.agents, mutants, replace=False)] = random_traits(p, mutants, rng)
         if generation >= p.generations - p.generations // 4:
             means.append(traits[:2].mean(axis=1))

@@ -1,6 +1,7 @@
 """A game or a coupling as a plain function."""
 
 import math
+import statistics
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,8 @@ from xarray.testing import assert_equal, assert_identical
 import normsim
 from benchmarks.own_games import with_a_loop, with_arrays
 from normsim import InputError
+from normsim.engine.callbacks import _compile
+from normsim.models.sobkowicz.kernel.calls import GAME
 from normsim.models.sobkowicz.parameters import MUTATIONS, SELECTIONS, TOPOLOGIES, Parameters
 from tests.checkout import SMALL
 from tests.test_kernel import LIVELY, graph_of
@@ -116,6 +119,22 @@ def test_a_function_can_use_lists_and_spoil_nothing():
     assert_array_equal(run.agent_payoff[0], expected)
 
 
+def test_a_difference_between_compiled_code_and_python_is_not_silent(caplog):
+    def halved(me, neighbours):
+        return 2 ** -len(neighbours.boldness)
+
+    normsim.simulate(game=with_arrays, coupling=curved, **SMALL)
+    assert not caplog.text
+    normsim.simulate(game=halved, topology="lattice", **SMALL)
+    assert caplog.text.count("halved gives another result than in plain Python (0.0625)") == 1
+
+
+def test_temporary_arrays_come_from_the_arena():
+    """Without it the results are the same, and only the benchmark would tell."""
+    unpacking = "".join(f"row[{index}], " for index in range(5))
+    assert _compile(Parameters.of({"game": with_arrays}).game, GAME, unpacking).object_file
+
+
 def curved(boldness, vengefulness, meta_vengefulness, power=2.0):
     return boldness, (1 - boldness) ** power, 1
 
@@ -135,7 +154,7 @@ def test_a_coupling_holds_throughout(mutation, levels, game):
 
 def defined(source):
     """As in a notebook, where there is no file."""
-    scope = {"np": np, "math": math}
+    scope = {"np": np, "math": math, "statistics": statistics}
     exec(compile(source, "<cell>", "exec"), scope)
     return scope
 
@@ -211,7 +230,8 @@ def test_results_follow_a_notebooks_variables_and_two_functions_with_one_name_ar
         ("return math.log(me.vengefulness)", "line 3: ValueError: "),
         (
             "return np.nan",
-            "line 2: game returned nan for an agent with boldness 1, vengefulness 0 and meta_vengefulness "
+            "line 2: game returned nan for an agent with boldness 1, vengefulness 0 and "
+            "meta_vengefulness "
             "0.5, whose neighbours (4) have boldness [1.0,",
         ),
         ("return me.boldnes", "line 3: AttributeError: 'Agent' object has no attribute 'boldnes'"),
@@ -225,6 +245,14 @@ def test_results_follow_a_notebooks_variables_and_two_functions_with_one_name_ar
         ("return np.random.random()", "line 3: np.random draws random numbers"),
         ("return fine", "line 3: fine is not defined"),
         ("return game(me, neighbours)", "line 3: game is called from within itself"),
+        (
+            "return sum(v for v in neighbours.boldness)",
+            "line 3: game cannot be compiled: a generator",
+        ),
+        (
+            "return statistics.mean(neighbours.boldness)",
+            "line 3: statistics.mean cannot be compiled",
+        ),
         ("import os", "line 3: move this import"),
     ],
 )

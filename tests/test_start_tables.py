@@ -58,7 +58,8 @@ def test_what_is_left_out_is_drawn():
             "utf-8",
         ),
         (
-            'Each agent at the start\n\nfixed, vengefulness, agent, boldness\n, .2, 1\n1.0, 1, 0, "0,5"\n',
+            "Each agent at the start\n\nfixed, vengefulness, agent, boldness\n"
+            ', .2, 1\n1.0, 1, 0, "0,5"\n',
             "utf-8",
         ),
         (

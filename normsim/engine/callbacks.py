@@ -3,6 +3,7 @@
 The kernel thus keeps one signature, and stays compiled whatever the function is.
 """
 
+import ctypes
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -17,8 +18,7 @@ from numba import extending, types
 
 from normsim.engine.arena import Code
 from normsim.engine.jit import step
-from normsim.errors import InputError
-from normsim.functions import faults
+from normsim.functions.faults import Trial
 from normsim.functions.freezing import Freezer
 from normsim.functions.given import GivenFunction
 
@@ -26,6 +26,7 @@ from normsim.functions.given import GivenFunction
 Adapter = Callable[[np.ndarray, int, tuple[Any, ...]], bool]
 
 SIGNATURE = types.int64(types.CPointer(types.float64), types.int64, types.CPointer(types.float64))
+FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 CHECKED: dict[str, Any] = {
     "forceinline": True,
     "boundscheck": True,
@@ -50,7 +51,7 @@ class Callback(NamedTuple):
     address: int
     values: np.ndarray
     arguments: np.ndarray  # a row for each set of the further arguments
-    fault: np.ndarray  # after a call that failed: 1, its row and its number of items
+    last: np.ndarray  # of the last call: whether it failed, its row and its number of items
 
 
 @intrinsic
@@ -67,10 +68,14 @@ def _jump(_: Any, address: Any, values: Any, items: Any, arguments: Any) -> Any:
 
 @step
 def call(function: Callback, row: int, items: int) -> bool:
-    if _jump(function.address, function.values, items, function.arguments[row]):
-        return True
-    function.fault[0], function.fault[1], function.fault[2] = 1, row, items
-    return False
+    valid = _jump(function.address, function.values, items, function.arguments[row]) != 0
+    function.last[0], function.last[1], function.last[2] = not valid, row, items
+    return valid
+
+
+@step
+def failed(function: Callback) -> bool:
+    return function.last[0] != 0
 
 
 @contextmanager
@@ -81,9 +86,9 @@ def callback(
     items: int,
 ) -> Iterator[Callback]:
     """For one thread, and calls with up to `items`. A call that failed is raised on leaving."""
-    fault = np.zeros(3, np.int64)
+    last = np.array([0, 0, -1])
     if function is None:
-        yield Callback(0, np.zeros(0), np.zeros((0, 0)), fault)
+        yield Callback(0, np.zeros(0), np.zeros((0, 0)), last)
         return
     values = np.zeros(convention.head + convention.each * items)
     arguments = np.array([[0 if isinstance(a, str) else a for a in row] for row in rows], float)
@@ -94,12 +99,21 @@ def callback(
             code = _compile(function, convention, unpacking)
         except Exception as error:  # numba has many kinds
             sample = np.full(convention.head + 3 * convention.each, 0.5)
-            raise _replayed(function, convention, sample, rows[0], error) from None
+            trial, _ = _tried(function, convention, sample, rows[0])
+            raise trial.not_compiled(error, convention.returns) from None
     with code.loaded() as address:
-        yield Callback(address, values, arguments, fault)
-    if fault[0]:
-        values = values[: convention.head + convention.each * fault[2]]
-        raise _replayed(function, convention, values, rows[fault[1]])
+        yield Callback(address, values, arguments, last)
+        faulty, row, items = last.tolist()
+        if items >= 0:
+            values = values[: convention.head + convention.each * items]
+            trial, results = _tried(function, convention, values, rows[row])
+            case = convention.describe(values)
+            if faulty:
+                raise trial.failed(case, convention.returns)
+            # Compiled code may quietly differ from Python, so the last call is made in both.
+            FROM_PYTHON(address)(values.ctypes.data, items, arguments[row].ctypes.data)
+            if "Unbound" in (trial.raised or "") or not np.allclose(values, results, 1e-6, 1e-9):
+                trial.warn_of_difference(case)
 
 
 def _unpacked(index: int, column: tuple[Any, ...]) -> str:
@@ -130,20 +144,11 @@ def _compile(function: GivenFunction, convention: Convention, unpacking: str) ->
         return Code(numba.cfunc(SIGNATURE)(entry))
 
 
-def _replayed(
-    function: GivenFunction,
-    convention: Convention,
-    values: np.ndarray,
-    arguments: Sequence[Any],
-    refusal: Exception | None = None,
-) -> InputError:
-    """Compiled code knows no lines, so the call is made again in Python, which does."""
-    case, items = (
-        convention.describe(values),
-        (len(values) - convention.head) // (convention.each or 1),
-    )
-    trial = faults.Trial(function)
-    trial.run(lambda watched: convention.adapt(watched)(values.copy(), items, tuple(arguments)))
-    if refusal:
-        return trial.not_compiled(refusal, convention.returns)
-    return trial.failed(case, convention.returns)
+def _tried(
+    function: GivenFunction, convention: Convention, values: np.ndarray, arguments: Sequence[Any]
+) -> tuple[Trial, np.ndarray]:
+    """Compiled code knows no lines, so a call is made again in Python, which does."""
+    items, results = (len(values) - convention.head) // (convention.each or 1), values.copy()
+    trial = Trial(function)
+    trial.run(lambda watched: convention.adapt(watched)(results, items, tuple(arguments)))
+    return trial, results

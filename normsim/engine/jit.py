@@ -39,8 +39,12 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(**INLINED)(function))
 
 
-def view(function: Function) -> Function:
-    """A step that returns a slice. Without the runtime it must be pasted into its caller."""
+def pasted(function: Function) -> Function:
+    """A step whose code is pasted into its caller before compiling.
+
+    Without the runtime, one that returns a slice must be. One that mostly calls others should be,
+    as each compiled step compiles all those below it again.
+    """
     return cast(Function, numba.njit(inline="always")(function))
 
 

@@ -1,5 +1,6 @@
 """One message for a function that cannot be compiled, or that failed in a run."""
 
+import logging
 import re
 import reprlib
 import traceback
@@ -11,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from normsim.errors import InputError
+from normsim.functions.freezing import ADVICE
 from normsim.functions.given import GivenFunction
 
 _PLACES = re.compile(r'File "(.*)", line (\d+)|During: .* at (.*) \((\d+)\)')
 _CAUSES = {
+    "yield in a closure": "a generator, as in sum(x for …), needs [ ] around it",
     r"implementation of function (?:Function\()?<.*?(?:function|ufunc|class) '?([\w.]+)": (
         "{} cannot take these arguments"
     ),
@@ -23,6 +26,8 @@ _CAUSES = {
     r"unsupported NumPy function '([\w.]+)'": "{} is not known to numba",
     r"(?:Can't unify return type|Cannot unify)": "a value has another type here than elsewhere",
 }
+
+_differing: set[str] = set()  # the functions that were warned of
 
 
 class Trial:
@@ -74,9 +79,21 @@ class Trial:
         )
         return InputError(
             f"{place or self.given.place}: {self.given.name} cannot be compiled: "
-            f"{next(causes, 'numba does not know this kind of Python')}. "
-            "Use numbers, arrays, loops, math, and the NumPy that numba knows."
+            f"{next(causes, 'numba does not know this kind of Python')}. {ADVICE}"
         )
+
+    def warn_of_difference(self, case: str) -> None:
+        if self.given.digest not in _differing:
+            _differing.add(self.given.digest)
+            logging.getLogger("normsim").warning(
+                "%s: compiled, %s gives another result than in plain Python (%s), for %s. Look for "
+                "a variable that is not always set, a sum that is compared exactly, or whole "
+                "numbers where decimals are meant: compiled, 2 ** -1 is 0.",
+                self.given.place,
+                self.given.name,
+                self.raised or self._shown(),
+                case,
+            )
 
     def _place(self, text: str) -> str | None:
         """The first that numba names in the user's files, which is the innermost."""

@@ -10,6 +10,7 @@ import enum
 import hashlib
 import numbers
 import sys
+import sysconfig
 from collections.abc import Callable, Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -17,6 +18,8 @@ from typing import Any
 from normsim.errors import InputError
 
 LIBRARIES = ("builtins", "math", "cmath", "operator", "_operator", "heapq", "numpy", "numba")
+INSTALLED = tuple(map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
+ADVICE = "Use numbers, arrays, loops, math, and the NumPy that numba knows."
 
 
 class Freezer:
@@ -25,7 +28,7 @@ class Freezer:
     def __init__(self, finish: Callable[[FunctionType], Any] = lambda function: function) -> None:
         self.finish = finish
         self.description: list[Any] = []
-        self.files: set[str] = set()
+        self.files: set[str] = set()  # the user's, whose lines a message may name
         self.copies: dict[FunctionType, Any] = {}
 
     def function(self, original: FunctionType) -> Any:
@@ -48,7 +51,15 @@ class Freezer:
                     "cannot have. Remove the * from its definition."
                 )
             defaults = self._value(original.__defaults__, "a default", [], place_of(code))
-            self._copy(original, code, defaults)
+            try:
+                self._copy(original, code, defaults)
+            except InputError:
+                if code.co_filename.startswith(INSTALLED):  # the user's line says more
+                    raise InputError(
+                        f"{place}: {original.__module__}.{original.__name__} cannot be "
+                        f"compiled. {ADVICE}"
+                    ) from None
+                raise
         elif self.copies[original] is None:
             raise InputError(
                 f"{place}: {original.__name__} is called from within itself. Write it with a loop."
@@ -58,7 +69,8 @@ class Freezer:
 
     def _copy(self, original: FunctionType, code: CodeType, defaults: Any) -> Any:
         self.copies[original] = None
-        self.files.add(code.co_filename)
+        if not (self.files and code.co_filename.startswith(INSTALLED)):
+            self.files.add(code.co_filename)
         cells = dict(zip(code.co_freevars, original.__closure__ or (), strict=True))
         uses: dict[tuple[bool, str], list[list[str]]] = {}
         places: dict[tuple[bool, str], str] = {}

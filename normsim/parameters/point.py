@@ -199,7 +199,8 @@ class Point(BaseModel):
         return False
 
     def as_given(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in self.__pydantic_fields__} | self.added
+        values = vars(self)
+        return {key: values[key] for key in self.__pydantic_fields__} | self.added
 
     def as_texts(self) -> dict[str, str]:
         """`of` reads these back to the same point, unless a value is an object from Python."""

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.callbacks import Callback
+from normsim.engine.callbacks import Callback, failed
 from normsim.engine.control import Control
-from normsim.engine.jit import Kernel, step
+from normsim.engine.jit import Kernel, pasted, step
 from normsim.engine.random import draw, uniform
 from normsim.models.sobkowicz.kernel import imitation, measure, upkeep
 from normsim.models.sobkowicz.kernel.imitation import Imitation
@@ -74,7 +74,7 @@ def whole_count(expected: float, rng: np.ndarray) -> int:
     return int(expected) + (uniform(rng) < expected - int(expected))
 
 
-@step
+@pasted
 def imitate(world: World, choice: Imitation, afresh: bool) -> bool:
     """Returns whether all payoffs are to be computed afresh."""
     rules, pairs = world.rules, choice.pairs
@@ -100,7 +100,7 @@ def mutate(world: World, afresh: bool) -> None:
                 adopt(world, agent, traits, afresh)
 
 
-@step
+@pasted
 def evolve(
     world: World,
     choice: Imitation,
@@ -113,7 +113,7 @@ def evolve(
     """One era. Generation 0 is the start."""
     rules, society = world.rules, world.society
     for generation in range(first, stop):
-        if control.stop[0] or world.coupling.fault[0] or world.books.own.function.fault[0]:
+        if control.stop[0] or failed(world.coupling) or failed(world.books.own.function):
             return
         afresh = generation == first or generation % REFRESH_EVERY == 0
         if generation > 0:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.jit import view
+from normsim.engine.jit import pasted
 from normsim.models.sobkowicz.parameters import (
     COUPLINGS,
     GAMES,
@@ -87,6 +87,6 @@ class Society(NamedTuple):
         )
 
 
-@view
+@pasted
 def neighbours(network: Network, agent: int) -> np.ndarray:
     return network.neighbours[network.offsets[agent] : network.offsets[agent + 1]]

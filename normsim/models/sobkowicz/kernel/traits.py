@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normsim.engine.callbacks import Callback, call
+from normsim.engine.callbacks import Callback, call, failed
 from normsim.engine.jit import step
 from normsim.engine.random import below
 from normsim.models.sobkowicz.kernel.calls import OWN_TRAITS
@@ -33,7 +33,7 @@ def level(rules: Rules, trait: float) -> int:
 @step
 def own_coupling(rules: Rules, coupling: Callback, levels: Levels) -> Levels:
     values = coupling.values
-    if coupling.fault[0]:  # the values must stay those at fault
+    if failed(coupling):  # the values must stay those at fault
         return levels
     for trait in range(3):
         values[OWN_TRAITS + trait] = levels[trait] / rules.steps if trait < rules.traits else 0.0

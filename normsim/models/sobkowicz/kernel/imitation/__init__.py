@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.jit import step
+from normsim.engine.jit import pasted, step
 from normsim.engine.random import draw
 from normsim.models.sobkowicz.kernel.imitation import best_neighbour, death_birth, extremes, fermi
 from normsim.models.sobkowicz.kernel.imitation.neighbourhood import Survey, find_leaders
@@ -64,7 +64,7 @@ def revise(
         pairs.copiers[pair], pairs.models[pair] = agent, model
 
 
-@step
+@pasted
 def choose(
     rules: Rules,
     society: Society,

@@ -42,6 +42,7 @@ def pair_up(
     choose_end(payoff, BEST, count, ranking, best, rng)
     for pair in range(count):
         ranking.chosen[worst[pair]] = ranking.chosen[draw(rng, best, pair, count)] = 0
+    for pair in range(count if some_fixed else 0):
         # Where few are free, the worst of them may be the best of all.
         if society.payoff[best[pair]] < society.payoff[worst[pair]]:
             best[pair] = worst[pair]

@@ -23,10 +23,11 @@ class Pairs(NamedTuple):
 @step
 def note_traits(society: Society, pairs: Pairs, count: int) -> int:
     """Before anybody changes, as a model may be a copier too. Keeps the pairs that differ."""
-    kept = 0
-    for pair in range(count):
-        copier, traits = pairs.copiers[pair], traits_of(society, pairs.models[pair])
+    kept = np.uint64(0)
+    for pair in range(count):  # without branches, which would be mispredicted
+        copier = pairs.copiers[pair]
+        old, new = traits_of(society, copier), traits_of(society, pairs.models[pair])
         pairs.copiers[kept] = copier
-        pairs.traits[kept, 0], pairs.traits[kept, 1], pairs.traits[kept, 2] = traits
-        kept += traits != traits_of(society, copier)
-    return kept
+        pairs.traits[kept, 0], pairs.traits[kept, 1], pairs.traits[kept, 2] = new
+        kept += np.uint64((old[0] != new[0]) | (old[1] != new[1]) | (old[2] != new[2]))
+    return int(np.int64(kept))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from normsim.engine.callbacks import Callback
-from normsim.engine.jit import step
+from normsim.engine.jit import pasted, step
 from normsim.models.sobkowicz.kernel.stakes import Stakes
 from normsim.models.sobkowicz.kernel.state import OWN, Rules, Society
 from normsim.models.sobkowicz.kernel.traits import Traits
@@ -49,7 +49,7 @@ def announce(
         local.announce(rules, stakes, society, network, books.around, agent, v, meta_v)
 
 
-@step
+@pasted
 def update_payoffs(
     rules: Rules, stakes: Stakes, society: Society, network: Network, books: Upkeep, afresh: bool
 ) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.jit import step, view
+from normsim.engine.jit import pasted, step
 from normsim.models.sobkowicz.kernel.stakes import Stakes
 from normsim.models.sobkowicz.kernel.state import (
     BOUNTY,
@@ -87,7 +87,7 @@ def census(rules: Rules, society: Society, kinds: Kinds) -> None:
         join(kinds, agent, society.vengefulness[agent], society.meta_vengefulness[agent])
 
 
-@view
+@pasted
 def living_kinds(kinds: Kinds) -> np.ndarray:
     count = 0
     for kind in range(kinds.in_use[0]):

@@ -127,9 +127,10 @@ def announce(
         ratio = stays_out(v) / stays_out(old_v) if stakes.enforcers == 1 else STALE
         for j in watched:
             around.escape[j] = rescaled(around.escape[j], ratio)
-            if rules.game == BOUNTY:
-                around.vigilance[j] += v - old_v
             count = touch(around.touched, j, society.boldness[j] > 0.0, count)
+        if rules.game == BOUNTY:
+            for j in watched:
+                around.vigilance[j] += v - old_v
     if meta_v != old_meta_v:
         for j in watched:
             lenience = 1.0 - society.vengefulness[j]
@@ -198,9 +199,11 @@ def update_payoffs(
 ) -> None:
     if afresh:
         forget(rules, society, network, around)
-    for agent in around.touched.agents[: around.touched.size[0]]:
+    touched = around.touched.agents[: around.touched.size[0]]
+    for agent in touched:  # apart, so that its branches do not hold up the arithmetic below
         around.touched.listed[agent] = 0
         recount(rules, stakes, society, network, around, agent)
+    for agent in touched:
         b, v = society.boldness[agent], society.vengefulness[agent]
         expected_fine = fine(stakes, around.escape[agent])
         payoff = b * (stakes.treasure - expected_fine)
