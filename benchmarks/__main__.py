@@ -11,7 +11,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import kernel, workflow
+from benchmarks import kernel, own_rules, release, workflow
 from benchmarks.measuring import Row
 from normsim.costs import available_cores
 from normsim.plots.canvas import MARKS, panels, style
@@ -19,7 +19,19 @@ from normsim.plots.kinds import log_x
 from normsim.results.files import write_bytes
 
 FOLDER = Path("results/benchmark")
-PARTS = ("numpy", "mesa", "complete", "cores", "size", "axelrod", "workflow", "points")
+PARTS = (
+    "numpy",
+    "release",
+    "functions",
+    "local",
+    "mesa",
+    "complete",
+    "cores",
+    "size",
+    "axelrod",
+    "workflow",
+    "points",
+)
 
 
 def size() -> Iterable[Row]:
@@ -57,6 +69,9 @@ def hardware() -> str:
 def main(parts: tuple[str, ...], reports: bool) -> None:
     measures: dict[str, Callable[[], Iterable[Row]]] = {
         "numpy": kernel.against_numpy,
+        "release": release.against_release,
+        "functions": own_rules.own_game,
+        "local": own_rules.local_rules,
         "mesa": kernel.against_mesa,
         "complete": kernel.complete_graph,
         "cores": kernel.two_cores,

@@ -57,7 +57,7 @@ experiments:
       treasure: *treasures
     plot: {x: treasure, row: bounty_fraction, col: coupling, title: Bounty hunting}
 
-  # Examples to copy from: `snakemake phase_diagram`, `snakemake topologies`.
+  # Examples to copy from: `snakemake phase_diagram`, and so on.
   phase_diagram:
     fixed: {replicates: 8}
     sweep:
@@ -71,6 +71,21 @@ experiments:
       enforcement_cost: [2, 5]
       treasure: *treasures
     plot: {x: treasure, row: topology, col: enforcement_cost, title: Four topologies}
+
+  figure1_fermi:
+    fixed: {selection: fermi, selection_fraction: 0.2, replicates: 8}
+    sweep:
+      topology: [small_world, nearest_neighbour, random]
+      enforcement_cost: [2, 5]
+      treasure: {start: 0, stop: 28, step: 2}
+    plot: {x: treasure, row: topology, col: enforcement_cost, title: Imitating a neighbour}
+
+  added_fines:
+    fixed: {replicates: 8}
+    sweep:
+      game: [norms, "config/rules.py:added_fines"]
+      treasure: {start: 0, stop: 60, step: 4}
+    plot: {x: treasure, col: game, variables: [boldness, vengefulness], title: Fines that add up}
 
   # What `snakemake replication` needs beside the five figures. It draws these itself.
   complete:

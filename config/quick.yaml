@@ -11,6 +11,8 @@ experiments:
   figure4: *four
   figure5: *four
   topologies: *four
+  figure1_fermi: &example {<<: *four, fixed: {replicates: 2}}
+  added_fines: *example
   phase_diagram:
     fixed: {replicates: 2}
     sweep: {enforcement_cost: [1, 3, 5], treasure: [4, 12, 18, 24]}
