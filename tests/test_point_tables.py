@@ -125,6 +125,7 @@ def test_a_listed_row_takes_what_it_leaves_out_from_the_config(configured):
         ("{points: {harm: [1, 2]}}", "must be the path of a CSV file, or a list"),
         ("{points: [{harm: 1}], sweep: {harm: [1, 2]}}", "both a column of points and swept"),
         ("{points: [{harm: 1}], fixed: {harm: 2}}", "both a column of points and fixed"),
+        ("{points: [{harm: 1}], plot: {row: point, hue: harm}}", "point and a column"),
         ("{points: [{harm: 0}], plot: {x: harm, log: true}}", "harm has the value 0"),
         ("{points: [{harm: 1}, {harm: 1}], plot: {kind: curves, x: harm}}", "tell them apart"),
     ],
@@ -195,3 +196,9 @@ def test_columns_can_split_curves(table):
     assert lines[1].get_xydata() == pytest.approx(np.c_[0.8, b[1]])
     axes = normsim.plot(data, kind="trajectories", row="treasure", col="enforcers").axes
     assert [len(ax.lines) for ax in axes] == [2, 0, 0, 3, 2, 0]
+
+
+def test_a_long_sweep_beside_a_table_is_the_default_figure_s_x(configured):
+    text = "experiments:\n  mine: {points: [{harm: 1}, {seed: 2}], sweep: {treasure: [1,2,3,4,5]}}"
+    figure = configured(text).figures["mine"]
+    assert (figure.kind, figure.x, figure.hue, figure.row) == ("scatter", "treasure", "point", None)

@@ -1,6 +1,5 @@
 """What an experiment's figure shows: the `plot` section of the config."""
 
-import math
 import re
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -14,6 +13,7 @@ from normsim.parameters.point import MEASURES, read_value
 
 MAX_PANELS = 60
 MAX_HUES = 10
+MAX_ROWS = 4  # of a table's scatter; a longer sweep beside the table is its x
 MAX_AGENTS, MAX_LINKS = 10_000, 100_000  # of a network that is drawn
 MIN_PANEL = 15  # millimetres of the figure's width
 FORMATS = ("png", "pdf", "svg", "tiff")
@@ -239,15 +239,22 @@ def _filled(
 ) -> dict[str, Any]:
     free = [key for key in swept if key not in roles.values()]
     used = [key for key in roles.values() if key in columns]
+    splitting = {key for role, key in roles.items() if kind != "scatter" or role not in ("x", "y")}
+    if POINT in splitting and splitting & set(used):
+        raise InputError(f"The plot has {POINT} and a column of the table. Use one of the two.")
     if used and kind != "scatter":
         _check_columns(roles, kind, {key: columns[key] for key in used})
     if POINT in free and columns and (used or kind == "scatter"):
         free.remove(POINT)
-    needed = KINDS[kind].needs
-    if (kind == "scatter" and not columns) or (
-        kind == "distribution" and math.prod(swept[key] for key in free) > 1
-    ):
+    needed, longest = KINDS[kind].needs, max((swept[key] for key in free), default=1)
+    if kind == "distribution" and longest > 1:
         needed = ("x",)
+    if kind == "scatter" and not columns:
+        needed = ("x",)
+    elif kind == "scatter" and longest > MAX_ROWS and not roles.keys() & {"x", "y"}:
+        needed = ("x",)
+        if swept[POINT] <= MAX_HUES and not used and POINT not in roles.values():
+            roles.setdefault("hue", POINT)
     for axis in needed:
         if axis not in roles:
             if not free:
@@ -269,8 +276,6 @@ def _filled(
 
 def _check_columns(roles: Mapping[str, str], kind: str, used: Columns) -> None:
     """Only a scatter can show several points in one place."""
-    if POINT in roles.values():
-        raise InputError(f"The plot has {POINT} and a column of the table. Use one of the two.")
     if kind == "heatmap" and used.keys() & {roles.get("x"), roles.get("y")}:
         raise InputError("A heat map needs a grid. For a table, use kind: scatter with x and y.")
     rows = list(zip(*used.values(), strict=True))

@@ -54,5 +54,5 @@ def draw(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
         canvas.settings = settings
         if canvas.fitted:
             fit(canvas, spec.width)
-            canvas.check_characters()
+        canvas.check_characters()
     return canvas

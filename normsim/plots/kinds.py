@@ -172,7 +172,7 @@ def colour_bar(canvas: Canvas, colours: ScalarMappable, label: str) -> None:
 
 def finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
     if x.names:
-        ax.set_xticks(x.positions, [name.replace(" ", "\n", 1) for name in x.names])
+        ax.set_xticks(x.positions, list(map(_in_lines, x.names)))
         ax.set_xlim(-0.5, len(x.names) - 0.5)
     elif spec.log:
         if x.positions.min() <= 0:
@@ -180,6 +180,10 @@ def finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
         log_x(ax)
     if names and "payoff" not in names:
         ax.set_ylim(TRAIT_RANGE)
+
+
+def _in_lines(name: str) -> str:
+    return name.replace(", ", ",\n") if " = " in name else name.replace(" ", "\n", 1)
 
 
 def _edges(centres: np.ndarray, log: bool) -> np.ndarray:
