@@ -65,12 +65,14 @@ def free_bytes() -> int:
     return free
 
 
-def require_memory(needed: int, what: str) -> None:
+def require_memory(needed: int, what: str) -> int:
+    """Returns the bytes that are free."""
     if needed > (free := free_bytes()):
         raise InputError(
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
             "free. Use fewer agents, neighbours, replicates or snapshots, or a larger machine."
         )
+    return free
 
 
 def require_memory_for_experiment(name: str, points: Sequence[Point]) -> None:

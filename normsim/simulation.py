@@ -53,8 +53,8 @@ def run_points(
     """On up to `cores` threads."""
     kept = 2 * sum(map(costs.result_bytes, points))
     working = max(map(costs.working_bytes, points))
-    costs.require_memory(kept + working, "This simulation")
-    cores = max(1, min(cores, (costs.free_bytes() - kept) // working))
+    free = costs.require_memory(kept + working, "This simulation")
+    cores = max(1, min(cores, (free - kept) // working))
     runs = families(points)
     if progress == "always":
         busy = min(cores, sum(family[0].replicates for family in runs))

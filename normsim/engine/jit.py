@@ -39,6 +39,11 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(**INLINED)(function))
 
 
+def in_any_order(function: Function) -> Function:
+    """A step whose sums the CPU may regroup. They must be exact, or results would depend on it."""
+    return cast(Function, numba.njit(**INLINED, fastmath={"reassoc"})(function))
+
+
 def pasted(function: Function) -> Function:
     """A step whose code is pasted into its caller before compiling.
 

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
 def warn_of_idle_values(experiment: "Experiment", spell: Callable[[str], str] = str) -> None:
     """`spell` gives a parameter's name as the user wrote it."""
+    effective = experiment.points[0].effective()
     for key, value in experiment.fixed.items():
-        if all(is_idle(point, key) for point in experiment.points):
+        if key not in effective and all(is_idle(point, key) for point in experiment.points):
             logging.getLogger("normsim").warning(
                 "%s is %s, which has no effect with the other values.", spell(key), as_text(value)
             )
@@ -26,8 +27,6 @@ def is_idle(point: Point, key: str) -> bool:
     """A value that is not effective itself may still act through one, so others are tried."""
     if key in point.effective():
         return False
-    if key not in point.as_given():  # another function's parameter
-        return True
     if key not in point.as_given():  # a parameter of another point's function
         return True
     same = []

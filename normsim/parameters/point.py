@@ -79,7 +79,7 @@ class Point(BaseModel):
     @classmethod
     def key_for(cls, written: str, added: Iterable[str] = ()) -> str:
         """`added` are the parameters of users' functions. A config knows only their spelling."""
-        if written in cls.model_fields:
+        if written in cls.__pydantic_fields__:
             return written
         for name in added:
             if spelling(name) == spelling(written):
@@ -89,7 +89,7 @@ class Point(BaseModel):
 
     @classmethod
     def kind(cls, key: str, added: Iterable[str] = ()) -> Kind:
-        field = cls.model_fields.get(cls.key_for(key, added))
+        field = cls.__pydantic_fields__.get(cls.key_for(key, added))
         return field.metadata[0] if field else OWN_NUMBER
 
     @classmethod
@@ -157,7 +157,8 @@ class Point(BaseModel):
 
     def effective(self) -> dict[str, Any]:
         """The values that bear on the result, so that two ways to say one thing are one point."""
-        return self.as_given() | {key: value.digest for key, value in self.outside().items()}
+        values = self.as_given().items()
+        return {key: value.digest if isinstance(value, Given) else value for key, value in values}
 
     def canonical(self) -> dict[str, str]:
         """The effective values that differ from their defaults, as text.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.jit import step
-from normsim.models.sobkowicz.kernel.state import Rules, Society
+from normsim.engine.jit import in_any_order, step
+from normsim.models.sobkowicz.kernel.state import OWN, Rules, Society
 from normsim.models.sobkowicz.kernel.traits import traits_of
 from normsim.models.sobkowicz.layout import sample_generations, snapshot_generations, variables
 from normsim.models.sobkowicz.parameters import Parameters
@@ -14,6 +14,7 @@ from normsim.networks.graph import Network
 from normsim.parameters.point import MEASURES
 
 SAMPLE, SNAPSHOT, END = range(3)
+EXACT_SUMS = 2**11  # rounded payoffs take 42 of a float's 53 bits, so this many add up exactly
 
 
 class Records(NamedTuple):
@@ -82,9 +83,19 @@ def trait_mean(rules: Rules, society: Society, trait: int) -> float:
     return society.totals[trait] / (rules.agents * rules.steps)
 
 
+@in_any_order
+def exact_sum(values: np.ndarray) -> float:
+    total = 0.0
+    for index in range(len(values)):
+        total += values[index]
+    return total
+
+
 @step
 def mean_payoff(rules: Rules, society: Society) -> float:
     """Four sums side by side are quicker than one, and add up in the same order on any CPU."""
+    if rules.game != OWN and rules.agents <= EXACT_SUMS:
+        return exact_sum(society.reported[: rules.agents]) / rules.agents
     first = second = third = fourth = 0.0
     for group in range(rules.agents // 4):
         first += society.reported[4 * group]

@@ -203,14 +203,15 @@ def update_payoffs(
     for agent in touched:  # apart, so that its branches do not hold up the arithmetic below
         around.touched.listed[agent] = 0
         recount(rules, stakes, society, network, around, agent)
+        if rules.game == BOUNTY:
+            paid = society.boldness[agent] * fine(stakes, around.escape[agent])
+            offer_bounty(network, around, agent, paid)
     for agent in touched:
         b, v = society.boldness[agent], society.vengefulness[agent]
-        expected_fine = fine(stakes, around.escape[agent])
-        payoff = b * (stakes.treasure - expected_fine)
+        payoff = b * (stakes.treasure - fine(stakes, around.escape[agent]))
         payoff -= costs(stakes, v, society.meta_vengefulness[agent], around.meta_escape[agent])
         if rules.game == BOUNTY:
             around.before_bounty[agent] = payoff
-            offer_bounty(network, around, agent, b * expected_fine)
         else:
             society.payoff[agent] = rounded(stakes, payoff)
     around.touched.size[0] = 0
