@@ -6,11 +6,13 @@ import logging
 import os
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from normsim.errors import InputError
 
 MAX_BYTES = 256 * 2**20
+OTHER_FOLDERS: list[Path] = []  # the workflow adds its study folder, which --directory leaves
 
 _GZIP = b"\x1f\x8b"
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -29,9 +31,22 @@ _BINARY = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+# How "surrogateescape" shows a byte that is not UTF-8.
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
-OTHER_FOLDERS: list[Path] = []  # the workflow adds its study folder, which --directory leaves
+class UnknownEncodingError(InputError):
+    """A caller that takes an encoding may offer that way out."""
+
+
+def read_path(value: object) -> str:
+    """A path as a parameter's value. Raises ValueError, maybe with a hint."""
+    # `--config network=2020` arrives as a number.
+    if not isinstance(value, str | int | os.PathLike) or not str(value).strip():
+        raise ValueError
+    if re.search(r"[\x00-\x1f]", str(value)):  # "data\net.csv" has a line break in it
+        raise ValueError(r" Write the path with / for \, or in single quotes.")
+    return str(value)
 
 
 def expand_home(path: str | os.PathLike[str]) -> Path:
@@ -71,22 +86,29 @@ def read_text(path: Path) -> str:
     return text
 
 
-def decode(data: bytes, path: Path) -> tuple[str, str | None]:
+def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
     """The text in `data`, and the code page that had to be assumed, if any."""
     for signature, kind in _BINARY.items():
         if re.match(signature, data, re.DOTALL):
             raise InputError(f"{path}: this is {kind}.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or _wide_encoding(data)
+    if marked and encoding and not marked.startswith(_family(encoding)):
+        raise InputError(
+            f"{path}: the file is marked as {marked.upper()}, but encoding is {encoding}. "
+            "Leave the encoding out."
+        )
+    known = marked or encoding
     code_page = None
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if marked:
-            line = data[: error.start].decode(marked).count("\n") + 1
+        text = data.decode(known or _wide_encoding(data) or "utf-8")
+    except UnicodeError as error:
+        if known:
+            before = data[: getattr(error, "start", 0)].decode(known, errors="replace")
+            line = before.count("\n") + 1
             raise InputError(
-                f"{path}, line {line}: the file is marked as {marked.upper()}, but this line is "
-                "cut short or in another encoding. Save the file again as UTF-8."
+                f"{path}, line {line}: the file is {'marked' if marked else 'given'} as "
+                f"{known.upper()}, but this line is cut short or in another encoding. "
+                "Save the file again as UTF-8."
             ) from None
         text, code_page = _decode_legacy(data, path)
     # Joined files have byte-order marks in the middle; DOS programs end a file with Ctrl-Z.
@@ -94,6 +116,10 @@ def decode(data: bytes, path: Path) -> tuple[str, str | None]:
     if _CONTROL.search(text):
         raise _not_text(path)
     return text.replace("\r\n", "\n").replace("\r", "\n"), code_page
+
+
+def _family(encoding: str) -> str:
+    return codecs.lookup(encoding).name.removesuffix("-sig")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -116,25 +142,40 @@ def _decode_legacy(data: bytes, path: Path) -> tuple[str, str | None]:
     """Text that is not UTF-8: in the encoding that XML declares, or else in Windows-1252."""
     if b"\0" in data:
         raise _not_text(path)
-    if declared := _XML_ENCODING.match(data):
-        try:
-            return data.decode(declared[1].decode()), None
-        except (LookupError, UnicodeError):
-            pass  # Editors change the encoding and leave the declaration as it was.
-    for number, line in enumerate(data.splitlines(), 1):
-        # One name in two encodings would be read as two names.
-        if not line.isascii() and line.decode(errors="ignore").encode() == line:
-            raise InputError(
-                f"{path}, line {number}: this line is UTF-8, but others are not. "
-                "Save the whole file as UTF-8."
-            )
+    declared = found[1].decode() if (found := _XML_ENCODING.match(data)) else ""
+    if declared:
+        # Editors change the encoding and leave the declaration as it was.
+        with suppress(LookupError, UnicodeError):
+            return data.decode(declared), None
+    _refuse_damaged_utf8(data, path, declared.lower() in ("utf-8", "utf8"))
     try:
         return data.decode("cp1252"), "Windows-1252"
     except UnicodeDecodeError as error:
-        raise InputError(
+        raise UnknownEncodingError(
             f"{path}, line {len(data[: error.end].splitlines())}: the text is neither UTF-8 nor "
             "Windows-1252. Save the file as UTF-8."
         ) from None
+
+
+def _refuse_damaged_utf8(data: bytes, path: Path, declared: bool) -> None:
+    """A code page would garble the parts that are UTF-8, and read one name as two."""
+    text = data.decode(errors="surrogateescape")
+    sound = data.decode(errors="ignore")
+    strays = len(text) - len(sound)
+    letters = len(sound) - len(sound.encode("ascii", errors="ignore"))
+    # Text in a code page can hold a few pairs of bytes that are UTF-8 by chance.
+    damaged = letters > strays or (declared and (letters > 0 or strays == 1))
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+        if damaged and (stray := _STRAY.search(line)):
+            raise UnknownEncodingError(
+                f"{path}, line {number}: the file is UTF-8, but the byte "
+                f"0x{ord(stray[0]) - 0xDC00:X} here is not. Mend it, or save the file as UTF-8."
+            )
+        if not damaged and not line.isascii() and not _STRAY.search(line):
+            raise UnknownEncodingError(
+                f"{path}, line {number}: this line is UTF-8, but others are not. "
+                "Save the whole file as UTF-8."
+            )
 
 
 def _not_text(path: Path) -> InputError:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from normsim import costs
+from normsim.cli.network import file_options, with_file_options
 from normsim.cli.outputs import FILE, check_outputs
 from normsim.experiments.grid import Experiment
 from normsim.experiments.idle import warn_of_idle_values
@@ -74,7 +75,9 @@ class Run(click.Command):
                 )
                 for name, default in added_by(ctx.meta["functions"].values()).items()
             ]
-        return [*super().get_params(ctx), *ctx.meta.get("added", ())]
+        # A function's own `target` hides that of a network file, which --network can still hold.
+        every = [*super().get_params(ctx), *ctx.meta.get("added", ())]
+        return list({option.name: option for option in every}.values())
 
 
 @click.command(cls=Run)
@@ -96,7 +99,8 @@ def run(
     **given: Any,
 ) -> None:
     """Simulate one point, and print its means with 95% intervals over the replicates."""
-    given |= click.get_current_context().meta["functions"]
+    functions = click.get_current_context().meta["functions"]
+    given = with_file_options(given | functions, map(spelling, added_by(functions.values())))
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points
     outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, (".png", ".pdf", ".svg"))}
@@ -119,7 +123,7 @@ def run(
         plot(dataset).save(picture)
 
 
-run.params += parameter_options()
+run.params += parameter_options() + file_options()
 
 
 def _save(dataset: "xr.Dataset", out: Path) -> None:

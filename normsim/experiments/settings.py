@@ -39,11 +39,13 @@ class Settings(dict[str, Any]):
         self[key], self.places[key] = value, place
 
     def overlaid(self, overlay: "Settings") -> "Settings":
-        """Mappings merge key by key. Anything else is replaced."""
+        """Mappings merge key by key. Anything else is replaced, as is one that names a file."""
         merged = Settings()
         for layer in (self, overlay):
             for key, value in layer.items():
-                if isinstance(value, Settings) and isinstance(merged.get(key), Settings):
+                # The options of one file must not pass to another.
+                merges = isinstance(value, Settings) and not isinstance(value.get("file"), str)
+                if merges and isinstance(merged.get(key), Settings):
                     value = merged[key].overlaid(value)
                 merged.put(key, value, layer.places[key])
         return merged

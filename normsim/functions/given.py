@@ -21,8 +21,9 @@ from normsim.text import expand_home
 # Keywords of the API, keys of a config, options of `normsim run`, and names in a dataset.
 RESERVED = (
     *("model", "cores", "progress", "over", "experiments", "fixed", "sweep", "plot", "points"),
-    *("points_per_job", "pack_locally", "out", "json", "help", "experiment", "format_version"),
+    *("points_per_job", "pack_locally", "readings", "out", "json", "help", "experiment"),
     *("replicate", "generation", "snapshot", "agent", "point", "neighbours", *MEASURES),
+    *("format_version", "engine_fingerprint", "network_links"),
 )
 
 

@@ -1,8 +1,6 @@
 """A user's own network as the value of the `network` parameter."""
 
 import hashlib
-import logging
-import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -13,7 +11,8 @@ import numpy as np
 
 from normsim.errors import InputError
 from normsim.given import Given
-from normsim.networks.files import from_graph, read_network_file
+from normsim.networks.files import NetworkFile, from_graph, log_summary, read_network_file
+from normsim.networks.options import NetworkSource
 from normsim.text import expand_home
 
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ FROM_PYTHON = "a networkx graph"
 
 @dataclass(frozen=True, eq=False)
 class GivenNetwork(Given):
-    source: str  # the path as the user wrote it, or FROM_PYTHON
+    source: str  # the path as the user wrote it, with any options, or FROM_PYTHON
     names: list[str] = field()
     links: np.ndarray
     summary: str
@@ -33,7 +32,6 @@ class GivenNetwork(Given):
     def __post_init__(self) -> None:
         if len(self.names) < 2:
             raise InputError(f"{self.source} has {len(self.names)} agents, but needs at least 2.")
-        logging.getLogger("normsim").info(self.summary)
 
     @cached_property
     def digest(self) -> str:
@@ -50,24 +48,27 @@ class GivenNetwork(Given):
 
 
 def given_network(value: Any) -> GivenNetwork:
-    """From a path or a networkx graph."""
+    """From a networkx graph, or from whatever names a file and its options."""
     if isinstance(value, GivenNetwork):
         return value
-    if isinstance(value, str | os.PathLike):
-        path = expand_home(value)
-        version = None
-        with suppress(OSError, ValueError):  # the reader says what is wrong with the path
-            content = path.stat()
-            version = content.st_mtime_ns, content.st_size
-        return _read(str(value), path.absolute(), version)
-    if not hasattr(value, "adjacency"):
-        raise ValueError
-    read = from_graph(value)
-    return GivenNetwork(FROM_PYTHON, read.names, read.links, read.summary)
+    if hasattr(value, "adjacency"):
+        return _given(FROM_PYTHON, from_graph(value))
+    source = NetworkSource.of(value)
+    path = expand_home(source.file)
+    version = None
+    with suppress(OSError, ValueError):  # the reader says what is wrong with the path
+        content = path.stat()
+        version = content.st_mtime_ns, content.st_size
+    return _read(source, str(source), path.absolute(), version)
 
 
 @lru_cache(maxsize=8)
-def _read(source: str, *_identity: object) -> GivenNetwork:
+def _read(source: NetworkSource, *_identity: object) -> GivenNetwork:
     """Reads a file once for all the points of a sweep, and again if it was edited."""
-    read = read_network_file(source)
-    return GivenNetwork(source, read.names, read.links, read.summary, expand_home(source))
+    return _given(str(source), read_network_file(source), expand_home(source.file))
+
+
+def _given(source: str, read: NetworkFile, path: Path | None = None) -> GivenNetwork:
+    network = GivenNetwork(source, read.names, read.links, read.summary, path)
+    log_summary(read, f"{path or source}: " * read.doubtful)
+    return network

@@ -1,7 +1,6 @@
 """Kinds of parameter value: how each is read from what people type, and what each allows."""
 
 import math
-import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -25,6 +24,7 @@ class Kind:
     whole: bool = False
     compound: bool = False  # a list or a mapping is one value, not several
     unread: Callable[[Any], Any] | None = None  # checks the form alone, where `read` opens a file
+    file_of: Callable[[str], str] = str  # the path within what `unread` gives
     words: tuple[str, ...] = ()  # of a choice
     bounds: tuple[float, float] = (-math.inf, math.inf)  # of a number
 
@@ -111,15 +111,6 @@ def optional(kind: Kind) -> Kind:
 
     unread = optional(replace(kind.deferred, unread=None)).read if kind.unread else None
     return replace(kind, read=read, allowed=f"{kind.allowed}, or {UNSET}", unread=unread)
-
-
-def read_path(value: Any) -> str:
-    # `--config network=2020` arrives as a number.
-    if not isinstance(value, str | int | os.PathLike) or not str(value).strip():
-        raise ValueError
-    if re.search(r"[\x00-\x1f]", str(value)):  # "data\net.csv" has a line break in it
-        raise ValueError(r" Write the path with / for \, or in single quotes.")
-    return str(value)
 
 
 def _read_switch(value: Any) -> bool:

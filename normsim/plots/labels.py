@@ -10,6 +10,7 @@ import xarray as xr
 
 from normsim.experiments.point_table import POINT
 from normsim.models import DEFAULT_MODEL, MODELS
+from normsim.networks.options import short_name
 from normsim.parameters.fields import as_text
 from normsim.results.values import columns_of, select, value_of, values_of
 
@@ -35,9 +36,8 @@ def _ratio(data: xr.Dataset, key: str) -> tuple[str, float] | None:
         return None
     name, below = RATIOS[key]
     games = set(values_of(data, "game"))
-    if games - set(
-        DEFAULT_MODEL.kind("game").words
-    ):  # a user's game has only the parameters that it takes
+    built_in = set(DEFAULT_MODEL.kind("game").words)
+    if games - built_in:  # a user's game has only the parameters that it takes
         takes = str(data.attrs.get("game_takes", "")).split()
         if key not in takes or below not in takes:
             return None
@@ -67,6 +67,7 @@ def axis(data: xr.Dataset, key: str) -> Axis:
 def _short(key: str, value: Any) -> str:
     text = f"{value:g}" if isinstance(value, float) else as_text(value)
     if key == "network":
+        text = short_name(text)
         return text if len(text) <= 30 else "…" + text[-29:]
     return text if key in VERBATIM else text.replace("_", " ")
 

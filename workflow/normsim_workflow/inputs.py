@@ -18,6 +18,11 @@ def protect_inputs(config: Config, results: Iterable[str]) -> None:
 
 def _files_named_by(experiment: Experiment) -> list[Path]:
     values, model = experiment.listed, experiment.model
-    keys = (key for key in values.keys() & model.model_fields if model.kind(key).unread)
-    texts = {text for key in keys for text in values[key] if isinstance(text, str)}
+    kinds = {key: model.kind(key) for key in values.keys() & model.model_fields}
+    texts = {
+        kind.file_of(text)
+        for key, kind in kinds.items()
+        for text in values[key]
+        if kind.unread and isinstance(text, str)
+    }
     return [*map(expand_home, texts), *filter(None, [experiment.table.path])]

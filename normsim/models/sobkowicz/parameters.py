@@ -12,17 +12,16 @@ from normsim.parameters.changes import CHANGES
 from normsim.parameters.fields import (
     SWITCH,
     Amount,
-    Kind,
     Share,
     as_text,
     choice,
     number,
     optional,
     or_word,
-    read_path,
     spelling,
     whole,
 )
+from normsim.parameters.network import NETWORK
 from normsim.parameters.point import (
     Generations,
     ParameterError,
@@ -50,12 +49,6 @@ STAKES = {  # the payoff parameters of each game
 ALL_STAKES = tuple(dict.fromkeys(key for keys in STAKES.values() for key in keys))
 
 
-def _read_network(value: Any) -> Any:
-    from normsim.networks.given import given_network  # brings NumPy, which most configs spare
-
-    return given_network(value)
-
-
 @cache
 def _warn_once(message: str) -> None:
     logging.getLogger("normsim").warning(message)
@@ -64,9 +57,6 @@ def _warn_once(message: str) -> None:
 GAME = function_or(GAMES, "me, neighbours", lambda: Parameters)
 COUPLING = function_or(COUPLINGS, "boldness, vengefulness, meta_vengefulness", lambda: Parameters)
 COUNT = whole(1, MAX_AGENTS)
-NETWORK = Kind(
-    _read_network, "the path of a network file (in Python also a networkx graph)", unread=read_path
-)
 
 
 class Parameters(Point):

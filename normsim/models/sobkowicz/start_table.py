@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from normsim.errors import InputError, did_you_mean
 from normsim.fingerprint import digest
 from normsim.given import Given
-from normsim.parameters.fields import SHARE, SWITCH, TRAITS, Kind, or_word, read_path, whole
+from normsim.parameters.fields import SHARE, SWITCH, TRAITS, Kind, or_word, whole
 from normsim.parameters.point import TRAIT_NAMES, ParameterError, read_value
 from normsim.tables import Table, is_frame, read_table
+from normsim.text import read_path
 
 KINDS = dict.fromkeys(TRAIT_NAMES, SHARE) | {
     "fixed": Kind(lambda value: SWITCH.read(str(value).removesuffix(".0")), SWITCH.allowed),

@@ -3,56 +3,122 @@
 import logging
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from normsim.errors import InputError
+from normsim.networks.files.advice import settle
 from normsim.networks.files.gml import read_gml
 from normsim.networks.files.listing import FormatError, Listing, NetworkFile, simplify
 from normsim.networks.files.matrix_market import read_matrix_market
+from normsim.networks.files.node_link import read_node_link
 from normsim.networks.files.pajek import read_pajek
 from normsim.networks.files.table import read_table
+from normsim.networks.files.workbook import is_workbook, sheet_text
 from normsim.networks.files.xml_graph import read_xml_graph
-from normsim.text import decode, expand_home, read_bytes
+from normsim.networks.options import OPTIONS, Column, NetworkSource, Options, as_keywords
+from normsim.text import UnknownEncodingError, decode, expand_home, read_bytes
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["NetworkFile", "from_graph", "read_network", "read_network_file"]
+__all__ = ["NetworkFile", "from_graph", "log_summary", "read_network", "read_network_file"]
 
-# Extensions are unreliable (.net, .txt, none at all), so the content decides.
-_READERS = {
-    r"\A\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)": read_xml_graph,
-    r"^[ \t]*%+[ \t]*MatrixMarket[ \t]+(matrix|vector)": read_matrix_market,
-    r"^[ \t]*\*(vertices|arcs|edges)\b": read_pajek,
-    r"^[^#\n]*\bgraph\s*\[": read_gml,
+# Extensions are unreliable (.net, .txt, none at all), so the content decides. A format without a
+# reader is listed because it would pass for a table.
+_FORMATS: dict[str, tuple[str, Callable[[str], Listing] | None]] = {
+    "node-link JSON": (r'\A\s*(\{\s*"|\[\s*[\[{])', read_node_link),
+    "Graphviz DOT": (r"^[ \t]*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{[^'}]", None),
+    "UCINET DL": (r"\A\s*dl[\s,]+n[rcm]?\s*=", None),
+    "GDF": (r"\A\s*nodedef>", None),
+    "DIMACS": (r"^p (edge|sp|col) \d+ \d+", None),
+    "VNA": (r"^[ \t]*\*(node|tie) +(data|properties)\b", None),
+    "GraphML or GEXF": (r"\A\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)", read_xml_graph),
+    "Matrix Market": (r"^[ \t]*%+[ \t]*MatrixMarket[ \t]+(matrix|vector)", read_matrix_market),
+    "Pajek": (r"^[ \t]*\*(vertices|arcs|edges)\b", read_pajek),
+    "GML": (r"^[^#\n]*\bgraph\s*\[", read_gml),
 }
-# These would otherwise pass for tables.
-_UNSUPPORTED = {
-    r'\A\s*(\{\s*"|\[\s*[\[{])': "JSON",
-    r"^[ \t]*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{[^'}]": "Graphviz DOT",
-    r"\A\s*dl[\s,]+n[rcm]?\s*=": "UCINET DL",
-    r"\A\s*nodedef>": "GDF",
-    r"^p (edge|sp|col) \d+ \d+": "DIMACS",
-}
 
 
-def read_network_file(path: str | Path) -> NetworkFile:
+def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
     """The agents and links in a file. Raises InputError if it is faulty or ambiguous."""
-    path = expand_home(path)
-    text, code_page = decode(read_bytes(path), path)
-    # Names that look alike must be one: an accent can be stored in two ways, and web pages leave
-    # no-break and zero-width spaces.
-    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
+    if not isinstance(source, NetworkSource):
+        source = NetworkSource(str(source))
+    path = expand_home(source.file)
+    data = read_bytes(path)
+    if is_workbook(data):
+        return _read_workbook(data, source)
     try:
-        listing = _parse(text)
-    except FormatError as error:
-        place = f"{path}, line {error.line}" if error.line else path
-        raise InputError(f"{place}: {error}") from None
+        text, code_page = decode(data, path, source.options.encoding)
+    except UnknownEncodingError as error:
+        example = source.notation(source.file, replace(source.options, encoding="cp1250"))
+        raise InputError(f"{error} Or name its encoding, in the way of `{example}`.") from None
+    text = _tidy(text)
+
+    def read(options: Options) -> NetworkFile:
+        listing = _parse(text, options)
+        if code_page:
+            listing.warnings.append(
+                f"code page {code_page} assumed (set encoding if names look wrong)"
+            )
+        return _network(listing)
+
+    return settle(read, source, lambda: text)
+
+
+def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
+    sheet = cache(lambda wanted: sheet_text(data, wanted))
+
+    def read(options: Options) -> NetworkFile:
+        _refuse_idle(options, "a workbook", ["encoding"])
+        name, text = sheet(options.sheet)
+        listing = read_table(_tidy(text), options, delimiter=",")
+        listing.how = f"sheet {name!r} of a workbook: {listing.how}"
+        return _network(listing)
+
+    def text() -> str:
+        with suppress(FormatError):  # the doubt may be about the sheet
+            return sheet(source.options.sheet)[1]
+        return ""
+
+    return settle(read, source, text)
+
+
+def _tidy(text: str) -> str:
+    """Names that look alike must be one.
+
+    An accent can be stored in two ways, and web pages leave no-break and zero-width spaces.
+    """
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
+
+
+def _parse(text: str, options: Options) -> Listing:
+    for name, (signature, reader) in _FORMATS.items():
+        if re.search(signature, text[:100_000], re.IGNORECASE | re.MULTILINE):
+            if reader is None:
+                raise FormatError(
+                    f"this looks like {name}, which normsim does not read. "
+                    "Export the network as GraphML or as an edge list."
+                )
+            _refuse_idle(options, name, [key for key in OPTIONS if key != "encoding"])
+            return replace(reader(text), how=name)
+    _refuse_idle(options, "a text file", ["sheet"])
+    listing = read_table(text, options)
+    return replace(listing, how=f"a table: {listing.how}")
+
+
+def _refuse_idle(options: Options, kind: str, idle: list[str]) -> None:
+    if given := [key for key in options.given() if key in idle]:
+        raise FormatError(f"this is {kind}, which takes no {' or '.join(given)}. Leave that out.")
+
+
+def _network(listing: Listing) -> NetworkFile:
     if not listing.names:
-        raise InputError(f"{path}: the file has no agents and no links.")
-    if code_page:
-        listing.notes.append(f"code page {code_page} assumed (save as UTF-8 if names look wrong)")
+        raise FormatError("the file has no agents and no links.")
     return simplify(listing)
 
 
@@ -72,29 +138,37 @@ def from_graph(graph: "nx.Graph") -> NetworkFile:
     return simplify(Listing(list(names), ends, directed=graph.is_directed(), weighted=weighted))
 
 
-def read_network(path: str | Path) -> "nx.Graph":
-    """A file's network as a simple undirected graph, with `graph.graph["summary"]`."""
+def log_summary(network: NetworkFile, prefix: str) -> None:
+    """Python shows a warning even where logging was never set up."""
+    level = logging.WARNING if network.doubtful else logging.INFO
+    logging.getLogger("normsim").log(level, "%s%s", prefix, network.summary)
+
+
+def read_network(
+    path: str | Path,
+    *,
+    layout: str | None = None,
+    source: Column | None = None,
+    target: Column | Sequence[Column] | None = None,
+    tie: Column | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
+    header: bool | int | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> "nx.Graph":
+    """A file's network as a simple undirected graph, with `graph.graph["summary"]`.
+
+    The keywords say what the file is, where a guess would not be safe; see docs/network-files.md.
+    """
     import networkx as nx
 
-    network = read_network_file(path)
-    logging.getLogger("normsim").info("%s: %s", path, network.summary)
+    columns = {"source": source, "target": target, "tie": tie}
+    storage = {"header": header, "encoding": encoding, "sheet": sheet}
+    options = Options.of({"layout": layout, "missing": missing, **columns, **storage})
+    network = read_network_file(NetworkSource(str(path), options, as_keywords))
+    log_summary(network, f"{path}: ")
     names = network.names
     graph = nx.Graph(summary=network.summary)
     graph.add_nodes_from(names)
     graph.add_edges_from((names[a], names[b]) for a, b in network.links.tolist())
     return graph
-
-
-def _parse(text: str) -> Listing:
-    head = text[:100_000]
-    flags = re.IGNORECASE | re.MULTILINE
-    for signature, name in _UNSUPPORTED.items():
-        if re.search(signature, head, flags):
-            raise FormatError(
-                f"this looks like {name}, which normsim does not read. "
-                "Export the network as GraphML or as an edge list."
-            )
-    for signature, reader in _READERS.items():
-        if re.search(signature, head, flags):
-            return reader(text)
-    return read_table(text)

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 from normsim.networks.files.headings import end_columns
@@ -20,6 +20,10 @@ _NETWORKX_ATTRIBUTES = re.compile(r"[\s,;]\{(['\"].*)?\}$")
 # Where names may have spaces, as in "Room # 4", a remark can only follow numbers.
 _REMARK_AFTER_WORDS = re.compile(r'^([^"#]*)\s#\s.*')
 _REMARK_AFTER_NUMBERS = re.compile(r"^([-\d\s.,;]*) # .*")
+# networkx writes the node of a grid as (2, 5), and does not quote it.
+_TUPLE = re.compile(r"\([^()\n]*,[^()\n]*\)")
+_TUPLE_ROW = re.compile(rf"\s*{_TUPLE.pattern}([\s,;]\(|$)")
+_BEFORE_COLON = re.compile(r"^([^:,;\t]+):(?:\s+|$)")
 _SPACED_NUMBERS = re.compile(r"\d+ +\d+(\s+[-\d.e]+)*\s*")
 # The mark alone is not enough, because "#metoo" may be a name.
 _COMMENT = re.compile(r'\s*(%|#(?![^\W_])|//|"# )')
@@ -33,7 +37,33 @@ class Table:
     lines: list[int]  # The line on which each row starts.
     comments: list[str]  # Those above the first row, with their marks.
     delimiter: str
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
+    header: Row = ()  # Once it is taken off the rows.
+    dropped: list[int] = field(default_factory=list)  # The file's empty columns, in rising order.
+
+    @property
+    def width(self) -> int:
+        return max(len(self.header), max(map(len, self.rows), default=0))
+
+    def column(self, column: int, rows: int | None = None) -> list[str]:
+        """The cells of the first so many rows. A short row has blanks."""
+        return [row[column] if column < len(row) else "" for row in islice(self.rows, rows)]
+
+    def heading(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else ""
+
+    def option(self, column: int) -> int | str:
+        """How the user names a column: by its heading if that is clear, or else by its number."""
+        heading = self.heading(column)
+        clear = heading.isprintable() and 0 < len(heading) <= 40 and not is_number(heading)
+        if clear and self.header.count(heading) == 1:
+            return heading
+        for empty in self.dropped:
+            column += empty <= column
+        return column + 1
+
+    def name(self, column: int) -> str:
+        return repr(self.option(column))
 
     def show(self, index: int) -> str:
         return quote(self.delimiter.join(self.rows[index]).rstrip(self.delimiter))
@@ -58,19 +88,24 @@ def split_words(text: str, line: int) -> list[str]:
     return [bare or quoted.replace('""', '"').strip() for quoted, bare in words]
 
 
-def split_table(text: str) -> Table:
+def split_table(text: str, delimiter: str | None, lists: bool) -> Table:
+    """`lists` says that a row is an agent and its neighbours, of whom there may be none."""
     lines = text.split("\n")
-    comments, delimiter = _clear_comments(lines)
+    comments, stated = _clear_comments(lines)
     if "}" in text:
         lines = [_NETWORKX_ATTRIBUTES.sub("", line) for line in lines]
-    delimiter = delimiter or _find_delimiter(lines)
+    if _TUPLE_ROW.match(next(filter(None, lines), "")):
+        lines = [_TUPLE.sub(_quoted, line) for line in lines]
+    delimiter = delimiter or stated or _find_delimiter(lines, lists)
+    if lists and all(_BEFORE_COLON.match(line) for line in lines if line.strip()):
+        lines = [delimiter.join(_BEFORE_COLON.split(line)[-2:]) for line in lines]
     if re.search(r"[ \t]#\s", text):
         remark = _REMARK_AFTER_WORDS if delimiter == SPACE else _REMARK_AFTER_NUMBERS
         lines = [remark.sub(r"\1", line) for line in lines]
     if delimiter != ";" and ";" in text:
         # A spreadsheet that expects semicolons pads the lines of other files with them.
         lines = [line.rstrip(";") for line in lines]
-    table = Table([], [], comments, delimiter, [])
+    table = Table([], [], comments, delimiter)
     for number, row in _rows(lines, delimiter):
         if any(row):
             table.rows.append(row)
@@ -117,7 +152,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
         ) from None
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def _find_delimiter(lines: list[str], lists: bool) -> str:
     filled = (line[:10_000].strip() for line in lines if line.strip(" \t;,|"))
     # Delimiters inside quotes do not count.
     sample = [re.sub(r'"[^"]*"', _mask, line) for line in islice(filled, SAMPLE)]
@@ -131,7 +166,10 @@ def _find_delimiter(lines: list[str]) -> str:
     }
     best = max(splits, key=splits.__getitem__)
     # Spaces come last, because names and titles have them too.
-    if splits[best] <= len(sample) / 2 and not (sample and best in sample[-1].strip(best)):
+    # In lists of neighbours, and in a table padded with blanks, many rows may hold one name.
+    padded = len({line.count(best) for line in sample}) == 1
+    few = 0 if padded else min(1, len(sample) / 2) if lists else len(sample) / 2
+    if splits[best] <= few and not (sample and best in sample[-1].strip(best)):
         return SPACE
     split = [line for line in sample if best in line]
     if best == "," and all(re.fullmatch(r"([^\s,]+\s+){2,}-?\d+,\d+", line) for line in split):
@@ -145,6 +183,10 @@ def _find_delimiter(lines: list[str]) -> str:
             1,
         )
     return best
+
+
+def _quoted(cell: re.Match[str]) -> str:
+    return '"' + cell[0].replace('"', '""') + '"'
 
 
 def _mask(quoted: re.Match[str]) -> str:

@@ -1,118 +1,103 @@
-"""Edge lists: one link a row."""
+"""The layout `edges`: one link a row."""
 
 import re
 from collections import Counter
+from itertools import zip_longest
 
-from normsim.networks.files.cells import SPACE, Row, Table, is_number
-from normsim.networks.files.columns import MISSING, find_columns
+from normsim.networks.files.cells import Table, is_number
 from normsim.networks.files.headings import is_weight
 from normsim.networks.files.listing import FormatError, Listing, count, quote
 from normsim.networks.files.names import doubts, fault
+from normsim.networks.files.plan import NEIGHBOURS, Plan, odd_values, says_no
 
 
-def read_edge_list(table: Table) -> Listing:
-    comments = "\n".join(table.comments)
-    konect = re.search(r"^%\s*(sym|asym|bip)\b", comments, re.MULTILINE)
-    header, columns = (None, (0, 1)) if konect else find_columns(table)
-    if header:
-        _fit_to_header(table, header)
-    ends = _ends(table, columns)
-    if not header and not konect:
-        _check_extra_cells(table, set(ends))
-    notes = []
-    if konect and konect[1] == "bip":
-        # Each column counts from 1, so the same number means two agents.
-        ends[0::2] = [f"left {name}" for name in ends[0::2]]
-        ends[1::2] = [f"right {name}" for name in ends[1::2]]
-        notes.append("bipartite, so agents are named 'left ID' and 'right ID'")
-    index: dict[str, int] = {}
-    numbers = [index.setdefault(name, len(index)) for name in ends]
-    for name in index:
-        if cause := fault(name, index):
+def read_edges(table: Table, plan: Plan, always_apart: bool = False) -> Listing:
+    """With the layout `two_mode`, the two columns hold agents of two kinds."""
+    ends = _ends(table, plan)
+    names = dict.fromkeys(ends)
+    for name in names:
+        if name and (cause := fault(name, names)):
             raise FormatError(f"{quote(name)} {cause}.", table.lines[ends.index(name) // 2])
-    notes += doubts(index)
-    stated = re.search(r"\bNodes: (\d+)", comments)
-    if stated and stated[1] != str(len(index)):
-        notes.append(f"the file's own comment says {stated[1]} nodes")
-
-    weights = _weights(table, header)
-    if zeros := sum(n for cell, n in weights.items() if re.fullmatch(r"0+([.,]0*)?", cell)):
-        notes.append(f"{count(zeros, 'row')} of weight 0 kept as links")
-    if max(map(len, table.rows), default=0) > 2 + bool(weights):
-        notes.append("other columns ignored")
-    directed = bool(re.search(r"^%\s*asym\b|^#\s*Directed", comments, re.MULTILINE))
-    directed |= bool(table.rows) and "Directed" in table.rows[0][2:]
-    return Listing(list(index), numbers, directed, bool(weights), notes)
+    listing = Listing([], [], warnings=doubts([name for name in names if name]))
+    if plan.layout == "two_mode":
+        ends[0::2], ends[1::2] = tell_apart(ends[0::2], ends[1::2], listing.notes, always_apart)
+    listing.names = [name for name in dict.fromkeys(ends) if name]
+    index = {name: position for position, name in enumerate(listing.names)}
+    listing.ends = [index[name] for name in _linked(table, plan, ends, listing.notes)]
+    _describe(table, plan, listing)
+    return listing
 
 
-def _fit_to_header(table: Table, header: Row) -> None:
-    # Files that were joined repeat their header.
-    while header in table.rows:
-        index = table.rows.index(header)
-        del table.rows[index], table.lines[index]
-    width = len(header)
-    # A header may name the two ends and leave the numbers that follow in every row unnamed.
-    uniform = len(set(map(len, table.rows))) == 1
-    for row, line in zip(table.rows, table.lines, strict=True):
-        if len(row) > width and any(row[width:]):
-            if width == 2 and uniform and all(map(is_number, row[2:])):
-                continue
-            raise FormatError(
-                f"this row has {len(row)} cells, but the header has {width}. Name every column, "
-                f"and put quotes around cells that contain {table.delimiter!r}.",
-                line,
-            )
+def tell_apart(
+    left: list[str], right: list[str], notes: list[str], always: bool = False
+) -> tuple[list[str], list[str]]:
+    """Names for two kinds of agent. Each kind may count from 1, so that a number means two."""
+    if not always and (set(left) - {""}).isdisjoint(right):
+        return left, right
+    notes.append("bipartite, so agents are named 'left ID' and 'right ID'")
+    return [name and f"left {name}" for name in left], [name and f"right {name}" for name in right]
 
 
-def _ends(table: Table, columns: tuple[int, int]) -> list[str]:
-    """Source, target, source, target and so on."""
-    source, target = columns
-    last = max(columns)
-    ends: list[str] = []
-    for index, row in enumerate(table.rows):
-        if len(row) <= last or not row[source] or not row[target]:
-            raise FormatError(
-                f"{table.show(index)} does not have the two ends of a link. Complete or delete "
-                "the row. To list an agent without links, link it to itself.",
-                table.lines[index],
-            )
-        ends += row[source], row[target]
+def _ends(table: Table, plan: Plan) -> list[str]:
+    """Source, target, source, target and so on. Nobody is a blank."""
+    ends = [""] * (2 * len(table.rows))
+    ends[0::2], ends[1::2] = map(table.column, plan.ends)
+    if plan.missing.given:
+        nobody = {name for name in set(ends) if name in plan.missing}
+        if plan.tie is not None:  # A code of that column, such as 9, may well be an id too.
+            nobody = {name for name in nobody if not name.isdecimal()}
+        return ["" if name in nobody else name for name in ends]
+    if "" in ends:
+        index = ends.index("") // 2
+        raise FormatError(
+            f"{table.show(index)} does not have the two ends of a link. Complete or delete the "
+            "row if it is a slip.",
+            table.lines[index],
+            (NEIGHBOURS if table.width > 2 else {}) | {"a blank means nobody": {"missing": []}},
+        )
     return ends
 
 
-def _check_extra_cells(table: Table, names: set[str]) -> None:
-    """Without a header, extra cells may be more neighbours, or parts of names that were split."""
-    widths = set(map(len, table.rows))
-    if widths == {2}:
-        return
-    extra = {cell for row in table.rows for cell in row[2:]}
-    words = {cell for cell in extra if not cell[:1].isdigit() and not is_number(cell)}
-    words = {cell for cell in words if cell.lower() not in MISSING}
-    if len(widths) > 1:
-        # An optional weight is the one harmless cause.
-        suspect = extra if max(widths) > 3 else words | (extra & names)
-    elif table.delimiter == SPACE or len(table.rows) == 1:
-        suspect = words
+def _linked(table: Table, plan: Plan, ends: list[str], notes: list[str]) -> list[str]:
+    """The ends of the rows that are links."""
+    if plan.tie is None and not plan.missing.given:
+        return ends
+    ties = [] if plan.tie is None else table.column(plan.tie)
+    off = {cell for cell in set(ties) if says_no(cell) or plan.missing.is_gap(cell)}
+    rows = zip_longest(ends[0::2], ends[1::2], ties)
+    kept = [end for *pair, tie in rows if tie not in off and all(pair) for end in pair]
+    if idle := (len(ends) - len(kept)) // 2:
+        notes.append(f"{count(idle, 'row')} without a link")
+    return kept
+
+
+def _describe(table: Table, plan: Plan, listing: Listing) -> None:
+    """Say what the file holds beside its links."""
+    comments = "\n".join(table.comments)
+    stated = re.search(r"\bNodes: (\d+)", comments)
+    if stated and stated[1] != str(len(listing.names)):
+        listing.notes.append(f"the file's own comment says {stated[1]} nodes")
+    listing.directed = bool(re.search(r"^#\s*Directed", comments, re.MULTILINE))
+    listing.directed |= bool(table.rows) and "Directed" in table.rows[0][2:]
+
+    weights = _weights(table, plan)
+    if plan.tie is not None:
+        values = [cell for cell in weights if not says_no(cell) and not plan.missing.is_gap(cell)]
+        listing.weighted = len(values) > 1
+        listing.warnings += odd_values(values)
     else:
-        # A spreadsheet pads lists of neighbours with empty cells.
-        suspect = names & (extra if "" in extra else words)
-    for row, line in zip(table.rows, table.lines, strict=True):
-        if cell := next((cell for cell in row[2:] if cell and cell in suspect), None):
-            raise FormatError(
-                f"{quote(cell)} could be a property of the link, another neighbour or part of a "
-                "name. Write one link a row, put quotes around names that contain "
-                f"{table.delimiter!r}, or add a header that names every column, with 'source' "
-                "and 'target' among them.",
-                line,
-            )
+        listing.weighted = any(map(is_number, weights))
+        zeros = sum(n for cell, n in weights.items() if is_number(cell) and says_no(cell))
+        if zeros:
+            listing.warnings.append(f"{count(zeros, 'row')} of weight 0 kept as links")
+    if table.width > 2 + (listing.weighted or plan.tie is not None):
+        listing.notes.append("other columns ignored")
 
 
-def _weights(table: Table, header: Row | None) -> Counter[str]:
-    """How often each weight occurs: under a heading that says so, or in an unnamed third column."""
-    column: int | None = 2
-    if header and len(header) > 2:
-        column = next((index for index, cell in enumerate(header) if is_weight(cell)), None)
-    if column is None:
-        return Counter()
-    cells = Counter(row[column] for row in table.rows if len(row) > column)
-    return cells if any(map(is_number, cells)) else Counter()
+def _weights(table: Table, plan: Plan) -> Counter[str]:
+    """How often each weight occurs: as the tie, under such a heading, or in an unnamed column."""
+    further = [column for column in range(table.width) if column not in plan.ends]
+    if len(table.header) > 2:
+        further = [column for column in further if is_weight(table.heading(column))]
+    columns = further if plan.tie is None else [plan.tie]
+    return Counter(table.column(columns[0]) if columns else ())

@@ -4,7 +4,13 @@ import html
 import re
 from collections.abc import Iterator
 
-from normsim.networks.files.listing import Declarations, FormatError, Listing, quote
+from normsim.networks.files.listing import (
+    Declarations,
+    FormatError,
+    Listing,
+    join_surrogates,
+    quote,
+)
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|["\n]')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -14,7 +20,7 @@ _ENTITY = re.compile(r"&#?\w+;")
 def read_gml(text: str) -> Listing:
     found = Declarations()
     graphs = 0
-    for path, values, line in _blocks(text):
+    for path, values, line in _blocks(join_surrogates(text)):
         if path == ["graph", "node"]:
             found.add_node(values.get("id"), values.get("label", values.get("name", "")), line)
         elif path == ["graph", "edge"]:

@@ -1,4 +1,4 @@
-"""The words that people put above the columns of an edge list."""
+"""The words that people put above the columns of a table."""
 
 import re
 from collections.abc import Sequence
@@ -29,6 +29,8 @@ _ATTRIBUTE = re.compile(
     rf"{_WEIGHT.pattern}|(edge|link|row)?id|index|no|nr|unnamed0|type|label|kind|relation"
     r"|interaction|sign|rating|score|t|time|timestamp|date|year|wave|notes?|comments?|"
 )
+_TIME = re.compile(r"t\d?|(start|end|begin|stop|onset|terminus)(at)?|.*(time|date|stamp).*")
+_TRAIT = re.compile(r"same.*|mutual|reciproc.*|directed|gender|sex")
 _PAIRED = re.compile(rf"((?:{_NOUN})+|v)([01a])/\1([12b])")
 _AROUND = re.compile(rf"^(?:{_NOUN})+|(?:{_NOUN})+$")
 
@@ -64,3 +66,23 @@ def is_weight(cell: str) -> bool:
 def is_attribute(cell: str) -> bool:
     """Whether a heading names a property of a link. A blank one stands above row numbers."""
     return _ATTRIBUTE.fullmatch(_plain(cell)) is not None
+
+
+def is_time(cell: str) -> bool:
+    return _TIME.fullmatch(_plain(cell)) is not None
+
+
+def describes_link(cell: str) -> bool:
+    """Whether a column of 0 and 1 under this heading sorts links, and switches none off."""
+    word = _plain(cell)
+    may_switch = is_weight(cell) or word in ("", "label", "relation", "interaction", "score")
+    return bool(_TRAIT.fullmatch(word)) or (is_attribute(cell) and not may_switch)
+
+
+def series(header: Sequence[str]) -> list[list[int]]:
+    """The columns whose headings differ only in a number, as friend1, friend2 and friend3 do."""
+    stems: dict[str, list[int]] = {}
+    for column, cell in enumerate(header):
+        if stem := re.sub(r"\d+(?=\D*$)", "", cell[:200].lower()).strip("_. "):
+            stems.setdefault(stem, []).append(column)
+    return [columns for columns in stems.values() if len(columns) > 1]

@@ -1,20 +1,30 @@
 """What every reader returns, and how that becomes a simple undirected network."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 # A size line can declare any number of agents in a few bytes.
 MAX_AGENTS = 10_000_000
 
+_SURROGATES = re.compile(r"&#(x0*d[89ab]\w\w|5[56]\d{3});&#(x0*d[c-f]\w\w|5[67]\d{3});", re.I)
+
+Readings = dict[str, dict[str, Any]]  # What the file may be, as "if ...", and the options for it.
+
 
 class FormatError(Exception):
-    """A fault in a file's content. The caller adds the file's name."""
+    """A fault in a file's content, or a doubt that options settle. The caller adds the file."""
 
-    def __init__(self, message: str, line: int | None = None) -> None:
+    def __init__(
+        self, message: str, line: int | None = None, readings: Readings | None = None
+    ) -> None:
         super().__init__(message)
         self.line = line
+        self.readings = readings or {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +34,8 @@ class NetworkFile:
     names: list[str]
     links: np.ndarray  # Shape (L, 2): indices into names, the smaller first, rows sorted.
     summary: str
+    how: str = ""  # The format, and for a table its layout and columns.
+    doubtful: bool = False  # Whether the summary holds a warning.
 
 
 @dataclass
@@ -35,6 +47,8 @@ class Listing:
     directed: bool = False
     weighted: bool = False
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # Signs that another network was meant.
+    how: str = ""
 
 
 def simplify(listing: Listing) -> NetworkFile:
@@ -60,7 +74,9 @@ def simplify(listing: Listing) -> NetworkFile:
     ):
         if number:
             parts.append(f"{count(number, noun)} {fate}")
-    return NetworkFile(listing.names, links, "; ".join(parts + listing.notes) + ".")
+    warnings = listing.warnings + ([] if len(links) else ["nobody has a neighbour"])
+    summary = "; ".join(parts + listing.notes + warnings) + "."
+    return NetworkFile(listing.names, links, summary, listing.how, bool(warnings))
 
 
 def _distinct(pairs: np.ndarray, size: int) -> np.ndarray:
@@ -86,16 +102,34 @@ def quote(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
+def quote_few(texts: Iterable[str], most: int = 6) -> str:
+    texts = list(texts)
+    return ", ".join(map(quote, texts[:most])) + ", ..." * (len(texts) > most)
+
+
+def join_surrogates(text: str) -> str:
+    """Java programs write an emoji as two character references, neither of them a character."""
+
+    def join(pair: re.Match[str]) -> str:
+        try:
+            units = (int(f"0{n}", 16) if n[0] in "xX" else int(n) for n in pair.groups())
+            return b"".join(unit.to_bytes(2) for unit in units).decode("utf-16-be")
+        except ValueError:
+            return pair[0]
+
+    return _SURROGATES.sub(join, text)
+
+
 @dataclass
 class Declarations:
     """The nodes and edges of a format that declares nodes by id, with optional labels."""
 
     labels: dict[str, str] = field(default_factory=dict)
-    edges: list[tuple[str | None, str | None, int]] = field(default_factory=list)
+    edges: list[tuple[str | None, str | None, int | None]] = field(default_factory=list)
     directed: bool = False
     weighted: bool = False
 
-    def add_node(self, node: str | None, label: str, line: int) -> None:
+    def add_node(self, node: str | None, label: str, line: int | None) -> None:
         if not node:
             raise FormatError("this node has no id. Give it one.", line)
         if node in self.labels:

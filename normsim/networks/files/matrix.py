@@ -1,35 +1,71 @@
-"""Adjacency matrices in delimited text, and how to tell them from edge lists."""
+"""The layouts `matrix` and `two_mode`: an entry for each pair."""
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
-from normsim.networks.files.cells import SAMPLE, Row, Table, is_number
-from normsim.networks.files.headings import end_columns, is_weight, paired_columns
+from normsim.networks.files.cells import Row, Table, is_number
+from normsim.networks.files.edge_list import read_edges, tell_apart
 from normsim.networks.files.listing import FormatError, Listing, numbered, quote
+from normsim.networks.files.names import TOTAL
+from normsim.networks.files.plan import GAPS, Missing, Plan, odd_values
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
-# Source, target, weight and time: a numeric edge list is seldom wider.
-_WIDEST_EDGE_LIST = 4
-_FIX = (
-    "Give an edge list the header 'source,target', or a matrix the same labels "
-    "in its first row and first column."
-)
+# These could be names, so they count only in a table that is known to be a matrix.
+_MARKS = {"no": 0.0, "yes": 1.0, "x": 1.0}
 
 
-def read_matrix(table: Table) -> Listing | None:
-    """The table as an adjacency matrix, or None if it is an edge list."""
-    rows = table.rows
-    if len(rows) < 2 or end_columns(rows[0]):
-        return None
-    listing = _labelled(table) or _partly_labelled(table)
-    if listing:
-        listing.notes.append("read as an adjacency matrix")
-    else:
-        _refuse_oblong(table)
+def read_matrix(table: Table, plan: Plan) -> Listing:
+    rows, lines, size = table.rows, table.lines, len(table.rows)
+    side = table.column(0)
+    left = int(table.width > size or all(value(cell) is None for cell in side))
+    names = side if left else list(table.header) or numbered(size)
+    notes = []
+    if left and table.header:
+        above = labels_above(table.header, side)
+        if sorted(above) == sorted(side):
+            row_of = {label: index for index, label in enumerate(side)}
+            order = [row_of[label] for label in above]
+            rows, lines, names = [rows[i] for i in order], [lines[i] for i in order], above
+        elif len(table.header) - size in (0, 1) and set(above).isdisjoint(side):
+            notes.append("columns taken to be in the order of the rows")
+        else:
+            raise unmatched(table.header, side, lines[0])
+    if len(names) != size:
+        raise FormatError(f"the matrix has {len(names)} labels above {size} rows.", lines[0])
+    _check_labels(names, lines[0])
+    matrix = _square(rows, lines, left, _entries(plan.missing))
+    listing = matrix_listing(names, matrix)
+    listing.notes = [*notes, "read as an adjacency matrix"]
+    listing.warnings = _doubts(names, matrix[~np.eye(size, dtype=bool)])
     return listing
+
+
+def read_two_mode(table: Table, plan: Plan) -> Listing:
+    """Rows and columns are agents of two kinds, such as people and their clubs."""
+    if plan.targets:
+        return read_edges(table, plan)
+    side, header, width = table.column(0), table.header, table.width
+    # Labels differ from row to row; entries of 0 and 1 cannot.
+    labelled = len(set(side)) == len(side) and not set(side) <= {"0", "1"}
+    cornered = header and (not header[0] or len(header) < width)
+    left = int(bool(cornered or labelled) or any(_mark(cell) is None for cell in side))
+    rows = side if left else numbered(len(side))
+    columns = list(header[left - width :]) if header else numbered(width - left)
+    _check_labels(rows, table.lines[0])
+    _check_labels(columns, table.lines[0])
+    read = _entries(plan.missing)
+    matrix = np.zeros((len(rows), len(columns)))
+    for index, (row, line) in enumerate(zip(table.rows, table.lines, strict=True)):
+        _check_length(row[left:], len(columns), line)
+        matrix[index] = [read(cell, line) for cell in row[left:]]
+    notes = [f"read as a two-mode matrix of {len(rows):,} by {len(columns):,}"]
+    rows, columns = tell_apart(rows, columns, notes)
+    ends = np.argwhere(matrix) + np.array([0, len(rows)])
+    weighted = not np.isin(matrix, (0, 1)).all()
+    return Listing(rows + columns, ends, False, weighted, notes, _doubts(rows + columns, matrix))
 
 
 def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
@@ -40,120 +76,72 @@ def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
     return Listing(names, ends, not symmetric, bool((matrix[linked] != 1).any()))
 
 
-def entry(cell: str, line: int) -> float:
-    value = _value(cell)
-    if value is None:
-        raise FormatError(
-            f"{quote(cell)} in the matrix is not a number. Write 1 for a link and 0 for none.", line
-        )
-    return value
+def labels_above(header: Row, side: list[str]) -> list[str]:
+    above = list(header[-len(side) :])
+    # R writes the columns of unnamed or numbered agents as V1 or X1.
+    return side if [re.sub(r"^[VX](?=\d)", "", label) for label in above] == side else above
+
+
+def unmatched(header: Row, side: list[str], line: int) -> FormatError:
+    odd = (set(header[1:]) ^ set(side)) - {"", header[0]}
+    return FormatError(
+        f"{quote(min(odd, default=''))} labels a row or a column of the matrix, but not both. "
+        "Give rows and columns the same labels.",
+        line,
+    )
 
 
 @lru_cache(maxsize=1024)
-def _value(cell: str) -> float | None:
+def value(cell: str) -> float | None:
     return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower())
 
 
-def _numeric(rows: Sequence[Row], start: int = 0) -> bool:
-    return all(_value(cell) is not None for row in rows[:SAMPLE] for cell in row[start:])
+def _mark(cell: str) -> float | None:
+    return _MARKS.get(cell.lower(), value(cell))
 
 
-def _values(rows: Sequence[Row], lines: Sequence[int], start: int) -> np.ndarray:
-    """The square of entries from column `start` on. Short rows make a triangle."""
+def entry(cell: str, line: int) -> float:
+    number = _mark(cell)
+    if number is None:
+        raise FormatError(
+            f"{quote(cell)} in the matrix is not a number. Write 1 for a link and 0 for none.",
+            line,
+            {"it means no link": {"missing": [cell]}} if cell in GAPS or not cell.isalnum() else {},
+        )
+    return number
+
+
+def _entries(missing: Missing) -> Callable[[str, int], float]:
+    is_gap = cache(missing.is_gap)
+    return lambda cell, line: 0.0 if missing.given and is_gap(cell) else entry(cell, line)
+
+
+def _square(
+    rows: Sequence[Row], lines: Sequence[int], start: int, read: Callable[[str, int], float]
+) -> np.ndarray:
+    """The entries from column `start` on. Short rows make a triangle."""
     size = len(rows)
     lengths = [len(row) - start for row in rows]
-    triangle = lengths in (list(range(size)), list(range(1, size + 1)))
+    if lengths not in (list(range(size)), list(range(1, size + 1))):
+        for row, line in zip(rows, lines, strict=True):
+            _check_length(row[start:], size, line)
     matrix = np.zeros((size, size))
     for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
         cells = list(row[start:])
-        if len(cells) != size and not triangle:
-            raise FormatError(
-                f"this row of the matrix has {len(cells)} entries, not {size}. "
-                "Give it one for each agent.",
-                line,
-            )
         # People cross out the diagonal with "-", "x" or "NA".
-        if index < len(cells) and _value(cells[index]) is None:
+        if index < len(cells) and value(cells[index]) is None:
             cells[index] = ""
-        matrix[index, : len(cells)] = [entry(cell, line) for cell in cells]
+        matrix[index, : len(cells)] = [read(cell, line) for cell in cells]
     return matrix
 
 
-def _labelled(table: Table) -> Listing | None:
-    """A matrix with labels both above and beside it."""
-    top, body, lines = table.rows[0], table.rows[1:], table.lines[1:]
-    if len(top) - len(body) not in (0, 1) or len(body) < 2:
-        return None
-    side = [row[0] for row in body]
-    above = list(top[-len(side) :])
-    # R writes the columns of unnamed or numbered agents as V1 or X1.
-    if [re.sub(r"^[VX](?=\d)", "", label) for label in above] == side:
-        above = side
-    if sorted(above) != sorted(side):
-        return None
-    if len(top) > len(side) and is_number(top[0]):
-        # Any symmetric matrix repeats its first row in its first column.
-        if len(side) > 2 and _serial(side):
-            raise FormatError(
-                "the first row could be labels or data. If it holds labels, empty its first cell. "
-                + _FIX,
-                table.lines[0],
-            )
-        return None
-    if len(top) == len(side) and (
-        max(map(len, body)) <= len(top) or len(set(side)) < len(side) or not _numeric(body[:1], 2)
-    ):
-        return None  # Without a corner cell, the labels must be one cell short of the rows.
-    if len(side) == 2 and not _numeric([body[0][2:], body[1][1:2]]):
-        return None  # Two links can repeat the first row's names by chance.
-    _check_labels(above, table.lines[0])
-    row_of = {label: index for index, label in enumerate(side)}
-    order = [row_of[label] for label in above]
-    rows, lines = [body[index] for index in order], [lines[index] for index in order]
-    return matrix_listing(above, _values(rows, lines, 1))
-
-
-def _partly_labelled(table: Table) -> Listing | None:
-    """A matrix with no labels, with labels above only, or with labels beside it only."""
-    rows = table.rows
-    width = len(rows[0])
-    if abs(len(rows) - width) > 1 or any(len(row) != width for row in rows):
-        return None
-    top, left = int(len(rows) > width), int(len(rows) < width)
-    body, lines = rows[top:], table.lines[top:]
-    if not _numeric(body, left) or (top and (paired_columns(rows[0]) or is_weight(rows[0][-1]))):
-        return None
-    names = list(rows[0]) if top else [row[0] for row in rows] if left else numbered(width)
-    if top or left:
-        if all(map(is_number, names)) and not (len(names) > 2 and _serial(names)):
-            return None
-    elif not rows[0][0] and len(set(rows[0])) == width > 2:
-        return None  # The corner of a matrix whose labels do not match.
-    if not _is_adjacency(_values(body, lines, left), table):
-        return None
-    _check_labels(names, table.lines[0])
-    return matrix_listing(names, _values(body, lines, left))
-
-
-def _is_adjacency(matrix: np.ndarray, table: Table) -> bool:
-    """Whether a square of numbers is a matrix. A small one may be a short edge list."""
-    size = len(matrix)
-    hollow = not matrix.diagonal().any()
-    ends = matrix[:, :2]
-    if size > _WIDEST_EDGE_LIST or (ends % 1).any() or (ends < 0).any():
-        return True
-    if size == 2:
-        return hollow and matrix[0, 1] == matrix[1, 0]
-    if np.isin(matrix, (0, 1)).all() or (hollow and np.array_equal(matrix, matrix.T)):
-        return True
-    if size < 2 or (not hollow and not (ends == 0).all(axis=1).any()):
-        return False
-    raise FormatError(f"this could be a weighted matrix or an edge list. {_FIX}", table.lines[0])
-
-
-def _serial(labels: Sequence[str]) -> bool:
-    """Whether the labels count up from 0 or 1."""
-    return any(list(labels) == [str(n + first) for n in range(len(labels))] for first in (0, 1))
+def _check_length(cells: Row, size: int, line: int) -> None:
+    if len(cells) != size:
+        raise FormatError(
+            f"this row of the matrix has {len(cells)} entries, not {size}. "
+            "Give it one for each agent.",
+            line,
+        )
 
 
 def _check_labels(labels: list[str], line: int) -> None:
@@ -165,31 +153,8 @@ def _check_labels(labels: list[str], line: int) -> None:
         seen.add(label)
 
 
-def _refuse_oblong(table: Table) -> None:
-    """The first two columns of a faulty or two-mode matrix must not pass for links."""
-    top, body = table.rows[0], table.rows[1:SAMPLE]
-    last = {row[-1] for row in table.rows[1:]}
-    if len(last) > 2 and last == set(top[:-1]) and not all(map(is_number, last)):
-        raise FormatError(
-            "the matrix has its labels in the last column. Move them to the first.", table.lines[0]
-        )
-    if max(map(len, body)) < 3 or not _numeric(body, 1):
-        return
-    above, side = set(top[1:]) - {""}, {row[0] for row in table.rows[1:]}
-    named = not all(map(is_number, above)) or not top[0]
-    if named and len(above) > 2 and 2 * len(above & side) > len(above) and above != side:
-        raise FormatError(
-            f"{quote(min(above ^ side))} labels a row or a column of the matrix, but not both. "
-            "Give rows and columns the same labels.",
-            table.lines[0],
-        )
-    entries = [_value(cell) for row in body for cell in row[1:]]
-    wide = max(map(len, body)) > _WIDEST_EDGE_LIST
-    binary = len(body) > 1 and set(entries) == {0, 1}
-    # In an edge list the second column holds agents, of which few are called 0.
-    zeros = sum(len(row) > 1 and _value(row[1]) == 0 for row in body)
-    if (binary and zeros) or (wide and zeros > len(body) / 4 and not paired_columns(top)):
-        raise FormatError(
-            f"this looks like a matrix, but not a square one with matching labels. {_FIX}",
-            table.lines[0],
-        )
+def _doubts(names: list[str], entries: np.ndarray) -> list[str]:
+    warnings = odd_values(f"{number:g}" for number in np.unique(entries[entries != 0])[:20])
+    if entries.size > 6 and entries.all():
+        warnings.append("no entry is 0, so all pairs are linked")
+    return warnings + [f"{quote(n)} kept as an agent" for n in names if TOTAL.fullmatch(n)]

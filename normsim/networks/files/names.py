@@ -1,4 +1,4 @@
-"""In an edge list any new name is a new agent, so a slip in a name must not pass unseen."""
+"""In a list any new name is a new agent, so a slip in a name must not pass unseen."""
 
 import re
 import unicodedata
@@ -9,6 +9,7 @@ from normsim.networks.files.listing import count, quote
 
 _DECIMAL = re.compile(r"\d+\.0+|\d(\.\d+)?e\+\d\d")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
+TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|count):?", re.IGNORECASE)
 
 
 def fault(name: str, names: Collection[str]) -> str | None:
@@ -31,6 +32,13 @@ def doubts(names: Collection[str]) -> list[str]:
     words = [name for name in names if not name.isdecimal() and not is_number(name)]
     if 0 < 2 * len(words) < len(names):
         notes.append(f"{count(len(words), 'name')} among numeric ids, such as {quote(words[0])}")
+    numbers = [name for name in names if is_number(name)] if 2 * len(words) > len(names) else []
+    if len(numbers) == 1:
+        notes.append(f"the number {quote(numbers[0])} kept as a name among words")
+    negative = [name for name in names if name[0] == "-" and is_number(name)]
+    if 0 < len(negative) <= min(3, len(names) / 2):
+        notes.append(f"{quote(negative[0])} kept as an agent (list it in missing if it is a code)")
+    notes += [f"{quote(word)} kept as an agent" for word in words if TOTAL.fullmatch(word)]
     first: dict[str, str] = {}
     for name in names:
         plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

@@ -107,6 +107,8 @@ def _links(section: _Section, size: int) -> Listing:
                 raise FormatError("a link needs two vertex numbers, with a space between.", line)
             weighted |= words[2:3] not in ([], ["1"], ["1.0"])
             words = words[:2]
+        else:
+            words = [word.removeprefix("-") for word in words]  # Pajek ignores a list's signs.
         source = _index(words[0], size, line)
         for word in words[1:]:
             ends += source, _index(word, size, line)

@@ -1,113 +1,92 @@
-"""Delimited text: clear what surrounds the data, then read a matrix or an edge list."""
+"""Delimited text: settle what it is, then hand it to the reader of its layout."""
 
-import re
-from itertools import chain, islice
+from dataclasses import replace
 
-from normsim.networks.files.cells import SHEET_ERROR, Row, Table, is_number, split_table
-from normsim.networks.files.edge_list import read_edge_list
-from normsim.networks.files.headings import end_columns
+from normsim.networks.files.cells import Table, split_table
+from normsim.networks.files.edge_list import read_edges
+from normsim.networks.files.guess.columns import choose_ends, choose_nominations
+from normsim.networks.files.guess.doubts import question_links, question_rows
+from normsim.networks.files.guess.frame import clear_frame, take_header
+from normsim.networks.files.guess.shape import matrix_header
+from normsim.networks.files.konect import konect_kind, read_konect
 from normsim.networks.files.listing import FormatError, Listing
-from normsim.networks.files.matrix import read_matrix
+from normsim.networks.files.matrix import read_matrix, read_two_mode
+from normsim.networks.files.neighbours import read_neighbours
+from normsim.networks.files.plan import Missing, Plan, find_columns
+from normsim.networks.options import Column, Options
 
-_MAX_TITLES = 10
+READERS = {
+    "edges": read_edges,
+    "neighbours": read_neighbours,
+    "matrix": read_matrix,
+    "two_mode": read_two_mode,
+}
 
 
-def read_table(text: str) -> Listing:
-    table = split_table(text)
-    if "#" in text:
-        _drop_tight_comments(table)
+def read_table(text: str, options: Options, delimiter: str | None = None) -> Listing:
+    table = split_table(text, delimiter, lists=options.layout == "neighbours")
+    clear_frame(table, options)
     if not table.rows:
         return Listing([], [])
-    _skip_titles(table)
-    _drop_empty_columns(table)
-    listing = read_matrix(table) or read_edge_list(table)
+    konect = konect_kind(table) if options.layout in (None, "edges") else None
+    if konect:
+        options = replace(options, layout="edges", header=options.header or False)
+    plan = _plan(table, options)
+    if not table.rows:
+        return Listing([], [])
+    if konect:
+        listing = read_konect(table, plan, konect)
+    elif plan.layout == "edges":
+        warnings = question_rows(table, plan, options)
+        listing = read_edges(table, plan)
+        listing.warnings += warnings
+    else:
+        listing = READERS[plan.layout](table, plan)
+    if plan.layout == "edges":
+        listing.warnings += question_links(table, plan, options, listing)
     listing.notes = table.notes + listing.notes
+    listing.how = "KONECT, " * bool(konect) + plan.describe(table)
     return listing
 
 
-def _drop_tight_comments(table: Table) -> None:
-    """Decide whether lines such as "#word" are comments or start with a hashtag."""
-    marked = {index for index, row in enumerate(table.rows) if row[0].startswith("#")}
-    marked -= {index for index in marked if SHEET_ERROR.fullmatch(table.rows[index][0])}
-    if not marked or any(len(row) > 1 and row[1].startswith("#") for row in table.rows):
-        return
-    kept = [index for index in range(len(table.rows)) if index not in marked]
-    model = table.rows[kept[-1] if kept else -1]
-    for index in sorted(marked):
-        row = table.rows[index]
-        if len(row) == len(model) and not is_number(model[0]) and not end_columns(row):
-            raise FormatError(
-                f"{table.show(index)} could be a comment or a link. Put a space after the # of "
-                "a comment, or remove the # from names.",
-                table.lines[index],
-            )
-        if not kept or index < kept[0]:
-            table.comments.append(table.delimiter.join(row))
-    table.rows = [table.rows[index] for index in kept]
-    table.lines = [table.lines[index] for index in kept]
+def _plan(table: Table, options: Options) -> Plan:
+    """Take the header off the table, and find the layout and the columns."""
+    listed = options.source or options.target or options.tie
+    if not listed and options.layout in (None, "matrix", "two_mode"):
+        labelled = matrix_header(table, options)
+        if labelled is not None:
+            if labelled:
+                table.header = table.rows.pop(0)
+                del table.lines[0]
+            # Where the user has said that it is a matrix, NA is a gap without being listed.
+            codes = (options.missing or ()) if options.layout else options.missing
+            return Plan(options.layout or "matrix", Missing(codes))
+
+    take_header(table, options)
+    plan = Plan(options.layout or "edges", Missing(options.missing))
+    source = _one(table, "source", options.source)
+    targets = find_columns(table, "target", options.target or ())
+    plan.tie = _one(table, "tie", options.tie)
+    if options.target and not targets:
+        raise FormatError("the column of target is empty.")
+    if plan.layout == "neighbours":
+        plan.source, plan.targets = choose_nominations(table, plan, source, targets)
+    elif len(targets) > 1:
+        raise FormatError(
+            "target has several columns, but a link has one.",
+            readings={"each holds an agent that the source names": {"layout": "neighbours"}},
+        )
+    else:
+        plan.source, *plan.targets = choose_ends(table, plan, source, *targets)
+    if len({*plan.ends, plan.tie}) <= len(plan.ends):
+        raise FormatError("source, target and tie must be different columns.")
+    return plan
 
 
-def _skip_titles(table: Table) -> None:
-    top = table.rows[: _MAX_TITLES + 1]
-    header = next((index for index, row in enumerate(top) if end_columns(row)), None)
-    if header is not None:
-        for _ in range(header):
-            if _has_names(table):
-                raise FormatError(
-                    f"{table.show(0)} looks like a link, but stands above the header. "
-                    "Move the header to the top.",
-                    table.lines[0],
-                )
-            table.skip("title")
-        return
-    for _ in top[:-1]:
-        if not _is_title(table):
-            return
-        table.skip("title")
-
-
-def _is_title(table: Table) -> bool:
-    """Whether the first row is a title, in a table without a header that settles it."""
-    first, last = table.rows[0], table.rows[-1]
-    if len(_filled(first)) == 1:
-        return not _has_names(table)
-    # A title that has the delimiter in it stands out only above numbers or a matrix's corner.
-    return (
-        len(first) != len(last)
-        and not is_number(_filled(first)[0])
-        and (all(map(is_number, last)) or not table.rows[1][0])
-        and not _has_names(table)
-    )
-
-
-def _has_names(table: Table) -> bool:
-    """Whether the first row may be a link, or what is left of one."""
-    cells = _filled(table.rows[0])
-    if len(cells) == 1:
-        words = re.split(r"[\s,;|]+", cells[0])
-        if len(words) > 1 and all(map(is_number, words)):
-            return True
-        if is_number(cells[0]) and len(table.rows[0]) == 1:
-            return False  # The number of agents or links.
-        cells += words if len(words) == 2 else []
-    elif all(map(is_number, cells[:2])):
-        return True
-    words = [cell for cell in cells[:3] if not is_number(cell) or len(cells) == 1]
-    below = chain.from_iterable(islice(table.rows, 1, None))
-    return not set(words).isdisjoint(below)
-
-
-def _filled(row: Row) -> list[str]:
-    return [cell for cell in row if cell]
-
-
-def _drop_empty_columns(table: Table) -> None:
-    """Spreadsheets leave them beside a table, and tabs that align leave them within it."""
-    empty = set(range(max(map(len, table.rows))))
-    for row in table.rows:
-        empty.difference_update(column for column, cell in enumerate(row) if cell)
-        if not empty:
-            return
-    table.rows = [
-        tuple(cell for column, cell in enumerate(row) if column not in empty) for row in table.rows
-    ]
+def _one(table: Table, option: str, written: Column | None) -> int | None:
+    if written is None:
+        return None
+    found = find_columns(table, option, [written])
+    if len(found) != 1:
+        raise FormatError(f"{option} is {written!r}, but must be one column that is not empty.")
+    return found[0]

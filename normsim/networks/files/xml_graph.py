@@ -7,13 +7,19 @@ files over mixed directions, an unknown version or one ill-typed value.
 import re
 from xml.parsers import expat
 
-from normsim.networks.files.listing import Declarations, FormatError, Listing
+from normsim.networks.files.listing import (
+    Declarations,
+    FormatError,
+    Listing,
+    count,
+    join_surrogates,
+)
 
 _DIRECTED = ("directed", "true")
 
 
 def read_xml_graph(text: str) -> Listing:
-    return _Reader(text).read()
+    return _Reader(join_surrogates(text)).read()
 
 
 class _Reader:
@@ -28,7 +34,8 @@ class _Reader:
         self.found = Declarations()
         self.open: list[tuple[str, dict[str, str]]] = []
         self.graphs = 0
-        self.label_keys: set[str | None] = set()
+        self.label_keys: dict[str, str] = {}  # the first for nodes, and the first for all
+        self.boxes: set[str] = set()
         self.data_labels: dict[str, str] = {}
 
     def read(self) -> Listing:
@@ -40,12 +47,22 @@ class _Reader:
                 "Mend this line or export the file again.",
                 self.first_line + error.lineno,
             ) from None
+        # A group box of yEd only frames its members, unless a link ends at the box itself.
+        boxes = self.boxes - {end for edge in self.found.edges for end in edge[:2]}
+        for box in boxes:
+            del self.found.labels[box]
+            self.data_labels.pop(box, None)
         # A GraphML id is the name, unless it is a serial number beside a name of its own.
         labels = {node: label.strip() for node, label in self.data_labels.items()}
-        serial = all(re.fullmatch(r"n?\d+", node) for node in self.found.labels)
+        serial = all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node in self.found.labels)
         if serial and len(set(labels.values())) == len(self.found.labels):
             self.found.labels.update(labels)
-        return self.found.listing()
+        listing = self.found.listing()
+        if boxes:
+            listing.notes.append(f"{count(len(boxes), 'group')} of yEd left out, but no member")
+        if linked := self.boxes - boxes:
+            listing.warnings.append(f"{count(len(linked), 'linked group')} of yEd kept as agents")
+        return listing
 
     def _start(self, tag: str, values: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2].lower()
@@ -58,6 +75,8 @@ class _Reader:
             )
         if tag == "node" and parent in ("graph", "nodes"):
             self.found.add_node(values.get("id"), values.get("label", ""), line)
+            if values.get("yfiles.foldertype") in ("group", "folder"):
+                self.boxes.add(values["id"])
         elif tag == "edge" and parent in ("graph", "edges"):
             self.found.edges.append((values.get("source"), values.get("target"), line))
             self.found.directed |= values.get("directed", values.get("type")) in _DIRECTED
@@ -75,10 +94,10 @@ class _Reader:
 
     def _key(self, values: dict[str, str]) -> None:
         name = values.get("attr.name", "").lower()
-        if values.get("for") == "edge":
-            self.found.weighted |= name == "weight"
-        elif values.get("for") == "node" and name in ("name", "label") and not self.label_keys:
-            self.label_keys.add(values.get("id"))
+        domain = values.get("for", "all")
+        self.found.weighted |= domain in ("edge", "all") and name == "weight"
+        if name in ("name", "label"):
+            self.label_keys.setdefault(domain, values.get("id", ""))
 
     def _end(self, tag: str) -> None:
         self.open.pop()
@@ -86,10 +105,9 @@ class _Reader:
     def _characters(self, text: str) -> None:
         tag, values = self.open[-1]
         # yEd keeps a label in an element of its own, deep inside the node.
-        if tag == "nodelabel" or (tag == "data" and values.get("key") in self.label_keys):
-            owner, attributes = next(
-                (element for element in reversed(self.open) if element[0] in ("node", "edge")),
-                ("", {}),
-            )
+        key = self.label_keys.get("node", self.label_keys.get("all"))
+        if tag == "nodelabel" or (tag == "data" and values.get("key", "") == key):
+            owners = (each for each in self.open[::-1] if each[0] in ("node", "edge", "graph"))
+            owner, attributes = next(owners, ("", {}))
             if owner == "node" and (node := attributes.get("id", "")) in self.found.labels:
                 self.data_labels[node] = self.data_labels.get(node, "") + text

@@ -1,0 +1,21 @@
+"""The kind of value that names a user's own network."""
+
+from typing import Any
+
+from normsim.networks.options import NetworkSource
+from normsim.parameters.fields import Kind
+
+
+def _read(value: Any) -> Any:
+    from normsim.networks.given import given_network  # brings NumPy, which most configs spare
+
+    return given_network(value)
+
+
+NETWORK = Kind(
+    _read,
+    "the path of a network file, or {file: PATH} with options (in Python also a networkx graph)",
+    compound=True,
+    unread=lambda value: str(NetworkSource.of(value)),
+    file_of=lambda text: NetworkSource.of(text).file,
+)
