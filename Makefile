@@ -4,7 +4,7 @@ CORES ?= all
 ARGS ?=
 BIN = .venv/bin
 
-.PHONY: figures test test-slow test-cluster lint benchmark docs constraints
+.PHONY: figures test test-slow test-browser test-cluster lint benchmark docs constraints
 
 figures: .venv/with-core
 	$(BIN)/snakemake --cores $(CORES) all_figures $(ARGS)
@@ -14,6 +14,9 @@ test: .venv/with-test
 
 test-slow: .venv/with-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow $(ARGS)
+
+test-browser: .venv/with-test .venv/with-browser
+	$(BIN)/pytest -m browser tests/test_explore_browser.py $(ARGS)
 
 test-cluster: .venv/with-test
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -rfEs -m cluster tests/cluster $(ARGS)
@@ -30,13 +33,14 @@ benchmark: .venv/with-benchmark
 
 # Refreshes the tables and pictures of the docs from a full run, and from the last benchmark.
 docs: .venv/with-core
-	$(BIN)/snakemake --cores $(CORES) robustness replication axelrod phase_diagram topologies
+	$(BIN)/snakemake --cores $(CORES) robustness replication axelrod \
+		phase_diagram topologies figure1_fermi added_fines two_humps
 	$(BIN)/python docs/refresh.py
 
 # Pins the newest versions that fit pyproject.toml.
 constraints:
 	$(PYTHON) -m venv --clear build/pins
-	build/pins/bin/pip install --quiet '.[test,lint,benchmark]'
+	build/pins/bin/pip install --quiet '.[explore,test,browser,lint,benchmark]'
 	build/pins/bin/pip list --format freeze --exclude normsim --exclude pip --exclude setuptools > constraints.txt
 
 # Installs the extra that the name gives. The core is normsim without one.

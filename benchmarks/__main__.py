@@ -11,7 +11,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import kernel, own_rules, release, workflow
+from benchmarks import explorer, kernel, own_rules, release, workflow
 from benchmarks.measuring import Row
 from normsim.costs import available_cores
 from normsim.plots.canvas import MARKS, panels, style
@@ -20,17 +20,8 @@ from normsim.results.files import write_bytes
 
 FOLDER = Path("results/benchmark")
 PARTS = (
-    "numpy",
-    "release",
-    "functions",
-    "local",
-    "mesa",
-    "complete",
-    "cores",
-    "size",
-    "axelrod",
-    "workflow",
-    "points",
+    *("numpy", "release", "functions", "local", "mesa", "complete", "cores", "size", "axelrod"),
+    *("explorer", "workflow", "points"),
 )
 
 
@@ -65,7 +56,9 @@ def hardware() -> str:
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
-@click.option("--reports", is_flag=True, help="Also time `replication` and `axelrod`.")
+@click.option(
+    "--reports", is_flag=True, help="Also time `replication`, `axelrod` and `robustness`."
+)
 def main(parts: tuple[str, ...], reports: bool) -> None:
     measures: dict[str, Callable[[], Iterable[Row]]] = {
         "numpy": kernel.against_numpy,
@@ -77,6 +70,7 @@ def main(parts: tuple[str, ...], reports: bool) -> None:
         "cores": kernel.two_cores,
         "size": size,
         "axelrod": kernel.axelrod,
+        "explorer": lambda: explorer.answering(FOLDER / "explorer.png"),
         "workflow": lambda: workflow.all_figures(reports),
         "points": workflow.many_points,
     }

@@ -107,8 +107,10 @@ def all_figures(with_reports: bool) -> Iterator[Row]:
 
     for target, most in REPORTS.items() if with_reports else ():
         with new_study() as study:
-            whole, peak = snakemake(study, target)
-            shutil.copytree(study / POINTS, POINTS, dirs_exist_ok=True)  # spares `make docs` them
+            try:
+                whole, peak = snakemake(study, target)
+            finally:  # spares `make docs` the points
+                shutil.copytree(study / POINTS, POINTS, dirs_exist_ok=True)
         result = f"{whole / wall:.1f}× ({whole:.0f} s, {peak:.1f} GB)"
         measure = f"`{target}` from nothing against `all_figures`"
         yield Row(measure, result, f"≤ {most}×", whole <= most * wall)

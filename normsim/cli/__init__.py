@@ -3,13 +3,14 @@
 import logging
 import shlex
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 from normsim import __version__, study_folder
+from normsim.cli.explore import explore
+from normsim.cli.network import network
 from normsim.cli.run import run
 from normsim.cli.study import plan, points
 from normsim.errors import InputError
@@ -44,7 +45,7 @@ def _warn_of_repeats(given: list[click.Parameter]) -> None:
 
 @click.group(
     cls=Commands,
-    commands=[run, plan, points],
+    commands=[run, explore, network, plan, points],
     context_settings={
         "help_option_names": ["-h", "--help"],
         "max_content_width": 100,

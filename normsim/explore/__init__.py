@@ -1,0 +1,1 @@
+"""`normsim explore`: a page on which to watch a run, and the curve that it lies on."""

@@ -1,0 +1,141 @@
+"""What the page offers, made from the parameter model. Nothing else is taken from it."""
+
+import math
+import reprlib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from normsim.claims.experiments import FIGURES
+from normsim.experiments.config import MAIN_FILE, load_config
+from normsim.models import DEFAULT_MODEL as MODEL
+from normsim.parameters import ParameterError, Point
+from normsim.parameters.fields import SWITCH, Kind, as_text
+from normsim.parameters.point import OWN_NUMBER, added_by
+from normsim.study_folder import SHIPPED
+
+LEFT_OUT = ("changes", "per_agent", "snapshots")
+LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
+
+
+@dataclass(frozen=True)
+class Control:
+    key: str
+    default: str
+    about: str
+    symbol: str = ""
+    options: dict[str, Any] = field(default_factory=dict)  # of a menu; else it is a number's field
+    stops: list[str] = field(default_factory=list)  # of a slider beside that field
+
+    def value(self, text: str) -> Any:
+        """A menu's text is only looked up: its kind would take it for a path, or for code."""
+        if not self.options:
+            return text.strip() or self.default
+        if text not in self.options:
+            allowed = ", ".join(self.options)
+            message = f"{self.key} is {reprlib.repr(text)}, but here it must be one of {allowed}."
+            raise ParameterError(self.key, message)
+        return self.options[text]
+
+
+class Controls:
+    def __init__(self, own: Mapping[str, Any]) -> None:
+        """`own` are the network and the functions that the command line gave, already read."""
+        self.own = own
+        self.config = load_config(main=SHIPPED / MAIN_FILE)
+        absent = {*LEFT_OUT, "network"} - own.keys()
+        keys = sorted(MODEL.model_fields, key=lambda key: key in Point.model_fields)  # game first
+        listed = [self._built_in(key) for key in keys if key not in absent]
+        listed[1:1] = [_added(*each) for each in added_by(own.values()).items()]
+        self.by_key = {control.key: control for control in listed}
+
+    def _built_in(self, key: str) -> Control:
+        about, kind = MODEL.model_fields[key], MODEL.kind(key)
+        first = self.own.get(key, about.default)
+        named = key, as_text(first), about.description or "", about.title or ""
+        if kind.bounds != OWN_NUMBER.bounds:
+            return Control(*named, stops=_stops(kind, first))
+        values = [about.default, first, *kind.words, *([True, False] if kind is SWITCH else [])]
+        if kind.compound:
+            values += self.config.experiments["starts"].sweep.get(key, [])
+        return Control(*named, options={as_text(value): value for value in values})
+
+    def read(self, texts: Mapping[str, str]) -> Point:
+        """Each value is allowed, but they may not fit together. Raises ParameterError."""
+        values = {k: each.value(texts.get(k, each.default)) for k, each in self.by_key.items()}
+        added = added_by(values.values())
+        return MODEL.unchecked(
+            {key: value for key, value in values.items() if key in [*MODEL.model_fields, *added]}
+        )
+
+    def applying(self, point: Point) -> list[str]:
+        """The controls that bear on this point, or would if they were moved."""
+        effective, given = point.effective(), point.as_given()
+        return [
+            key
+            for key, control in self.by_key.items()
+            if key in effective or (key in given and _acts(control, point))
+        ]
+
+    def presets(self) -> list[dict[str, Any]]:
+        """Each figure's panels. `first` is one that no earlier figure has."""
+        usual = MODEL.unchecked({}).as_texts()
+        defaults = {key: text for key, text in usual.items() if key in self.by_key}
+        found: list[dict[str, Any]] = []
+        for name in FIGURES:
+            experiment, figure = self.config.experiments[name], self.config.figures[name]
+            panels = {}
+            for values in experiment.combinations():
+                texts = {key: as_text(value) for key, value in values.items() if key != figure.x}
+                label = (self._label(key, texts[key]) for key in experiment.sweep if key in texts)
+                panels[", ".join(label)] = defaults | texts
+            earlier = [texts for each in found for texts in each["panels"].values()]
+            first = next(label for label, texts in panels.items() if texts not in earlier)
+            title = name.replace("figure", "Figure ")
+            found.append({"name": title, "title": figure.title, "panels": panels, "first": first})
+        return found
+
+    def _label(self, key: str, text: str) -> str:
+        control = self.by_key[key]
+        return text.replace("_", " ") if control.options else f"{control.symbol or key} = {text}"
+
+
+def _added(key: str, default: float) -> Control:
+    stops = _even_stops(default, whole=isinstance(default, int))
+    return Control(key, as_text(default), "A parameter of your function.", stops=stops)
+
+
+def _stops(kind: Kind, default: float | None) -> list[str]:
+    """Around the default: evenly for an amount, in growing steps for a count or a share."""
+    if default is None or kind is MODEL.kind("seed"):
+        return []
+    low, high = kind.bounds
+    if not kind.whole and high > 1:
+        return _even_stops(default, whole=False)
+    ladder = {float(f"{rung}e{power}") for rung in LADDER for power in range(-6, 9)}
+    if kind.whole:
+        stops = {each for each in ladder if each.is_integer() and each <= 10 * default}
+    else:
+        stops = {low, *ladder}
+    fitting = (each for each in stops if low <= each <= high and not 0 < each < default / 20)
+    return [as_text(float(each)) for each in sorted({default, *fitting})]
+
+
+def _even_stops(default: float, whole: bool) -> list[str]:
+    """From 0 to three times the default."""
+    reach = 3 * (default or 1)
+    step = max(whole, 0.5 * 10 ** math.floor(math.log10(abs(reach) / 10)))
+    stops = (math.copysign(index * step, reach) for index in range(int(abs(reach) / step) + 1))
+    return [f"{each + 0:.12g}" for each in sorted(stops)]
+
+
+def _acts(control: Control, point: Point) -> bool:
+    """A value that is not effective itself may act through one, as φ does through the degree."""
+    now = point.effective()
+    for text in control.options or control.stops[:1] + control.stops[-1:] or ["1", "2"]:
+        with suppress(ParameterError):
+            other = MODEL.unchecked(point.as_given() | {control.key: control.value(text)})
+            if other.effective() != now:
+                return True
+    return False

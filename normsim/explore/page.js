@@ -1,0 +1,160 @@
+// Sends the controls' texts, and shows what comes back. It computes nothing of the model.
+const MILLISECONDS_A_FRAME = 70;
+
+const $ = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const { items, palettes, presets } = JSON.parse($("setup").textContent);
+const traits = Object.keys(palettes);
+const fields = all("[data-key]");
+const panels = presets.flatMap((preset) =>
+  Object.entries(preset.panels).map(([label, texts]) => ({ preset, label, texts })),
+);
+
+await Promise.all(items.map((item) => Bokeh.embed.embed_item(item)));
+const part = (name) => Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean);
+const socket = new WebSocket(`ws://${location.host}/socket`);
+let asked = 0, run = null, timer = null, panel = panels[0];
+
+function ask() {
+  const texts = Object.fromEntries(fields.map((field) => [field.dataset.key, field.value]));
+  if (socket.readyState !== WebSocket.OPEN) return;
+  socket.send(JSON.stringify({ id: ++asked, texts }));
+  for (const section of all("section")) section.classList.add("stale");
+
+  // The treasure moves along a panel, and does not leave it.
+  const fits = (each) =>
+    Object.entries(each.texts).every(([key, text]) => key === "treasure" || texts[key] === text);
+  panel = [panel, ...panels].find((each) => each && fits(each));
+  $("panel").selectedIndex = 1 + panels.indexOf(panel);
+  all("nav button").forEach((button, i) => (button.ariaPressed = presets[i] === panel?.preset));
+}
+
+function choose(chosen) {
+  panel = chosen;
+  for (const field of fields) field.value = chosen.texts[field.dataset.key] ?? field.value;
+  alignSliders();
+  ask();
+}
+
+function alignSliders() {
+  for (const slider of all("[data-stops]")) {
+    const value = Number(slider.nextElementSibling.value);
+    const gaps = slider.dataset.stops.split(" ").map((stop) => Math.abs(stop - value));
+    if (!Number.isNaN(value)) slider.value = gaps.indexOf(Math.min(...gaps));
+  }
+}
+
+const show = {
+  controls({ shown }) {
+    for (const field of fields) field.parentElement.hidden = !shown.includes(field.dataset.key);
+  },
+
+  error({ text, key }) {
+    $("error").textContent = text ?? "";
+    $("error").hidden = !text;
+    for (const field of fields) {
+      field.ariaInvalid = field.dataset.key === key;
+      if (field.dataset.key === key) field.parentElement.hidden = false;
+    }
+  },
+
+  run(message) {
+    const { means, society, snapshots, generations, place } = (run = message);
+    show.error({});
+    for (const number of all("dd")) {
+      const mean = means[number.id.replace("mean-", "")];
+      number.parentElement.hidden = mean === undefined;
+      number.textContent = mean?.toFixed(4) ?? "";
+    }
+    for (const [name, text] of Object.entries(run.snippets)) $(name).textContent = text;
+    for (const [i, trait] of traits.entries()) {
+      const has = trait in means;
+      $("trait").options[i].disabled = !has;
+      if (has) run.frames[trait] = atob(run.frames[trait]);
+      const y = run.trajectories[trait];
+      part(`${trait} trajectory`).data = has ? { x: generations, y } : { x: [], y: [] };
+      part(`${trait} run`).data = has ? { x: [place], y: [means[trait]] } : { x: [], y: [] };
+    }
+    if (!($("trait").value in means)) $("trait").selectedIndex = 0;
+    part("trajectories range").end = generations.at(-1);
+    part("links").data = society.links;
+    $("note").textContent = `${society.note}.`;
+    $("curve-card").hidden = place === null;
+    part("curve mark").location = place;
+    part("curve axis").axis_label = run.axis;
+
+    const frame = $("frame"), share = +frame.max ? frame.value / frame.max : 1;
+    frame.max = snapshots.length - 1;
+    frame.value = Math.round(share * frame.max);
+    showFrame();
+  },
+
+  curve({ lines, replicates, final }) {
+    for (const trait of traits) {
+      part(`${trait} curve`).data = lines[trait] ?? { x: [], mean: [], low: [], high: [] };
+    }
+    const places = [run.place, ...lines.boldness.x];
+    const [start, end] = [Math.min(...places), Math.max(...places)], margin = (end - start) / 50;
+    part("curve range").setv({ start: start - margin, end: end + margin });
+    const count = `${replicates} replicate${replicates > 1 ? "s" : ""}`;
+    $("status").textContent = final ? count : `${count} so far…`;
+  },
+};
+
+function showFrame() {
+  if (!run) return;
+  const { dots, names, radius } = run.society, trait = $("trait").value, frame = +$("frame").value;
+  const bytes = run.frames[trait], first = frame * names.length;
+  const value = names.map((_, agent) => bytes.charCodeAt(first + agent) / 100);
+  part("colours").palette = palettes[trait];
+  part("dots").data = { ...dots, name: names, radius: names.map(() => radius), value };
+  part("trajectories mark").location = run.snapshots[frame];
+  $("generation").textContent = `generation ${run.snapshots[frame].toLocaleString("en")}`;
+  $("scale").style.background = `linear-gradient(90deg, ${palettes[trait]})`;
+}
+
+function play(on) {
+  const frame = $("frame");
+  clearInterval(timer);
+  $("play").textContent = on ? "Pause" : "Play";
+  if (on && frame.value === frame.max) frame.value = 0;
+  showFrame();
+  const advance = () => {
+    frame.stepUp();
+    frame.value === frame.max ? play(false) : showFrame();
+  };
+  timer = on ? setInterval(advance, MILLISECONDS_A_FRAME) : null;
+}
+
+socket.onopen = ask;
+socket.onclose = () => show.error({ text: "normsim explore has ended. Start it again to go on." });
+socket.onmessage = ({ data }) => {
+  const message = JSON.parse(data);
+  show[message.kind](message);
+  const fresh = { run: ".of-run", curve: "#curve-card" }[message.kind];
+  if (fresh && message.id === asked) all(fresh).forEach((each) => each.classList.remove("stale"));
+};
+
+for (const field of fields) field.onchange = () => (alignSliders(), ask());
+for (const slider of all("[data-stops]")) {
+  slider.oninput = () => {
+    slider.nextElementSibling.value = slider.dataset.stops.split(" ")[slider.value];
+    ask();
+  };
+}
+for (const [i, button] of all("nav button").entries()) {
+  const first = (each) => each.preset === presets[i] && each.label === presets[i].first;
+  button.onclick = () => choose(panels.find(first));
+}
+for (const button of all("#snippets button")) {
+  button.onclick = async () => {
+    await navigator.clipboard.writeText(button.parentElement.nextElementSibling.textContent);
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy"), 1500);
+  };
+}
+$("panel").onchange = () => choose(panels[$("panel").selectedIndex - 1]);
+$("trait").onchange = showFrame;
+$("frame").oninput = () => play(false);
+$("play").onclick = () => play(timer === null);
+alignSliders();

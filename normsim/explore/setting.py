@@ -1,0 +1,92 @@
+"""What the page computes for a point: one run, and the curve that it lies on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from normsim import costs
+from normsim.errors import InputError
+from normsim.experiments.grid import Experiment
+from normsim.parameters.fields import exact
+
+LIMITS = {"agents": 20_000, "links": 1_000_000, "replicates": 1_000, "seconds": 600}
+FRAMES = 100
+STEPS = 30  # of the curve
+GROWTH = 4  # of the replicates from stage to stage; so a third of the work is done twice
+
+
+@dataclass(frozen=True)
+class Setting:
+    point: Any
+    values: dict[str, Any]  # of the controls that apply
+    along: str | None  # the curve's parameter; a user's game may have none
+    axis: str = ""
+    unit: float = 1  # of that axis
+    stop: Decimal = Decimal(0)
+
+    @classmethod
+    def of(cls, point: Any, keys: Iterable[str]) -> "Setting":
+        """Raises InputError if the values do not fit together, or are too much for a page."""
+        point.check()
+        given = point.as_given()
+        values = {key: given[key] for key in keys}
+        amounts = [key for key in point.stakes if not point.kind(key, point.added).whole]
+        along = "treasure" if "treasure" in amounts else next(iter(amounts), None)
+        if along is None:
+            setting = cls(point, values, None)
+        elif along == "treasure" and "penalty" in amounts and point.penalty:
+            stop = min(exact(point.penalty) * 3 / 2, exact(point.kind(along).bounds[1]))
+            setting = cls(point, values, along, "T/P", point.penalty, stop)
+        else:
+            functions = {key: given[key] for key in point.functions}
+            default = point.unchecked(functions).as_given()[along]
+            stop = exact(min(3 * exact(default or 1), point.kind(along, point.added).bounds[1]))
+            setting = cls(point, values, along, along, 1, stop)
+        setting._require_small()
+        return setting
+
+    def _require_small(self) -> None:
+        point = self.point
+        asked = {
+            "agents": point.size,
+            "links": 0 if point.complete else round(point.size * point.degree / 2),
+            "replicates": point.replicates,
+            "seconds": round((STEPS + 1) * costs.seconds(point)),
+        }
+        for what, limit in LIMITS.items():
+            if asked[what] > limit:
+                fault = "takes about {:,} {} on one core" if what == "seconds" else "has {:,} {}"
+                raise InputError(
+                    f"This setting {fault.format(asked[what], what)}, but the page's limit is "
+                    f"{limit:,}. Use fewer agents, neighbours, generations or replicates; "
+                    "`normsim run` and the workflow have no such limit."
+                )
+
+    @property
+    def run(self) -> dict[str, Any]:
+        """It is the first replicate of the point."""
+        return self.values | {"replicates": 1}
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        return {key: value for key, value in self.values.items() if key != self.along}
+
+    def sweep(self, steps: int = STEPS) -> dict[str, Any]:
+        step = float(self.stop / steps)
+        return {str(self.along): {"start": 0, "stop": float(self.stop), "step": step}}
+
+    def filmed(self) -> Experiment:
+        return Experiment.of(self.point.model, self.run | {"snapshots": FRAMES})
+
+    def stages(self) -> list[Experiment]:
+        """The curve, ever finer. More replicates leave the first ones as they were."""
+        if self.along is None:
+            return []
+        counts = [self.point.replicates]
+        while counts[0] > 2:
+            counts.insert(0, -(-counts[0] // GROWTH))
+        return [
+            Experiment.of(self.point.model, self.fixed | {"replicates": count}, self.sweep(steps))
+            for steps, count in [(STEPS // 3, 1), *((STEPS, count) for count in counts)]
+        ]

@@ -1,0 +1,157 @@
+"""The explorer in Chromium: `make test-browser`."""
+
+import re
+import shlex
+from contextlib import contextmanager
+
+import pytest
+
+import normsim
+from benchmarks import browsing
+
+pytestmark = pytest.mark.browser
+
+NAMES = ["<img src=x onerror=alert(1)>", "<b>$x</b> & @value", "Zoë"]
+PART = "Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean)"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    assert not browsing.lacking(), f"These tests need {browsing.lacking()}."
+    with browsing.browser() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def address():
+    with browsing.served() as (found, _):
+        yield found
+
+
+@contextmanager
+def opened(browser, address, viewport=browsing.LAPTOP):
+    """A page that must ask nothing of any other place, and meet no fault."""
+    page, urls, faults = browser.new_page(viewport=viewport), [], []
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.on("request", lambda request: urls.append(request.url))
+    page.on("websocket", lambda socket: urls.append(socket.url.replace("ws:", "http:")))
+    page.on("pageerror", faults.append)
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    page.goto(address)
+    enter(page, generations=200, replicates=3)
+    browsing.await_curve(page)
+    yield page
+    page.close()
+    own = {address + path for path in ("", "page.css", "page.js", "bokeh.min.js", "socket")}
+    assert set(urls) == own
+    assert not faults
+
+
+def enter(page, **values):
+    for key, value in values.items():
+        page.fill(f"#set-{key}", str(value))
+        page.press(f"#set-{key}", "Enter")
+
+
+def drawn(page, name, column):
+    return page.evaluate(f"(name) => [...{PART}.data.{column}]", name)
+
+
+def means(page):
+    return {
+        each.get_attribute("id")[5:]: each.inner_text() for each in page.locator("dd:visible").all()
+    }
+
+
+def as_shown(run):
+    names = ("boldness", "vengefulness", "meta_vengefulness", "payoff")
+    return {name: f"{run[name].item():.4f}" for name in names if name in run}
+
+
+def copied(page, name):
+    page.locator("h3", has_text=name).get_by_role("button").click()
+    return page.evaluate("navigator.clipboard.readText()")
+
+
+def test_a_moved_slider_shows_the_api_s_run_and_curve(browser, address):
+    with opened(browser, address) as page:
+        before = means(page)
+        page.get_by_label("treasure slider").press("End")
+        page.get_by_label("penalty slider", exact=True).press("ArrowRight")
+        browsing.await_curve(page)
+        values = {"generations": 200, "penalty": 20.5}
+        run = normsim.simulate(treasure=30, replicates=1, snapshots=100, **values).isel(replicate=0)
+        assert means(page) == as_shown(run) != before
+        assert drawn(page, "boldness trajectory", "y") == run.boldness_trajectory.values.tolist()
+        treasures = [round(1.025 * step, 3) for step in range(31)]
+        curve = normsim.sweep({"treasure": treasures}, replicates=3, **values).mean("replicate")
+        assert drawn(page, "vengefulness curve", "mean") == curve.vengefulness.values.tolist()
+
+        page.select_option("#trait", "vengefulness")
+        page.fill("#frame", "4")
+        assert page.inner_text("#generation") == "generation 10"
+        frame = run.vengefulness_snapshots.sel(snapshot=10).values
+        assert drawn(page, "dots", "value") == pytest.approx(frame)
+        page.fill("#frame", "95")
+        picture = page.locator("#society").screenshot()
+        page.click("#play")
+        page.locator("#generation", has_text="generation 200").wait_for()
+        assert page.inner_text("#play") == "Play"
+        assert page.locator("#society").screenshot() != picture
+
+
+def test_a_preset_and_its_copies_give_the_same_numbers(browser, address, checkout):
+    with opened(browser, address) as page:
+        page.get_by_role("button", name="Figure 5").click()
+        page.select_option("#panel", "f = 0.4, exclusive")
+        page.locator("#set-bounty_fraction").wait_for()
+        assert page.is_hidden("#set-meta_penalty")
+        assert page.inner_text("[aria-pressed=true]") == "Figure 5"
+        enter(page, generations=100, replicates=2)
+        browsing.await_curve(page)
+        shown, curve = means(page), drawn(page, "boldness curve", "mean")
+        command, python, config = (copied(page, name) for name in ("Command", "Python", "Config"))
+    values = {"game": "bounty", "bounty_fraction": 0.4, "coupling": "exclusive"}
+    assert shown == as_shown(normsim.simulate(**values, generations=100, replicates=1))
+
+    printed = checkout.run(*shlex.split(command)).text
+    assert dict(re.findall(r"(?m)^(\w+) +(-?\d+\.\d{4})", printed)) == shown
+    made = {}
+    exec(python, made)
+    (checkout.path / "explored.yaml").write_text(config)
+    checkout.run(*shlex.split(re.search(r"# (snakemake .*)", config)[1]))
+    stored = {name: checkout.dataset(f"explored_{name}") for name in ("run", "curve")}
+    for each in (made, stored):
+        assert as_shown(each["run"]) == shown
+        assert each["curve"].boldness.mean("replicate").values.tolist() == curve
+
+
+def test_the_page_goes_on_after_a_refusal_and_fits_a_phone(browser, address):
+    with opened(browser, address, {"width": 360, "height": 740}) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        before = means(page)
+        for text, message in [("<b>many", "agents is '<b>many', but"), ("1e6", "limit is 20,000")]:
+            enter(page, agents=text)
+            page.locator("#error", has_text=message).wait_for()
+        enter(page, agents=1000)
+        browsing.await_curve(page)
+        assert page.is_hidden("#error")
+        assert means(page) != before
+
+
+def test_own_files_are_offered_and_names_stay_text(browser, tmp_path):
+    pairs = zip(NAMES, NAMES[1:] + NAMES[:1], strict=True)
+    (tmp_path / "class.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in pairs))
+    (tmp_path / "rules.py").write_text(
+        "def greedy(me, neighbours, treasure, pull=0.5):\n    return treasure * pull * me.boldness"
+    )
+    options = "--network", "class.csv", "--game", "rules.py:greedy"
+    with browsing.served(*options, folder=tmp_path) as (url, _), opened(browser, url) as page:
+        assert page.is_visible("#set-pull")
+        assert page.is_hidden("#set-topology")
+        assert drawn(page, "dots", "name") == NAMES
+        box = page.locator("#society").bounding_box()
+        for name, x, y in zip(NAMES, *(drawn(page, "dots", c) for c in "xy"), strict=True):
+            right, down = (1 + x / 1.05) / 2, (1 - y / 1.05) / 2
+            page.mouse.move(box["x"] + right * box["width"], box["y"] + down * box["height"])
+            page.get_by_text(name, exact=True).wait_for()
