@@ -87,6 +87,10 @@ experiments:
       treasure: {start: 0, stop: 60, step: 4}
     plot: {x: treasure, col: game, variables: [boldness, vengefulness], title: Fines that add up}
 
+  two_humps:
+    fixed: {filling_factor: 0.02, treasure: 10, replicates: 200}
+    plot: {kind: distribution, variables: [vengefulness], width: 85}
+
   # What `snakemake replication` needs beside the five figures. It draws these itself.
   complete:
     fixed: {topology: complete}

@@ -13,6 +13,7 @@ experiments:
   topologies: *four
   figure1_fermi: &example {<<: *four, fixed: {replicates: 2}}
   added_fines: *example
+  two_humps: {fixed: {replicates: 8}}
   phase_diagram:
     fixed: {replicates: 2}
     sweep: {enforcement_cost: [1, 3, 5], treasure: [4, 12, 18, 24]}

@@ -18,6 +18,7 @@ from normsim.claims.verdicts import ALWAYS
 from normsim.cli import main
 from normsim.experiments.config import load_config
 from normsim.models import MODELS
+from normsim.networks.options import OPTIONS
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 from normsim.report import page
@@ -25,9 +26,10 @@ from normsim.report.page import Findings
 from normsim.results import recipes
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
+EXAMPLES = ("phase_diagram", "topologies", "figure1_fermi", "added_fines", "two_humps")
 PICTURES = [
     *(f"figures/figure{number}.png" for number in range(1, 6)),
-    *("figures/phase_diagram.png", "figures/topologies.png"),
+    *(f"figures/{name}.png" for name in EXAMPLES),
     "replication/pictures/replication/pockets.png",
     "replication/pictures/robustness/readings.png",
     "replication/pictures/axelrod/axelrod_long_runs.png",
@@ -59,7 +61,8 @@ def commands() -> str:
         context = click.Context(command)
         usage = " ".join(command.collect_usage_pieces(context))
         flags = (p for p in command.params if isinstance(p, click.Option))
-        own = (flag for flag in flags if flag.name not in parameter_names)
+        elsewhere = {*OPTIONS, *(parameter_names if name == "run" else ())}
+        own = (flag for flag in flags if flag.name not in elsewhere)
         options = filter(None, (option.get_help_record(context) for option in own))
         listed = "".join(f"\n- `{option}`: {' '.join(text.split())}" for option, text in options)
         sections.append(f"### `normsim {name} {usage}`\n\n{command.help}\n{listed}".strip())
@@ -140,7 +143,7 @@ if __name__ == "__main__":
         blocks |= result_blocks()
         if (benchmark := Path("results/benchmark/table.md")).exists():
             blocks["benchmark"] = benchmark.read_text(encoding="utf-8")
-            PICTURES.append("benchmark/scaling.png")
+            PICTURES += [f"benchmark/{path.name}" for path in benchmark.parent.glob("*.png")]
         shutil.copy("results/replication/best_reading.yaml", "config/")
         for picture in PICTURES:
             shutil.copy(Path("results", picture), "docs/pictures/")

@@ -6,9 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import yaml
 
+import normsim
 from docs import refresh
+from normsim import study_folder
 from normsim.experiments.config import load_config
 from tests.checkout import ROOT
 
@@ -25,6 +29,9 @@ def blocks(page):
     [
         ("docs/tutorial.md", "village/results/figures/friends.png"),
         ("docs/command-line.md", "run.png"),
+        ("docs/network-files.md", "class.png"),
+        ("docs/extending.md", "results/figures/fines.png"),
+        ("docs/studies.md", "indices.csv"),
     ],
 )
 @pytest.mark.slow
@@ -34,15 +41,46 @@ def test_shell_examples(page, product, tmp_path):
         for language, file, code in blocks(page)
         if file or language == "sh"
     ]
+    if not any("normsim new" in code for code in script):
+        study_folder.create(tmp_path)
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     subprocess.run(["sh", "-ec", "\n".join(script)], cwd=tmp_path, env=env, check=True)
     assert (tmp_path / product).exists()
+    if product == "indices.csv":
+        total = pd.read_csv(tmp_path / product, index_col=0).ST
+        assert total.treasure > 0.5 > total.enforcement_cost > total.harm == 0
 
 
-def test_python_examples(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("page", "product"),
+    [
+        ("docs/api.md", "heat_map.pdf"),
+        ("docs/extending.md", "shock.png"),
+        ("docs/studies.md", "column.svg"),
+    ],
+)
+def test_python_examples(page, product, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(code for _, _, code in blocks("docs/api.md")), {})
-    assert (tmp_path / "heat_map.pdf").exists()
+    monkeypatch.syspath_prepend(tmp_path)
+    scope = {}
+    for language, file, code in blocks(page):
+        if file:
+            Path(file).write_text(code)
+        elif language == "python":
+            exec(code, scope)
+    sys.modules.pop("rules", None)
+    assert Path(product).exists()
+
+
+def test_each_kind_of_data_reads_with_the_options_beside_it(tmp_path):
+    section = (ROOT / "docs/network-files.md").read_text().split("## My data")[1]
+    rows = re.findall(r"\| `(.*?)` / `(.*?)` \| `((?:layout|tie|source).*?)` \|", section)
+    sizes = []
+    for heading, row, options in rows:
+        (tmp_path / "data").write_text(f"{heading}\n{row}\n")
+        graph = normsim.read_network(tmp_path / "data", **yaml.safe_load(f"{{{options}}}"))
+        sizes.append((len(graph), len(graph.edges)))
+    assert sizes == [(3, 2), (3, 2), (2, 0), (2, 1), (3, 1)]
 
 
 def test_the_config_example(tmp_path):

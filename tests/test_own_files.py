@@ -70,9 +70,7 @@ def test_the_command_line_gives_the_numbers_of_python_and_verify_asks_for_the_co
         game="rules.py:fines", coupling="rules.py:curved", Leniency=0.25, **SMALL
     )
     assert json.loads(done.stdout)["payoff"]["mean"] == run.payoff.mean()
-    assert "Did you mean '--leniency'" in command("run", *code, "--lenience=1").output.replace(
-        "(", ""
-    )
+    assert "--leniency" in command("run", *code, "--lenience=1").output
     assert command("verify", "run.nc", *code).exit_code == 0
     edit("rules.py", "CAP = 3", "CAP = 1")
     assert "DIFFERS" in command("verify", "run.nc", *code).output

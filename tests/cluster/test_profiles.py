@@ -7,8 +7,9 @@ import time
 import pytest
 import xarray as xr
 
+import normsim
 from normsim.claims.experiments import FIGURES
-from tests.checkout import QUICK, Checkout, finish
+from tests.checkout import QUICK, SMALL, Checkout, finish
 from tests.cluster.throwaway_slurm import throwaway_slurm
 
 pytestmark = pytest.mark.cluster
@@ -19,7 +20,7 @@ POLLING = ("--seconds-between-status-checks", "1", "--slurm-init-seconds-before-
 STALL = """
 import itertools, os, pathlib, time
 
-def stalling(*arguments, simulate=jobs.simulate, count=itertools.count(1)):
+def stalling(*arguments, simulate=jobs.simulate_points, count=itertools.count(1)):
     simulate(*arguments)
     if next(count) == 3:
         try:
@@ -29,7 +30,7 @@ def stalling(*arguments, simulate=jobs.simulate, count=itertools.count(1)):
             return
         time.sleep(600)
 
-jobs.simulate = stalling
+jobs.simulate_points = stalling
 """
 
 
@@ -114,3 +115,22 @@ def test_ctrl_c_cancels_the_jobs_while_their_states_are_asked(slurm, tmp_path):
     finally:
         (cluster / "go").touch()
     assert "Stopped" in finish(process, ok=False).text
+
+
+def test_a_job_runs_the_user_s_function_on_the_user_s_files(slurm, tmp_path, monkeypatch):
+    cluster = Checkout(tmp_path, slurm.env)
+    (cluster / "class.csv").write_text("id,f1,f2\nann,bob,cat\nbob,cat,\ncat,dan,\ndan,,\n")
+    (cluster / "start.csv").write_text("agent,vengefulness,fixed\ncat,1,yes\n")
+    values = {
+        "game": "config/rules.py:added_fines",
+        "network": {"file": "class.csv", "layout": "neighbours"},
+        "start": "start.csv",
+        "changes": {10: {"penalty": 1}},
+        "selection": "death_birth",
+        "selection_fraction": 0.5,
+    }
+    cluster.configure(a={"fixed": values, "plot": False})
+    cluster.run("snakemake", "a", "--profile", "profiles/slurm", *POLLING)
+    assert [job.state for job in ended_jobs(slurm)] == ["COMPLETED"] * 2
+    monkeypatch.chdir(cluster.path)
+    xr.testing.assert_equal(cluster.dataset("a"), normsim.simulate(**SMALL | values))
