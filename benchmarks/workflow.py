@@ -72,17 +72,16 @@ def sixteen_cores(work: float, jobs: int) -> Iterator[Row]:
         with new_study() as study, new_study() as empty:
             (empty / "Snakefile").write_text(EMPTY_JOBS.format(count=jobs))
             # With next to nothing to simulate, what remains in the process holds the GIL.
-            own, painters = processor_seconds(study, "--config", "generations=4")
-            rounds.append((own, painters, processor_seconds(empty)[0]))
-    own, painters, idle = map(median, zip(*rounds, strict=True))
+            own, workers = processor_seconds(study, "--config", "generations=4")
+            rounds.append((own, workers, processor_seconds(empty)[0]))
+    own, workers, idle = map(median, zip(*rounds, strict=True))
     yield Row(
         f"`all_figures`, Snakemake's own process against {jobs} empty jobs",
-        f"{own / idle:.2f}× ({own:.1f} s against {idle:.1f} s)",
+        f"{own / idle:.2f}× ({own:.1f} s against {idle:.1f} s; its workers take {workers:.0f} s)",
         "≤ 2×",
         own <= 2 * idle,
     )
-    drawing = painters / len(FIGURES)  # the figures are drawn side by side
-    wall = own + drawing + work / 16
+    wall = own + workers / len(FIGURES) + work / 16  # at least the figures are made side by side
     yield Row(
         "`all_figures` on 16 cores, projected", f"{wall:.0f} s, for {work:.0f} s of simulating"
     )

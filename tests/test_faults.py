@@ -5,10 +5,12 @@ import signal
 import subprocess
 import time
 
+import psutil
 import pytest
 import xarray as xr
 
 import normsim
+from normsim.costs import available_cores
 from tests.checkout import OBEYING_PERMISSIONS, SMALL, finish
 
 SWEEP = {"treasure": [2, 6, 10, 14, 18, 22]}
@@ -71,6 +73,27 @@ def test_a_signal_ends_a_point_that_would_run_for_days(study, number):
     process.send_signal(number)
     assert "the same command goes on" in finish(process, ok=False, timeout=60).text
     assert not study.points()
+
+
+@pytest.mark.skipif(available_cores() < 2, reason="one core gets no workers")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=lambda s: s.name)
+@pytest.mark.slow
+def test_workers_end_with_the_run_and_give_the_same_numbers(study, number):
+    study.append("Snakefile", "terminal.RUNS_FOR_WORKERS = 2")
+    endless = ("--config", "generations=1000000000", "replicates=1")
+    process = study.start("snakemake", "-c2", "study", *endless)
+    workers = []
+    while process.poll() is None and sum(each.num_threads() > 1 for each in workers) < 2:
+        time.sleep(0.1)
+        if (study / "results/logs/simulate").exists():
+            workers = psutil.Process(process.pid).children()
+    time.sleep(2)
+    process.send_signal(number)
+    assert "Traceback" not in finish(process, ok=False, timeout=60).text  # they hold its output too
+    assert len(workers) == 2
+    assert not study.points()
+    if number == signal.SIGINT:
+        assert_finishes(study)
 
 
 @pytest.mark.parametrize("stage", STAGES)

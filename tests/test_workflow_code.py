@@ -17,8 +17,9 @@ from normsim.experiments.settings import from_mapping, read_settings
 from normsim.results import recipes
 from normsim.results.formats import write_netcdf
 from normsim.results.points import point_path, simulate_points
-from normsim_workflow import jobs, packs, painters, unused
+from normsim_workflow import jobs, packs, tasks, unused
 from normsim_workflow.progress import Forecast, Stage
+from normsim_workflow.workers import PAINTERS
 from tests.checkout import ROOT, SMALL
 
 
@@ -168,13 +169,13 @@ def test_a_painter_draws_what_this_process_would(tmp_path, caplog):
     path = tmp_path / "a.nc"
     write_netcdf(normsim.sweep({"treasure": [1, 2]}, **SMALL), path)
     spec = FigureSpec.of({"title": "規範"}, {"treasure": 2})
-    here = painters.paint(str(path), spec, ["png"])
+    here = PAINTERS.call(tasks.render, str(path), spec, ["png"])
     caplog.clear()
-    with painters.at_work(1):
-        assert painters.paint(str(path), spec, ["png"]) == here
+    with PAINTERS.at_work(1):
+        assert PAINTERS.call(tasks.render, str(path), spec, ["png"]) == here
         assert "規" in caplog.text
         with pytest.raises(InputError, match="no such file"):
-            painters.paint("absent.nc", spec, ["png"])
-        painters._started[0].kill()
+            PAINTERS.call(tasks.render, "absent.nc", spec, ["png"])
+        PAINTERS.started[0].kill()
         with pytest.raises(InputError, match="ended with status -9"):
-            painters.paint(str(path), spec, ["png"])
+            PAINTERS.call(tasks.render, str(path), spec, ["png"])

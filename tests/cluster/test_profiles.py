@@ -20,7 +20,7 @@ POLLING = ("--seconds-between-status-checks", "1", "--slurm-init-seconds-before-
 STALL = """
 import itertools, os, pathlib, time
 
-def stalling(*arguments, simulate=jobs.simulate_points, count=itertools.count(1)):
+def stalling(*arguments, simulate=jobs._simulate, count=itertools.count(1)):
     simulate(*arguments)
     if next(count) == 3:
         try:
@@ -30,7 +30,7 @@ def stalling(*arguments, simulate=jobs.simulate_points, count=itertools.count(1)
             return
         time.sleep(600)
 
-jobs.simulate_points = stalling
+jobs._simulate = stalling
 """
 
 

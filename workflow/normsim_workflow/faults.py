@@ -1,34 +1,23 @@
-"""One message for each fault, and the flag that stops all jobs."""
+"""One message for each fault."""
 
 import logging
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from snakemake.logging import logger
 
 from normsim.errors import InputError
 
-if TYPE_CHECKING:
-    import numpy as np
-
+from .stopping import stop_flag
 
 failed_points: list[str] = []  # only the first is shown, as one fault may fail thousands
 
 
 class AlreadyReported(Exception):
     """Fails a job whose fault was shown, or that the user stopped."""
-
-
-@cache
-def stop_flag() -> "np.ndarray":
-    import numpy as np
-
-    return np.zeros(1, np.uint8)
 
 
 def end_if_stopped() -> None:

@@ -9,10 +9,12 @@ from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import read_or_mend, read_point, simulate_points
 
-from .faults import AlreadyReported, end_if_stopped, logged, stop_flag
+from . import tasks
+from .faults import AlreadyReported, end_if_stopped, logged
 from .packs import Work, written
-from .painters import paint
+from .stopping import stop_flag
 from .study import Study
+from .workers import PAINTERS, SIMULATORS
 
 
 def simulate(work: Work, cores: int, log: str) -> None:
@@ -23,11 +25,18 @@ def simulate(work: Work, cores: int, log: str) -> None:
         try:
             with logged(f"Simulating the point ({family[-1].describe()})", log, True):
                 if wanted := [point for point in family if _wanted(point, work)]:
-                    simulate_points(wanted, cores, stop_flag())
+                    _simulate(wanted, cores)
         except AlreadyReported:
             failures += 1
     if failures:
         raise AlreadyReported
+
+
+def _simulate(points: list[Point], cores: int) -> None:
+    if cores > 1 or points[0].outside():  # a user's files and functions were read here
+        simulate_points(points, cores, stop_flag())
+    else:
+        SIMULATORS.call(tasks.simulate, points)
 
 
 def _wanted(point: Point, work: Work) -> bool:
@@ -62,7 +71,8 @@ def merge(study: Study, name: str, output: Any, log: str) -> None:
 
 def draw(study: Study, name: str, dataset: str, output: Any, log: str) -> None:
     with logged(f"Drawing {name}", log):
-        pictures, caption = paint(dataset, study.config.figures[name], ("png", "pdf"))
+        spec = study.config.figures[name]
+        pictures, caption = PAINTERS.call(tasks.render, dataset, spec, ("png", "pdf"))
         write_bytes(Path(output.png), pictures["png"])
         write_bytes(Path(output.pdf), pictures["pdf"])
         write_bytes(Path(output.caption), caption.encode())
@@ -73,6 +83,6 @@ def draw_other_format(
     study: Study, name: str, suffix: str, dataset: str, output: Any, log: str
 ) -> None:
     with logged(f"Drawing {name}", log):
-        pictures, _ = paint(dataset, study.config.figures[name], [suffix])
+        pictures, _ = PAINTERS.call(tasks.render, dataset, study.config.figures[name], [suffix])
         write_bytes(Path(output.picture), pictures[suffix])
         write_bytes(Path(output.recipe), study.figure_recipe(name).encode())

@@ -19,7 +19,8 @@ from normsim.results.files import write_bytes
 from normsim.results.points import point_path, read_or_mend, simulate_point
 
 from . import requests
-from .faults import end_if_stopped, logged, refusing, stop_flag
+from .faults import end_if_stopped, logged, refusing
+from .stopping import stop_flag
 from .study import Study
 
 PAGE_FILES = ["results/replication/index.html", "results/replication/claims.csv"]

@@ -1,5 +1,6 @@
 """The terminal during a run: progress, one message for a fault, and a prompt Ctrl-C."""
 
+import atexit
 import gc
 import logging
 import signal
@@ -12,10 +13,12 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from normsim import costs
 from normsim.parameters import Point
 
-from . import notes, painters, reports
-from .faults import AlreadyReported, failed_points, refusing, stop_flag
+from . import notes, reports, tasks
+from .faults import AlreadyReported, failed_points, refusing
 from .progress import Forecast, Progress, Stage
+from .stopping import stop_flag
 from .study import Study
+from .workers import PAINTERS, SIMULATORS
 
 # Each stage with its rules, and a job's seconds beside simulating.
 STAGES = {
@@ -25,7 +28,11 @@ STAGES = {
     "judging": (("judge", "judge_readings"), 30.0),
 }
 
+MOST_PAINTERS = 6  # each takes 0.2 GB, and seconds to start
+RUNS_FOR_WORKERS = 500  # fewer do not repay the workers' start
+
 _at_finish = ExitStack()
+atexit.register(_at_finish.close)  # no handler is called after a Ctrl-C in `start`
 
 
 def start(study: Study) -> None:
@@ -34,10 +41,9 @@ def start(study: Study) -> None:
     runs = {job: _runs(study, job) for job in jobs}
     stages = _stages(study, runs)
     if command.runs_jobs and not workflow.non_local_exec:
-        drawing = min(len(stages["drawing"].seconds), command.slots, painters.MOST)
-        if drawing > 1:  # for a single figure, or core, a new process gains nothing
-            _at_finish.enter_context(painters.at_work(drawing))
-        _compile([point for each in runs.values() for point in each])
+        points = [point for each in runs.values() for point in each]
+        _start_workers(command.slots, len(stages["drawing"].seconds), points)
+        _compile(points)
         gc.freeze()  # or the collector walks the DAG and the libraries again and again
     _stop_jobs_on(signal.SIGINT)
     _stop_jobs_on(signal.SIGTERM)
@@ -102,12 +108,24 @@ def _stages(study: Study, runs: dict[Any, list[Point]]) -> dict[str, Stage]:
     return stages
 
 
+def _start_workers(cores: int, figures: int, runs: list[Point]) -> None:
+    many = sum(not point.outside() for point in runs) >= RUNS_FOR_WORKERS
+    counts = {PAINTERS: min(figures, MOST_PAINTERS), SIMULATORS: many * costs.available_cores()}
+    for pool, count in counts.items():
+        if min(count, cores) > 1:  # a single one gains nothing
+            _at_finish.enter_context(pool.at_work(min(count, cores)))
+
+
 def _compile(points: list[Point]) -> None:
     """In the main thread, where Ctrl-C works and a fault in a user's function is met only once."""
-    if points:
-        from normsim.simulation import prepare
+    with refusing():
+        if SIMULATORS.started:
+            for model in {point.model for point in points}:
+                SIMULATORS.call(tasks.load_kernel, model)
+            points = [point for point in points if point.outside()]
+        if points:
+            from normsim.simulation import prepare
 
-        with refusing():
             prepare(points)
 
 
@@ -118,6 +136,7 @@ def _stop_jobs_on(number: signal.Signals) -> None:
 
     def handler(*arguments: Any) -> None:
         flag[0] = 1
+        SIMULATORS.stop()
         before(*arguments)
 
     if callable(before):

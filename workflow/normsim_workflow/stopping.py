@@ -1,0 +1,14 @@
+"""The flag that stops all jobs of a process."""
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+@cache
+def stop_flag() -> "np.ndarray":
+    import numpy as np
+
+    return np.zeros(1, np.uint8)
