@@ -46,7 +46,7 @@ constraints:
 # Installs the extra that the name gives. The core is normsim without one.
 .venv/with-%: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "normsim needs Python 3.11 or newer. Try: make PYTHON=python3.11")'
-	@echo "Installing normsim and its libraries into .venv. The first time, this takes about two minutes."
+	@echo "Installing normsim and its libraries into .venv. The first time, this takes a minute or two."
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(filter-out [core],[$*])'
 	@touch $@
