@@ -1,0 +1,5 @@
+# The reading under which most of the paper's claims hold. `snakemake robustness` picked
+# it for that score, which does not show that the paper used it. For --configfile.
+degree_reading: text
+mutation: redraw_all
+generations: 2000
