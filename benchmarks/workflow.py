@@ -110,7 +110,7 @@ def all_figures(with_reports: bool) -> Iterator[Row]:
                 whole, peak = snakemake(study, target)
             finally:  # spares `make docs` the points
                 shutil.copytree(study / POINTS, POINTS, dirs_exist_ok=True)
-        result = f"{whole / wall:.1f}× ({whole:.0f} s, {peak:.1f} GB)"
+        result = f"{whole / wall:.1f}× ({whole:.0f} s against {wall:.0f} s, {peak:.1f} GB)"
         measure = f"`{target}` from nothing against `all_figures`"
         yield Row(measure, result, f"≤ {most}×", whole <= most * wall)
 
