@@ -76,6 +76,18 @@ def test_a_signal_ends_a_point_that_would_run_for_days(study, number):
 
 
 @pytest.mark.skipif(available_cores() < 2, reason="one core gets no workers")
+def test_ctrl_c_while_the_kernel_compiles(study, tmp_path):
+    study.env["NUMBA_CACHE_DIR"] = str(tmp_path / "cold")
+    study.append("Snakefile", "terminal.RUNS_FOR_WORKERS = 2")
+    process = study.start("snakemake", "-c2", "study")
+    assert any("Compiling" in line for line in process.stdout)
+    process.send_signal(signal.SIGINT)
+    text = finish(process, ok=False, timeout=60).text
+    assert "Stopped" in text
+    assert "Traceback" not in text
+
+
+@pytest.mark.skipif(available_cores() < 2, reason="one core gets no workers")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=lambda s: s.name)
 @pytest.mark.slow
 def test_workers_end_with_the_run_and_give_the_same_numbers(study, number):

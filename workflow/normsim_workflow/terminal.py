@@ -43,7 +43,10 @@ def start(study: Study) -> None:
     if command.runs_jobs and not workflow.non_local_exec:
         points = [point for each in runs.values() for point in each]
         _start_workers(command.slots, len(stages["drawing"].seconds), points)
-        _compile(points)
+        try:
+            _compile(points)
+        except KeyboardInterrupt:
+            raise SystemExit("Stopped, before any job began.") from None
         gc.freeze()  # or the collector walks the DAG and the libraries again and again
     _stop_jobs_on(signal.SIGINT)
     _stop_jobs_on(signal.SIGTERM)
