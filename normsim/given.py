@@ -6,6 +6,10 @@ from pathlib import Path
 from typing import Self
 
 
+def is_graph(value: object) -> bool:
+    return hasattr(value, "adjacency")
+
+
 class Given:
     """Its content identifies a point, and its text says where it came from."""
 

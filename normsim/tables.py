@@ -4,7 +4,6 @@ import csv
 import io
 import os
 import re
-import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 
 from normsim.errors import InputError, unknown
 from normsim.parameters.fields import spelling
-from normsim.text import expand_home, read_text
+from normsim.text import expand_home, read_text, tidy_names
 
 FROM_PYTHON = "a DataFrame"
 MISSING = ("", "na", "n/a", "#n/a", "nan", "<na>")
@@ -94,8 +93,7 @@ def _from_frame(frame: Any, names: dict[str, str]) -> Table:
 def _from_file(source: str, names: dict[str, str]) -> tuple[Table, int]:
     """The table, and the line of its heading."""
     path = expand_home(source)
-    text = unicodedata.normalize("NFC", read_text(path)).replace("\u200b", "")
-    lines = io.StringIO(text.replace("\u00a0", " ")).readlines()
+    lines = io.StringIO(tidy_names(read_text(path))).readlines()
     first, delimiter = _heading(lines, names)
     body = [line.strip() + "\n" if delimiter == " " else line for line in lines[first:]]
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)

@@ -5,6 +5,7 @@ import gzip
 import logging
 import os
 import re
+import unicodedata
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -84,6 +85,14 @@ def read_text(path: Path) -> str:
     if code_page:
         logging.getLogger("normsim").warning("%s is not UTF-8; read as %s.", path, code_page)
     return text
+
+
+def tidy_names(text: str) -> str:
+    """Names that look alike must be one.
+
+    An accent can be stored in two ways, and web pages leave no-break and zero-width spaces.
+    """
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:

@@ -93,6 +93,11 @@ def command(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)))
 
 
+def as_options(keywords):
+    call = ast.parse(f"f({keywords})").body[0].value
+    return {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
+
+
 def advice(message):
     """Each piece with the agents and links that it promises."""
     found = re.findall(r"\((\d+) agents?, (\d+) links?\), use `(.*?)`", str(message))
@@ -113,8 +118,7 @@ def test_advice_gives_what_it_promises_in_python_a_config_and_a_shell(content, l
         read(content)
     graphs = []
     for agents, count, keywords in advice(in_python.value):
-        call = ast.parse(f"f({keywords})").body[0].value
-        graphs.append(read(content, **{k.arg: ast.literal_eval(k.value) for k in call.keywords}))
+        graphs.append(read(content, **as_options(keywords)))
         assert (len(graphs[-1]), graphs[-1].number_of_edges()) == (agents, count)
     assert any(has(graph, links) for graph in graphs)
 
@@ -135,8 +139,7 @@ def test_advice_gives_what_it_promises_in_python_a_config_and_a_shell(content, l
 def test_the_first_advice_is_the_likely_one(content, links):
     with pytest.raises(InputError) as refusal:
         read(content)
-    call = ast.parse(f"f({advice(refusal.value)[0][2]})").body[0].value
-    assert has(read(content, **{k.arg: ast.literal_eval(k.value) for k in call.keywords}), links)
+    assert has(read(content, **as_options(advice(refusal.value)[0][2])), links)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from normsim.cli.outputs import FILE, check_outputs
+from normsim.cli.outputs import FILE, PICTURES, check_outputs
 from normsim.errors import InputError
 from normsim.networks.options import OPTIONS, NetworkSource, Options, as_flags
 from normsim.parameters.fields import optional
@@ -35,13 +35,17 @@ def file_options() -> list[click.Parameter]:
 def with_file_options(given: dict[str, Any], hidden: Iterable[str] = ()) -> dict[str, Any]:
     """A command's values, with those of `file_options` moved into the value of `network`."""
     keys = OPTIONS.keys() - set(hidden)
-    flags = {key: given[key] for key in keys if given[key] not in (None, ())}
+    flags = _typed(given, keys)
     rest = {key: value for key, value in given.items() if key not in keys}
     if read_value("network", given["network"], optional(NETWORK).deferred):
         return rest | {"network": _source(given["network"], flags)}
     if flags:
         raise InputError(f"--{min(flags)} describes a network file. Name one with --network.")
     return rest
+
+
+def _typed(given: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    return {key: given[key] for key in keys if given[key] not in (None, ())}
 
 
 def _source(file: str, flags: dict[str, Any]) -> NetworkSource:
@@ -56,8 +60,8 @@ def network(file: str, picture: Path | None, **given: Any) -> None:
     """Show what is read from a network file, and how."""
     from normsim.networks.files import read_network_file
 
-    source = _source(file, {key: value for key, value in given.items() if value not in (None, ())})
-    check_outputs({"--plot": (picture, (".png", ".pdf", ".svg"))}, [expand_home(source.file)])
+    source = _source(file, _typed(given, OPTIONS))
+    check_outputs({"--plot": (picture, PICTURES)}, [expand_home(source.file)])
     read = read_network_file(source)
     rows = {"read as": read.how, **_measures(read), "in a config": f"network: {source}"}
     click.echo(read.summary)

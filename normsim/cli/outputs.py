@@ -18,6 +18,7 @@ class OutputFile(click.Path):
 
 
 FILE = OutputFile(dir_okay=False, path_type=Path)
+PICTURES = (".png", ".pdf", ".svg")
 
 
 def check_outputs(

@@ -11,7 +11,7 @@ import click
 
 from normsim import costs
 from normsim.cli.network import file_options, with_file_options
-from normsim.cli.outputs import FILE, check_outputs
+from normsim.cli.outputs import FILE, PICTURES, check_outputs
 from normsim.experiments.grid import Experiment
 from normsim.experiments.idle import warn_of_idle_values
 from normsim.models import DEFAULT_MODEL, MODELS
@@ -103,7 +103,7 @@ def run(
     given = with_file_options(given | functions, map(spelling, added_by(functions.values())))
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points
-    outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, (".png", ".pdf", ".svg"))}
+    outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, PICTURES)}
     check_outputs(outputs, point.outside().values())
     warn_of_idle_values(experiment, _flag)
     _warn_of_unsaved(point, out)

@@ -12,9 +12,9 @@ from typing import Any
 
 from normsim.errors import InputError, unknown
 from normsim.experiments.idle import is_idle
-from normsim.experiments.naming import is_graph, told_apart
+from normsim.experiments.naming import told_apart
 from normsim.experiments.point_table import MAX_POINTS, POINT, PointTable, read_points
-from normsim.given import Given
+from normsim.given import Given, is_graph
 from normsim.models import MODELS
 from normsim.parameters import ParameterError, Point
 from normsim.parameters.fields import Kind, as_text, choice, exact

@@ -4,12 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from normsim.given import Given
+from normsim.given import Given, is_graph
 from normsim.parameters.fields import UNSET
-
-
-def is_graph(value: Any) -> bool:
-    return hasattr(value, "adjacency")
 
 
 def told_apart(written: Sequence[Any], read: Sequence[Any]) -> list[Any]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from normsim.errors import InputError
-from normsim.given import Given
+from normsim.given import Given, is_graph
 from normsim.networks.files import NetworkFile, from_graph, log_summary, read_network_file
 from normsim.networks.options import NetworkSource
 from normsim.text import expand_home
@@ -51,7 +51,7 @@ def given_network(value: Any) -> GivenNetwork:
     """From a networkx graph, or from whatever names a file and its options."""
     if isinstance(value, GivenNetwork):
         return value
-    if hasattr(value, "adjacency"):
+    if is_graph(value):
         return _given(FROM_PYTHON, from_graph(value))
     source = NetworkSource.of(value)
     path = expand_home(source.file)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from normsim.errors import InputError
+from normsim.given import is_graph
 from normsim.models.sobkowicz.parameters import ALL_STAKES, Parameters
 from normsim.networks.files import from_graph
 from normsim.parameters.help import taking
@@ -42,7 +43,7 @@ def payoffs(
     Only the metanorms game needs `meta_vengefulness`; for a game of your own it is otherwise 0.
     """
     p = Parameters.unchecked(parameters)
-    if not hasattr(graph, "adjacency"):
+    if not is_graph(graph):
         raise InputError(f"graph is a {type(graph).__name__}, but must be a networkx graph.")
     n, links = len(graph), from_graph(graph).links
     b, v = _trait("boldness", boldness, n), _trait("vengefulness", vengefulness, n)

@@ -2,7 +2,6 @@
 
 import logging
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -21,7 +20,7 @@ from normsim.networks.files.table import read_table
 from normsim.networks.files.workbook import is_workbook, sheet_text
 from normsim.networks.files.xml_graph import read_xml_graph
 from normsim.networks.options import OPTIONS, Column, NetworkSource, Options, as_keywords
-from normsim.text import UnknownEncodingError, decode, expand_home, read_bytes
+from normsim.text import UnknownEncodingError, decode, expand_home, read_bytes, tidy_names
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -57,7 +56,7 @@ def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
     except UnknownEncodingError as error:
         example = source.notation(source.file, replace(source.options, encoding="cp1250"))
         raise InputError(f"{error} Or name its encoding, in the way of `{example}`.") from None
-    text = _tidy(text)
+    text = tidy_names(text)
 
     def read(options: Options) -> NetworkFile:
         listing = _parse(text, options)
@@ -76,7 +75,7 @@ def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
     def read(options: Options) -> NetworkFile:
         _refuse_idle(options, "a workbook", ["encoding"])
         name, text = sheet(options.sheet)
-        listing = read_table(_tidy(text), options, delimiter=",")
+        listing = read_table(tidy_names(text), options, delimiter=",")
         listing.how = f"sheet {name!r} of a workbook: {listing.how}"
         return _network(listing)
 
@@ -86,14 +85,6 @@ def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
         return ""
 
     return settle(read, source, text)
-
-
-def _tidy(text: str) -> str:
-    """Names that look alike must be one.
-
-    An accent can be stored in two ways, and web pages leave no-break and zero-width spaces.
-    """
-    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
 
 
 def _parse(text: str, options: Options) -> Listing:
