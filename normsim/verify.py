@@ -20,6 +20,7 @@ from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.fields import UNSET
 from normsim.parameters.point import added_by
+from normsim.results.applied import IN_SEED
 from normsim.results.stored_networks import stored_network
 
 TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one agent's step
@@ -70,7 +71,13 @@ def _values(
     stated = stored.attrs | {
         key: each.item() for key, each in stored.coords.items() if not each.dims
     }
-    values = {key: stated[key] for key in model.model_fields if key in stated}
+    # A parameter that the dataset leaves out had no effect, so its default will do.
+    values = {
+        key: stated[name]
+        for key in model.model_fields
+        for name in (key, IN_SEED.format(key))
+        if name in stated
+    }
     for key, text in values.items():
         if key in model.functions and text not in model.kind(key).words:
             values[key] = _function(key, str(text), offered.get(key, []), stored)

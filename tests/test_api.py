@@ -96,7 +96,8 @@ def test_the_dataset_describes_itself():
     assert list(run.coupling.values) == ["linked", "independent"]
     assert list(run.generation.values[[0, -1]]) == [0, 60]
     assert all(variable.attrs["long_name"] for variable in run.variables.values())
-    assert Parameters.model_fields.keys() - run.attrs.keys() == {"treasure", "coupling"}
+    idle = {"bounty_fraction", "selection_strength", "filling_factor", "degree_reading"}
+    assert Parameters.model_fields.keys() - run.attrs.keys() == {"treasure", "coupling", *idle}
     assert run.attrs.items() >= (SMALL | {"seed": 2003, "format_version": 1}).items()
     assert run.attrs["normsim_version"] == normsim.__version__
     assert run.attrs["numba_version"] and run.attrs["engine_fingerprint"]

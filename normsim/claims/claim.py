@@ -9,10 +9,18 @@ from normsim.claims.checks import Check, Outcome
 from normsim.claims.experiments import ON_NETWORKS, READINGS
 from normsim.claims.verdicts import verdict
 from normsim.errors import InputError
+from normsim.models import DEFAULT_MODEL
 
 Datasets = Mapping[str, xr.Dataset]
 
 ANY_READING = "any"  # for claims that involve no filling factor
+
+
+def penalty_of(data: xr.Dataset) -> float:
+    """Return P, the unit of the claims. It is the paper's if a user's game takes no penalty."""
+    if "penalty" in data.coords:
+        raise KeyError("a fixed penalty")
+    return float(data.attrs.get("penalty", DEFAULT_MODEL.model_fields["penalty"].default))
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,7 @@ class Evidence:
         data = self.dataset(name)
         if "treasure" not in data.dims:
             return data
-        ratio = data.treasure.values / data.attrs["penalty"]
+        ratio = data.treasure.values / penalty_of(data)
         return data.rename(treasure="ratio").assign_coords(ratio=ratio).sortby("ratio")
 
 

@@ -6,7 +6,7 @@ import xarray as xr
 
 from normsim.claims import curves
 from normsim.claims.checks import Check, at_least, at_most, within
-from normsim.claims.claim import Evidence, Group
+from normsim.claims.claim import Evidence, Group, penalty_of
 from normsim.claims.curves import (
     ABOVE,
     COSTS,
@@ -147,7 +147,7 @@ def exclusive_pure_ends(data: Evidence) -> Iterator[Check]:
 @FOUR.claim("§2", "figure4", "Norm breaking sets in at T = P − E.")
 def exclusive_onset(data: Evidence) -> Iterator[Check]:
     exclusive = data["figure4"]
-    predicted = 1 - exclusive.enforcement_cost / exclusive.attrs["penalty"]
+    predicted = 1 - exclusive.enforcement_cost / penalty_of(exclusive)
     for phi in (SPARSE, DENSE):
         what = f"T/P where b passes {LEVEL}, minus (P − E)/P, at φ = {phi}"
         b = exclusive.boldness.sel(filling_factor=phi)

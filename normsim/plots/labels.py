@@ -11,7 +11,7 @@ import xarray as xr
 from normsim.experiments.point_table import POINT
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.networks.options import short_name
-from normsim.parameters.fields import as_text
+from normsim.parameters.fields import UNSET, as_text
 from normsim.results.values import columns_of, select, value_of, values_of
 
 RATIOS = {"treasure": ("T/P", "penalty"), "enforcement_cost": ("E/P′", "meta_penalty")}
@@ -83,14 +83,16 @@ def setting(data: xr.Dataset, key: str, columns: Sequence[str] = ()) -> str:
         simple = Fraction(exact).limit_denominator(9)
         thirds = key == "enforcement_cost" and abs(simple - exact) < 1e-9
         return f"{ratio[0]} = {simple if thirds else format(exact, '.3g')}"
-    if key in WORDS or (key == "network" and value != "unset"):
+    if key in WORDS or (key == "network" and value != UNSET):
         return _short(key, value)
     return f"{_symbol(data, key) or key.replace('_', ' ')} = {_short(key, value)}"
 
 
 def panel_title(panel: xr.Dataset, keys: list[str], columns: Sequence[str] = ()) -> str:
     """What sets the panel apart, and below it the network's density."""
-    density = "" if "mean_degree" in keys else _density(panel)
+    # A swept mean degree says it already, unless the panel's network has a degree of its own.
+    said = "mean_degree" in keys and not _has_own_degree(panel)
+    density = "" if said else _density(panel)
     own = [
         setting(panel, key, columns)
         for key in keys
@@ -105,7 +107,11 @@ def _density(panel: xr.Dataset) -> str:
     if k is None:
         return ""
     neighbours = f"{round(k, 1):,g} neighbour{'' if k == 1 else 's'}"
-    replaced = any(value_of(panel, key) != "unset" for key in ("mean_degree", "network"))
-    if phi is None or replaced or value_of(panel, "topology") == "complete":
+    if phi is None or value_of(panel, "mean_degree") != UNSET or _has_own_degree(panel):
         return neighbours
     return f"φ = {phi:g}, {neighbours}"
+
+
+def _has_own_degree(panel: xr.Dataset) -> bool:
+    """Say whether the panel shows a user's network or the complete graph."""
+    return bool(value_of(panel, "network") != UNSET or value_of(panel, "topology") == "complete")

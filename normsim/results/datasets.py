@@ -16,6 +16,7 @@ from normsim.models import layout_of
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
 from normsim.results import stored_networks
+from normsim.results.applied import applied_values
 
 FORMAT_VERSION = 1
 WORDS = {
@@ -166,14 +167,7 @@ def _versions() -> dict[str, str]:
 
 
 def _attributes(experiment: Experiment) -> dict[str, Any]:
-    first = experiment.points[0]
-    values = first.recorded()
-    # What one network puts in the place of a value, as its size, need not hold for the next.
-    for key, value in first.as_given().items():
-        if value != values[key] and any(
-            p.recorded()[key] != values[key] for p in experiment.points
-        ):
-            values[key] = value
+    values = applied_values(experiment)
     added = dict.fromkeys(pair for point in experiment.points for pair in point.added.items())
     # Two swept functions may have unequal defaults for one name, which no attribute can state.
     counts = Counter(key for key, _ in added)

@@ -14,7 +14,10 @@ from normsim.experiments.grid import Experiment
 from normsim.fingerprint import code_fingerprint, digest
 from normsim.parameters.fields import as_text
 
-STORING_CODE = ("results/datasets.py", "results/formats.py", "results/stored_networks.py")
+STORING_CODE = (
+    *("results/applied.py", "results/datasets.py"),
+    *("results/formats.py", "results/stored_networks.py"),
+)
 DRAWING_CODE = (
     *("plots/*.py", "positions.py", "results/intervals.py"),
     *("results/values.py", "results/*networks.py"),
