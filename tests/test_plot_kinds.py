@@ -139,6 +139,28 @@ def test_formats_are_saved_and_repeat(grid, tmp_path):
     assert svg == canvas.render("svg")
 
 
+def test_every_format_that_is_offered_is_written(grid, tmp_path):
+    starts = {"pdf": b"%PDF", "svg": b"<?xml", "svgz": b"\x1f\x8b", "eps": b"%!PS", "ps": b"%!PS"}
+    pictures = {"png": "PNG", "tif": "TIFF", "tiff": "TIFF", "jpg": "JPEG", "JPEG": "JPEG"}
+    pictures |= {"webp": "WEBP", "avif": "AVIF"}
+    canvas = normsim.plot(grid.isel(enforcement_cost=0), dpi=30)
+    for suffix, start in starts.items():
+        canvas.save(tmp_path / f"a.{suffix}")
+        assert (tmp_path / f"a.{suffix}").read_bytes().startswith(start)
+    for suffix, kind in pictures.items():
+        canvas.save(tmp_path / f"a.{suffix}")
+        with Image.open(tmp_path / f"a.{suffix}") as picture:
+            assert picture.format == kind
+
+
+@pytest.mark.parametrize("suffix", ["gif", "GIF", "mp4", "bmp", "html", "raw", "pgf"])
+def test_any_other_format_is_refused_with_the_list(suffix, grid, tmp_path):
+    canvas = normsim.plot(grid.isel(enforcement_cost=0))
+    with pytest.raises(normsim.InputError, match=rf"as \.{suffix.lower()}\. Allowed: png, pdf"):
+        canvas.save(tmp_path / f"a.{suffix}")
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_character_that_the_font_lacks_is_named_once(grid, caplog):
     canvas = normsim.plot(grid.isel(enforcement_cost=0), title="規", dpi=30)
     canvas.render("png")

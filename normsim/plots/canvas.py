@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import textwrap
 import threading
 import warnings
@@ -68,6 +69,13 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
     **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in [("size", 3), ("width", 0.7)]},
 }
+# The still pictures that `Canvas.save` offers.
+SAVED_FORMATS = (
+    *("png", "pdf", "svg", "svgz", "eps", "ps"),
+    *("tiff", "tif", "jpg", "jpeg", "webp", "avif"),
+)
+# An ending such as .gif or .mp4 asks for a format. The endings of "v1.2" and "run.final" do not.
+_LIKE_A_FORMAT = re.compile(r"[a-z]{2}[a-z0-9]{0,2}")
 SAVING: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "svg": {"metadata": {"Date": None}},
@@ -105,15 +113,22 @@ class Canvas(Figure):
         return content.getvalue()
 
     def save(self, path: str | Path) -> None:
-        """In the format that the suffix names. Without one, in each of the plot's `formats`."""
-        suffix, known = Path(path).suffix[1:].lower(), self.canvas.get_supported_filetypes()
-        if self.formats and suffix not in known:
+        """Write the format that the suffix names, or without a suffix each of the plot's `formats`.
+
+        The suffix may be png, pdf, svg, svgz, eps, ps, tiff, tif, jpg, jpeg, webp or avif.
+        """
+        suffix = Path(path).suffix[1:].lower()
+        # An older matplotlib lacks some of them.
+        offered = [each for each in SAVED_FORMATS if each in self.canvas.get_supported_filetypes()]
+        if suffix in offered or not (suffix or self.formats):
+            write_bytes(Path(path), self.render(suffix or "png"))
+        elif self.formats and not _LIKE_A_FORMAT.fullmatch(suffix):
             for format in self.formats:
                 write_bytes(Path(f"{path}.{format}"), self.render(format))
-        elif suffix and suffix not in known:
-            raise InputError(f"{path} must end in a format's name, such as .png, .pdf or .svg.")
         else:
-            write_bytes(Path(path), self.render(suffix or "png"))
+            raise InputError(
+                f"{path}: a figure cannot be saved as .{suffix}. Allowed: {', '.join(offered)}."
+            )
 
     def check_characters(self) -> None:
         for message in fonts.missing_characters(self.findobj(Text)):
