@@ -2,7 +2,9 @@
 
 import codecs
 import gzip
+import io
 import logging
+import math
 import os
 import re
 import unicodedata
@@ -59,12 +61,12 @@ def expand_home(path: str | os.PathLike[str]) -> Path:
     return next(filter(os.path.exists, [here, *(each / here for each in OTHER_FOLDERS)]), here)
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+def read_bytes(path: Path, lines: float = math.inf) -> bytes:
+    """The content of a file, unpacked if it is gzipped. Reading stops soon after `lines` lines."""
     try:
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
-            data = stream.read(MAX_BYTES + 1)
+            data = stream.read(MAX_BYTES + 1) if lines == math.inf else _first_lines(stream, lines)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
@@ -77,6 +79,25 @@ def read_bytes(path: Path) -> bytes:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: the content is larger than the limit of {MAX_BYTES >> 20} MiB.")
     return data
+
+
+def _first_lines(stream: io.BufferedIOBase, lines: float) -> bytes:
+    data = bytearray()
+    while lines >= 0 and len(data) <= MAX_BYTES and (block := stream.read(2**20)):
+        data += block
+        lines -= block.count(b"\n")
+    return bytes(data)
+
+
+def read_start(path: Path, lines: int) -> str:
+    """The start of a file that has more than `lines` lines, read without the rest.
+
+    It is empty if the file is shorter, or if its start cannot be decoded on its own.
+    """
+    data = read_bytes(path, lines)
+    with suppress(InputError):
+        return decode(data, path)[0] if data.count(b"\n") > lines else ""
+    return ""
 
 
 def read_text(path: Path) -> str:

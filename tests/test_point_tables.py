@@ -11,6 +11,7 @@ from normsim.experiments.config import load_config
 from normsim.experiments.grid import Experiment
 from normsim.results import recipes
 from normsim.results.formats import read_dataset, write_csv, write_netcdf
+from normsim.tables import read_table
 from normsim.verify import verify
 from tests.checkout import ROOT, SMALL
 
@@ -94,7 +95,14 @@ def test_a_file_reads_as_people_save_it(csv, configured):
         ("point,harm\na,1\na,2", "line 3: point is 'a', as at rows.csv, line 2"),
         ("agents,mean_degree\n9,4\n9,9", "rows.csv, line 3, experiment mine: mean_degree is 9"),
         ("network\nlost.txt", "rows.csv, line 2, experiment mine: network: lost.txt"),
-        pytest.param("seed\n" + "1\n" * 100_001, "100,001 rows", id="long"),
+        pytest.param("seed\n" + "1\n" * 100_001, "more than 100,000 rows", id="long"),
+        ("3.5e+00 1.0e+00\n1.0e+01 2.0e+00\n", "line 1: the heading is missing"),
+        ("4,norms\n", "line 1: the heading is missing"),
+        ("# treasure penalti\n1.0e+00 2.0e+00\n", "line 1: .*Did you mean 'penalty'"),
+        ("# treasure,harm\n1.0e+00 2.0e+00\n", "line 1: the heading separates its names in"),
+        ("# treasure harm\n1.0e+00,2.0e+00\n", "line 1: the heading separates its names in"),
+        ("shuffle_links\n0.5", "line 2: shuffle_links is '0.5', but must be true or false"),
+        ("shuffle_links\n-1", "line 2: shuffle_links is '-1', but must be true or false"),
     ],
 )
 def test_a_faulty_file_is_named_and_holds_up_no_other_experiment(csv, message, configured):
@@ -102,6 +110,61 @@ def test_a_faulty_file_is_named_and_holds_up_no_other_experiment(csv, message, c
     assert len(experiments["other"].points) == 1
     with pytest.raises(normsim.InputError, match=message):
         _ = experiments["mine"].points
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"header": "treasure enforcers shuffle_links"},
+        {"header": "treasure enforcers shuffle_links", "comments": ""},
+        {"header": "My sample\ntreasure enforcers shuffle_links", "footer": "drawn with seed 1"},
+        {"header": "treasure,enforcers,shuffle_links", "delimiter": ",", "fmt": "%.1f"},
+    ],
+)
+def test_a_file_reads_as_numpy_writes_it(options, tmp_path):
+    np.savetxt(tmp_path / "rows.txt", [[3.5, 1, 0], [10, 2, 1]], **options)
+    table = Experiment.of("sobkowicz", {}, points=tmp_path / "rows.txt").table
+    expected = {"treasure": [3.5, 10], "enforcers": [1, 2], "shuffle_links": [False, True]}
+    assert table.columns == expected
+
+
+def test_a_single_column_keeps_the_spaces_in_its_cells(configured):
+    table = configured(FROM_FILE, "# start\n0 1 0\n").experiments["mine"].table
+    assert table.columns == {"start": [(0, 1, 0)]}
+
+
+def test_a_switch_may_be_a_float_wherever_it_is_given(configured):
+    rows = [{"shuffle_links": 0.0}, {"shuffle_links": 1.0}]
+    for experiment in [
+        configured(FROM_FILE, "treasure,shuffle_links\n4,0.0\n8,1.0").experiments["mine"],
+        configured(FROM_FILE, "treasure;shuffle_links\n4;0,0\n8;1,00").experiments["mine"],
+        Experiment.of("sobkowicz", {}, points=rows),
+        Experiment.of("sobkowicz", {}, points=pd.DataFrame(rows)),
+        Experiment.of("sobkowicz", {}, {"shuffle_links": np.array([0.0, 1.0])}),
+    ]:
+        assert [str(point.shuffle_links) for point in experiment.points] == ["False", "True"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_long_file_is_not_read_to_its_end(encoding, configured):
+    """The control character at the end would be refused with another message."""
+    csv = ("seed\n" + "1\n" * 2_000_000 + "\x01").encode(encoding)
+    with pytest.raises(normsim.InputError, match=r"rows\.csv has more than 100,000 rows"):
+        _ = configured(FROM_FILE, csv).experiments["mine"].points
+
+
+def test_the_limit_counts_rows_and_not_lines(tmp_path):
+    path = tmp_path / "rows.csv"
+    path.write_text("Title\nseed\n" + ("1\n" + "\n" * 200) * 3)
+    assert read_table(path, ["seed"], "a parameter", limit=3).rows == [["1"]] * 3
+    with pytest.raises(normsim.InputError, match="more than 2 rows"):
+        read_table(path, ["seed"], "a parameter", limit=2)
+
+
+@pytest.mark.parametrize("form", [list, pd.DataFrame])
+def test_a_long_table_from_python_is_refused_before_its_cells_are_read(form):
+    with pytest.raises(normsim.InputError, match="more than 100,000 rows"):
+        normsim.sweep(form([{"unknown": 1}] * 100_001))
 
 
 def test_a_listed_row_takes_what_it_leaves_out_from_the_config(configured):

@@ -72,6 +72,12 @@ def test_a_table_as_people_save_it(content, encoding):
     assert_equal(started(content, encoding), started(CLEAN))
 
 
+def test_a_table_as_numpy_writes_it():
+    np.savetxt("start.txt", [[0, 0.5, 1], [3, 1, 0]], header="agent boldness fixed")
+    written = normsim.simulate(network=GRAPH, start="start.txt", **STILL)
+    assert_equal(written, started("agent,boldness,fixed\n0,0.5,true\n3,1,false\n"))
+
+
 def test_a_data_frame_is_the_same_point_as_its_file():
     expected = started(CLEAN)
     frame = pd.read_csv("start.csv", keep_default_na=False, na_values=[""])

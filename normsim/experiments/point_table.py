@@ -13,7 +13,7 @@ from normsim.experiments.naming import told_apart
 from normsim.parameters import Point
 from normsim.parameters.fields import Kind, as_text, spelling
 from normsim.parameters.point import added_by, read_value
-from normsim.tables import is_frame, read_table
+from normsim.tables import check_length, is_frame, read_table
 
 POINT = "point"  # the dataset's dimension, and the column that names the rows
 MAX_POINTS = 100_000
@@ -97,8 +97,7 @@ def _tabled(written: Any, known: Iterable[str], strict: bool) -> Cells:
             f"points is {'empty' if written is None else reprlib.repr(written)}, but must be the "
             "path of a CSV file, or a list such as [{treasure: 4}, {treasure: 9, penalty: 10}]."
         )
-    table = read_table(written, [POINT, *known], "a parameter" if strict else None)
-    _check_length(table.source, len(table.rows))
+    table = read_table(written, [POINT, *known], "a parameter" if strict else None, MAX_POINTS)
     cells = {
         key: [row[index] if key == POINT else table.value(row[index]) for row in table.rows]
         for index, key in enumerate(table.columns)
@@ -107,7 +106,9 @@ def _tabled(written: Any, known: Iterable[str], strict: bool) -> Cells:
 
 
 def _listed(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells:
-    _check_length("points", len(written))
+    if not written:
+        raise InputError(f"points has 0 rows, but must have 1 to {MAX_POINTS:,}.")
+    check_length("points", len(written), MAX_POINTS)
     names = {spelling(key): key for key in (POINT, *known)}
     cells: dict[str, list[Any]] = {}
     places = []
@@ -129,11 +130,6 @@ def _listed(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells
             elif strict:
                 raise InputError(f"{places[-1]}: {unknown(word, 'a parameter', known)}")
     return cells, places, None
-
-
-def _check_length(source: str, rows: int) -> None:
-    if not 0 < rows <= MAX_POINTS:
-        raise InputError(f"{source} has {rows:,} rows, but must have 1 to {MAX_POINTS:,}.")
 
 
 def _column(key: str, cells: list[Any], kind: Kind, places: list[str]) -> list[Any]:

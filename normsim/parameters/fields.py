@@ -115,9 +115,12 @@ def optional(kind: Kind) -> Kind:
 
 def _read_switch(value: Any) -> bool:
     word = spelling(value)
-    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+    if word in ("true", "yes", "on", "false", "no", "off"):
+        return word in ("true", "yes", "on")
+    # NumPy and pandas write a column of 0 and 1 as 1.0 or 1.000e+00.
+    if (figure := exact(value)) not in (0, 1):
         raise ValueError
-    return word in ("true", "yes", "on", "1")
+    return figure == 1
 
 
 def _read_traits(value: Any) -> tuple[float, ...]:

@@ -15,10 +15,7 @@ from normsim.parameters.point import TRAIT_NAMES, ParameterError, read_value
 from normsim.tables import Table, is_frame, read_table
 from normsim.text import read_path
 
-KINDS = dict.fromkeys(TRAIT_NAMES, SHARE) | {
-    "fixed": Kind(lambda value: SWITCH.read(str(value).removesuffix(".0")), SWITCH.allowed),
-    "replicate": whole(0, 10**6),
-}
+KINDS = dict.fromkeys(TRAIT_NAMES, SHARE) | {"fixed": SWITCH, "replicate": whole(0, 10**6)}
 WRITTEN_BESIDE = ("payoff", "degree")  # by `normsim run --per-agent`, and of no use here
 LEFT_OUT = -1
 
@@ -105,6 +102,9 @@ def _places(start: StartTable, network: Any, agents: int, steps: int) -> Places:
 def _agent(written: str, names: dict[str, int], count: int) -> int | None:
     """A spreadsheet may have made 7.0 of 7, and a ' keeps it from running a name as a formula."""
     plain = re.sub(r"^'|(?<=\d)[.,]0$", "", written)
+    # NumPy writes 7 as 7.000e+00. A spreadsheet's capital E marks an id that it has rounded.
+    if re.fullmatch(r"\d\.\d+e\+0\d", plain) and float(plain).is_integer():
+        plain = f"{float(plain):.0f}"
     number = int(plain) if plain.isdecimal() and len(plain) < 20 and int(plain) < count else None
     return names.get(written, names.get(plain, number))
 
