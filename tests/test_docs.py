@@ -80,7 +80,7 @@ def test_each_kind_of_data_reads_with_the_options_beside_it(tmp_path):
         (tmp_path / "data").write_text(f"{heading}\n{row}\n")
         graph = normsim.read_network(tmp_path / "data", **yaml.safe_load(f"{{{options}}}"))
         sizes.append((len(graph), len(graph.edges)))
-    assert sizes == [(3, 2), (3, 2), (2, 0), (2, 1), (3, 1)]
+    assert sizes == [(3, 2), (3, 2), (2, 0), (2, 1), (4, 1), (2, 1), (3, 1)]
 
 
 def test_the_config_example(tmp_path):

@@ -65,10 +65,11 @@ def given_network(value: Any) -> GivenNetwork:
 @lru_cache(maxsize=8)
 def _read(source: NetworkSource, *_identity: object) -> GivenNetwork:
     """Reads a file once for all the points of a sweep, and again if it was edited."""
-    return _given(str(source), read_network_file(source), expand_home(source.file))
+    read, path = read_network_file(source), expand_home(source.file)
+    network = _given(str(source), read, path)
+    log_summary(read, path)
+    return network
 
 
 def _given(source: str, read: NetworkFile, path: Path | None = None) -> GivenNetwork:
-    network = GivenNetwork(source, read.names, read.links, read.summary, path)
-    log_summary(read, f"{path or source}: " * read.doubtful)
-    return network
+    return GivenNetwork(source, read.names, read.links, read.summary, path)

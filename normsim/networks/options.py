@@ -17,6 +17,9 @@ from normsim.text import read_path
 LAYOUTS = ("edges", "neighbours", "matrix", "two_mode")
 
 Column = int | str  # its number from 1, or its heading
+# Where headings are numbers too, "heading:3" and "column:3" say which of the two is meant.
+BY_HEADING = "heading:"
+BY_NUMBER = "column:"
 
 
 @dataclass(frozen=True)
@@ -76,9 +79,22 @@ def _layout(value: Any) -> str:
 
 def _column(value: Any) -> Column:
     text = _text(value)
-    if not text or isinstance(value, bool) or re.fullmatch(r"0|-\d+", text):
+    if not text or isinstance(value, bool):
         raise ValueError
+    if re.fullmatch(r"0|-\d+", text):
+        raise ValueError(f" For the column headed '{text}', write {BY_HEADING}{text}.")
     return int(text) if re.fullmatch(r"[1-9][0-9]{0,8}", text) else text
+
+
+def stated_number(column: Column) -> int | None:
+    """The 3 of "column:3", or None if the column is written in any other way."""
+    found = re.fullmatch(rf"{BY_NUMBER} *([1-9][0-9]{{0,8}})", str(column))
+    return int(found[1]) if found else None
+
+
+def stated_heading(column: Column) -> str:
+    """The heading that a column is looked for under. That of "heading:3" is "3"."""
+    return str(column).removeprefix(BY_HEADING).strip()
 
 
 def _columns(value: Any) -> tuple[Column, ...]:

@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from normsim.errors import InputError
 from normsim.networks.files.advice import settle
 from normsim.networks.files.gml import read_gml
-from normsim.networks.files.listing import FormatError, Listing, NetworkFile, simplify
+from normsim.networks.files.listing import FormatError, Listing, NetworkFile, count, simplify
 from normsim.networks.files.matrix_market import read_matrix_market
 from normsim.networks.files.node_link import read_node_link
 from normsim.networks.files.pajek import read_pajek
@@ -114,7 +115,10 @@ def _network(listing: Listing) -> NetworkFile:
 
 
 def from_graph(graph: "nx.Graph") -> NetworkFile:
-    """The agents and links of any networkx graph, in its node order."""
+    """The agents and links of any networkx graph, in its node order.
+
+    Logs a warning if the graph loses directions, weights, parallel edges or self-loops.
+    """
     names: dict[str, object] = {}
     for node in graph:
         if str(node) in names:
@@ -125,14 +129,25 @@ def from_graph(graph: "nx.Graph") -> NetworkFile:
         names[str(node)] = node
     index = {node: position for position, node in enumerate(graph)}
     ends = [index[node] for edge in graph.edges() for node in edge]
-    weighted = any("weight" in data for _, _, data in graph.edges(data=True))
-    return simplify(Listing(list(names), ends, directed=graph.is_directed(), weighted=weighted))
+    weights = [weight for *_, weight in graph.edges(data="weight", default=1)]
+    listing = Listing(list(names), ends, directed=graph.is_directed())
+    listing.weighted = not all(isinstance(weight, Real) and weight == 1 for weight in weights)
+    if zeros := sum(isinstance(weight, Real) and weight == 0 for weight in weights):
+        listing.warnings.append(f"{count(zeros, 'edge')} of weight 0 kept as links")
+    network = simplify(listing)
+    if len(network.links) < len(weights):
+        network = replace(network, simplified=True)
+    log_summary(network, f"The graph {graph.name!r}" if graph.name else "The graph")
+    return network
 
 
-def log_summary(network: NetworkFile, prefix: str) -> None:
-    """Python shows a warning even where logging was never set up."""
-    level = logging.WARNING if network.doubtful else logging.INFO
-    logging.getLogger("normsim").log(level, "%s%s", prefix, network.summary)
+def log_summary(network: NetworkFile, source: object) -> None:
+    """Say what was read. A doubt or a loss is a warning, which Python shows without any setup."""
+    logger = logging.getLogger("normsim")
+    if network.doubtful or network.simplified:
+        logger.warning("%s: %s", source, network.summary)
+    else:
+        logger.info("%s", network.summary)
 
 
 def read_network(
@@ -157,7 +172,7 @@ def read_network(
     storage = {"header": header, "encoding": encoding, "sheet": sheet}
     options = Options.of({"layout": layout, "missing": missing, **columns, **storage})
     network = read_network_file(NetworkSource(str(path), options, as_keywords))
-    log_summary(network, f"{path}: ")
+    log_summary(network, path)
     names = network.names
     graph = nx.Graph(summary=network.summary)
     graph.add_nodes_from(names)

@@ -12,7 +12,7 @@ from normsim.networks.files.listing import FormatError, NetworkFile, count, quot
 from normsim.networks.options import NetworkSource, Options
 
 MOST_TRIED = 24
-MOST_SHOWN = 6
+MOST_SHOWN = 3
 
 Read = Callable[[Options], NetworkFile]
 
@@ -38,17 +38,49 @@ def settle(read: Read, source: NetworkSource, text: Callable[[], str]) -> Networ
     parts = [f"{place}: {doubt}"]
     if outcomes and (rows := _first_rows(text())):
         parts.append(f"The file starts {rows}.")
+    if not doubt.likeliest_first:
+        outcomes.sort(key=_strain)
+    offered = _sensible(outcomes)
+    if offered:
+        parts += [f"Mind that {flaw}." for flaw in offered[0][1].flaws]
     advice = [
         f"If {premise} ({count(len(result.names), 'agent')}, {count(len(result.links), 'link')}), "
         f"use `{source.notation(source.file, options)}`."
-        for premise, options, result in outcomes
-        if isinstance(result, NetworkFile)
+        for (premise, options, _), result in offered
     ]
     # The likeliest reading comes first, so a fault that stops it matters more than other advice.
     if outcomes and isinstance(fault := outcomes[0].result, FormatError):
         line = f"line {fault.line}: " if fault.line else ""
         advice.insert(0, f"If {outcomes[0].premise}, there is a fault to mend: {line}{fault}")
     raise InputError(" ".join(parts + advice[:MOST_SHOWN]))
+
+
+def _strain(outcome: Outcome) -> tuple[int, ...]:
+    """A key that sorts the plainest reading first: it has links, few options and no warning.
+
+    A reading that ends in a fault comes before those that give no links.
+    """
+    result = outcome.result
+    if isinstance(result, FormatError):
+        return 1, len(outcome.options.given())
+    if not len(result.links):
+        return (2,)
+    return 0, len(outcome.options.given()), result.doubtful, -len(result.links)
+
+
+def _sensible(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]]:
+    """The readings that are worth offering, each with its network.
+
+    Each network is offered once. One without links is offered only if no reading has any.
+    """
+    found: list[tuple[Outcome, NetworkFile]] = []
+    for outcome in outcomes:
+        network = outcome.result
+        if isinstance(network, FormatError) or len(network.names) < 2:
+            continue
+        if not any(_same(network, other) for _, other in found):
+            found.append((outcome, network))
+    return [(outcome, network) for outcome, network in found if len(network.links)] or found
 
 
 def _follow(read: Read, options: Options, doubt: FormatError) -> Iterator[Outcome]:

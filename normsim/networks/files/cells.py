@@ -8,6 +8,7 @@ from itertools import islice
 
 from normsim.networks.files.headings import end_columns
 from normsim.networks.files.listing import FormatError, quote
+from normsim.networks.options import BY_HEADING, BY_NUMBER
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
 SHEET_ERROR = re.compile(r"#(N/A|NV|(DIV/0|NULL|NUM|REF|VALUE|WERT|BEZUG)!|NAME\?)")
@@ -38,6 +39,7 @@ class Table:
     comments: list[str]  # Those above the first row, with their marks.
     delimiter: str
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     header: Row = ()  # Once it is taken off the rows.
     dropped: list[int] = field(default_factory=list)  # The file's empty columns, in rising order.
 
@@ -54,16 +56,25 @@ class Table:
 
     def option(self, column: int) -> int | str:
         """How the user names a column: by its heading if that is clear, or else by its number."""
+        if heading := self._clear_heading(column):
+            return BY_HEADING + heading if is_number(heading) else heading
+        number = self._number(column)
+        return f"{BY_NUMBER}{number}" if str(number) in self.header else number
+
+    def name(self, column: int) -> str:
+        """How a message names a column. A heading has quotes, and a number has none."""
+        return repr(self._clear_heading(column) or self._number(column))
+
+    def _clear_heading(self, column: int) -> str:
         heading = self.heading(column)
-        clear = heading.isprintable() and 0 < len(heading) <= 40 and not is_number(heading)
-        if clear and self.header.count(heading) == 1:
-            return heading
+        clear = heading.isprintable() and len(heading) <= 40 and self.header.count(heading) == 1
+        return heading if clear else ""
+
+    def _number(self, column: int) -> int:
+        """The column's number in the file, where empty columns count too."""
         for empty in self.dropped:
             column += empty <= column
         return column + 1
-
-    def name(self, column: int) -> str:
-        return repr(self.option(column))
 
     def show(self, index: int) -> str:
         return quote(self.delimiter.join(self.rows[index]).rstrip(self.delimiter))

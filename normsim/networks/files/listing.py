@@ -20,11 +20,16 @@ class FormatError(Exception):
     """A fault in a file's content, or a doubt that options settle. The caller adds the file."""
 
     def __init__(
-        self, message: str, line: int | None = None, readings: Readings | None = None
+        self,
+        message: str,
+        line: int | None = None,
+        readings: Readings | None = None,
+        likeliest_first: bool = True,
     ) -> None:
         super().__init__(message)
         self.line = line
         self.readings = readings or {}
+        self.likeliest_first = likeliest_first  # False if the readings' order says nothing.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,8 @@ class NetworkFile:
     summary: str
     how: str = ""  # The format, and for a table its layout and columns.
     doubtful: bool = False  # Whether the summary holds a warning.
+    simplified: bool = False  # Whether it lost something that the user may count on, as weights.
+    flaws: tuple[str, ...] = ()  # The warnings that advice must pass on.
 
 
 @dataclass
@@ -48,6 +55,7 @@ class Listing:
     weighted: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # Signs that another network was meant.
+    flaws: list[str] = field(default_factory=list)  # Warnings that only an edit of the file ends.
     how: str = ""
 
 
@@ -74,9 +82,17 @@ def simplify(listing: Listing) -> NetworkFile:
     ):
         if number:
             parts.append(f"{count(number, noun)} {fate}")
-    warnings = listing.warnings + ([] if len(links) else ["nobody has a neighbour"])
+    warnings = listing.warnings + listing.flaws + ([] if len(links) else ["nobody has a neighbour"])
     summary = "; ".join(parts + listing.notes + warnings) + "."
-    return NetworkFile(listing.names, links, summary, listing.how, bool(warnings))
+    return NetworkFile(
+        listing.names,
+        links,
+        summary,
+        listing.how,
+        doubtful=bool(warnings),
+        simplified=listing.directed or listing.weighted,
+        flaws=tuple(listing.flaws),
+    )
 
 
 def _distinct(pairs: np.ndarray, size: int) -> np.ndarray:

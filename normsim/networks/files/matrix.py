@@ -76,6 +76,11 @@ def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
     return Listing(names, ends, not symmetric, bool((matrix[linked] != 1).any()))
 
 
+def matrix_values(entries: np.ndarray) -> list[str]:
+    """The distinct entries other than zero, as text. Twenty tell codes from weights."""
+    return [f"{number:g}" for number in np.unique(entries[entries != 0])[:20]]
+
+
 def labels_above(header: Row, side: list[str]) -> list[str]:
     above = list(header[-len(side) :])
     # R writes the columns of unnamed or numbered agents as V1 or X1.
@@ -154,7 +159,7 @@ def _check_labels(labels: list[str], line: int) -> None:
 
 
 def _doubts(names: list[str], entries: np.ndarray) -> list[str]:
-    warnings = odd_values(f"{number:g}" for number in np.unique(entries[entries != 0])[:20])
+    warnings = odd_values(matrix_values(entries))
     if entries.size > 6 and entries.all():
         warnings.append("no entry is 0, so all pairs are linked")
     return warnings + [f"{quote(n)} kept as an agent" for n in names if TOTAL.fullmatch(n)]

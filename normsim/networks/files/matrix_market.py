@@ -2,12 +2,14 @@
 
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from normsim.networks.files.cells import NUMBER
 from normsim.networks.files.listing import FormatError, Listing, numbered, quote
-from normsim.networks.files.matrix import matrix_listing
+from normsim.networks.files.matrix import matrix_listing, matrix_values
+from normsim.networks.files.plan import coded_weights
 
 _BANNER = re.compile(
     r"MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double)\s+"
@@ -44,9 +46,11 @@ def read_matrix_market(text: str) -> Listing:
             rows[min(int(fault[1]) - 2, len(rows) - 1)][0] if fault else None,
         ) from None
     if layout == "array":
-        return matrix_listing(names, matrix)
+        return replace(matrix_listing(names, matrix), warnings=coded_weights(matrix_values(matrix)))
     ends = np.column_stack([matrix.row, matrix.col])[matrix.data != 0]
-    return Listing(names, ends, symmetry == "general", not np.isin(matrix.data, (0, 1)).all())
+    weighted = not np.isin(matrix.data, (0, 1)).all()
+    warnings = coded_weights(matrix_values(matrix.data))
+    return Listing(names, ends, symmetry == "general", weighted, warnings=warnings)
 
 
 def _check(rows: list[tuple[int, str]], layout: str, kind: str, symmetry: str) -> list[str]:

@@ -50,7 +50,10 @@ def read_neighbours(table: Table, plan: Plan) -> Listing:
         number = count(len(outsiders), "agent")
         listing.warnings.append(f"{number} named without a row: {quote_few(outsiders, 3)}")
     if repeated := [name for name in names if rows[name] > 1]:
-        listing.warnings.append(f"several rows joined for {quote_few(repeated, 3)}")
+        listing.flaws.append(
+            f"ids repeat, so several rows are joined for {quote_few(repeated, 3)} (if ids restart "
+            "in each group, give every agent its own id, or every group its own file)"
+        )
     if idle := sum(rows[name] for name in nobody):
         listing.warnings.append(f"{count(idle, 'row')} of nobody gave no links")
     if table.width > len(plan.ends):

@@ -1,13 +1,14 @@
 """Pajek. networkx drops most links of *Edgeslist and *Arcslist sections."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from normsim.networks.files.cells import split_words
 from normsim.networks.files.listing import Declarations, FormatError, Listing, numbered, quote
-from normsim.networks.files.matrix import entry, matrix_listing
+from normsim.networks.files.matrix import entry, matrix_listing, matrix_values
+from normsim.networks.files.plan import coded_weights
 
 _LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 # In a project file these have a *Vertices line of their own, which starts no network.
@@ -39,6 +40,7 @@ def read_pajek(text: str) -> Listing:
         ends += np.ravel(part.ends).tolist()
         listing.directed |= part.directed
         listing.weighted |= part.weighted
+        listing.warnings += part.warnings
     listing.ends = ends
     return listing
 
@@ -98,21 +100,23 @@ def _index(word: str, size: int, line: int) -> int:
 def _links(section: _Section, size: int) -> Listing:
     is_list = section.kind.endswith("list")
     ends: list[int] = []
-    weighted = False
+    weights: set[str] = set()
     for line, row in section.rows:
         # A link may start with the number of its relation, as in "2: 1 5".
         words = re.sub(r"^\d+:\s*(?=\S)", "", row).split()
         if not is_list:
             if len(words) < 2:
                 raise FormatError("a link needs two vertex numbers, with a space between.", line)
-            weighted |= words[2:3] not in ([], ["1"], ["1.0"])
+            weights.update(words[2:3] or ["1"])
             words = words[:2]
         else:
             words = [word.removeprefix("-") for word in words]  # Pajek ignores a list's signs.
         source = _index(words[0], size, line)
         for word in words[1:]:
             ends += source, _index(word, size, line)
-    return Listing([], ends, section.kind.startswith("arcs") and bool(ends), weighted)
+    directed = section.kind.startswith("arcs") and bool(ends)
+    weighted = not weights <= {"1", "1.0"}
+    return Listing([], ends, directed, weighted, warnings=coded_weights(weights))
 
 
 def _matrix(section: _Section, vertices: _Section) -> Listing:
@@ -127,7 +131,8 @@ def _matrix(section: _Section, vertices: _Section) -> Listing:
             section.line,
         )
     matrix = np.reshape(values, (height, width))
+    warnings = coded_weights(matrix_values(matrix))
     if not first_mode:
-        return matrix_listing([], matrix)
+        return replace(matrix_listing([], matrix), warnings=warnings)
     ends = np.argwhere(matrix) + np.array([0, first_mode])
-    return Listing([], ends, weighted=not np.isin(matrix, (0, 1)).all())
+    return Listing([], ends, weighted=not np.isin(matrix, (0, 1)).all(), warnings=warnings)

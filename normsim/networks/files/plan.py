@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from normsim.errors import did_you_mean
 from normsim.networks.files.cells import Table, is_number
 from normsim.networks.files.listing import FormatError, Readings, quote_few
-from normsim.networks.options import Column
+from normsim.networks.options import BY_HEADING, BY_NUMBER, Column, stated_heading, stated_number
 
 EDGES: Readings = {"each row is a link": {"layout": "edges"}}
 NEIGHBOURS: Readings = {"each row is an agent and those it names": {"layout": "neighbours"}}
@@ -20,6 +20,8 @@ GAPS = frozenset(
 )
 # What surveys write for no answer.
 CODE = re.compile(r"(-\d+|9|9+[6-9]|88+|77+)([.,]0+)?")
+LIST_CODES = "list codes for no link in missing"
+REMOVE_CODES = "if they are codes for no link, take them out of the file"
 _NO = re.compile(r"[-+]?(0+([.,]0*)?|[.,]0+)(e[-+]?\d+)?|false|no|f|n", re.IGNORECASE)
 
 
@@ -47,7 +49,7 @@ def says_no(cell: str) -> bool:
     return _NO.fullmatch(cell) is not None
 
 
-def odd_values(values: Iterable[str]) -> list[str]:
+def odd_values(values: Iterable[str], remedy: str = LIST_CODES) -> list[str]:
     """A warning if the values that made links are a few, and some of them could be codes."""
     distinct = sorted(set(values), key=lambda value: (len(value), value))
     steps = {_code(value) for value in distinct}
@@ -57,7 +59,22 @@ def odd_values(values: Iterable[str]) -> list[str]:
     codes = odd if few or not all(map(is_number, odd)) else list(filter(CODE.fullmatch, odd))
     if len(steps) < 2 or not codes or (len(steps) > 12 and all(map(is_number, odd))):
         return []
-    return [f"{quote_few(codes)} counted as links (list codes for no link in missing)"]
+    return [f"{quote_few(codes)} counted as links ({remedy})"]
+
+
+def coded_weights(weights: Iterable[str], remedy: str = REMOVE_CODES) -> list[str]:
+    """The warning of `odd_values`, if one of the weights is a usual code for no link.
+
+    A list of links often has a few plain weights, such as 1, 2 and 5, and those get no warning.
+    """
+    values = {weight for weight in weights if is_number(weight) and not says_no(weight)}
+    values = {f"{float(value.replace(',', '.')):.15g}" for value in values}
+    return odd_values(values, remedy) if any(map(is_code, values)) else []
+
+
+def is_code(cell: str) -> bool:
+    """Whether a value is a survey's code for no answer, or Siena's for an impossible link."""
+    return CODE.fullmatch(cell) is not None or _code(cell) == 10
 
 
 @dataclass
@@ -87,7 +104,8 @@ def find_columns(table: Table, option: str, written: Iterable[Column]) -> list[i
     """The columns that an option names. A name may be several, with commas between them."""
     found = []
     for column in written:
-        if isinstance(column, str) and "," in column and not _headed(table, column):
+        whole_name = _headed(table, str(column)) or _headed(table, stated_heading(column))
+        if isinstance(column, str) and "," in column and not whole_name:
             parts = map(str.strip, column.split(","))
             found += find_columns(table, option, [int(p) if p.isdecimal() else p for p in parts])
         else:
@@ -100,13 +118,27 @@ def _headed(table: Table, name: str) -> list[int]:
     return exact or [i for i, cell in enumerate(table.header) if cell.lower() == name.lower()]
 
 
+def _numbered(table: Table, number: int) -> list[int]:
+    before = sum(empty < number for empty in table.dropped)
+    return [] if number - 1 in table.dropped else [number - 1 - before]
+
+
 def _find_column(table: Table, option: str, column: Column) -> list[int]:
     """An empty column is found as none, since it holds nobody."""
     width = table.width + len(table.dropped)
+    headed = _headed(table, str(column))
     if isinstance(column, int) and 0 < column <= width:
-        before = sum(empty < column for empty in table.dropped)
-        return [] if column - 1 in table.dropped else [column - 1 - before]
-    found = _headed(table, str(column))
+        numbered = _numbered(table, column)
+        if headed and headed != numbered:
+            table.warnings.append(
+                f"{option} {column} is both a column's number and a heading, and was taken as the "
+                f"number (write {BY_NUMBER}{column} to confirm that, or {BY_HEADING}{column} for "
+                f"the column headed '{column}')"
+            )
+        return numbered
+    if not headed and (number := stated_number(column)) and number <= width:
+        return _numbered(table, number)
+    found = headed or _headed(table, stated_heading(column))
     if len(found) > 1:
         raise FormatError(f"{option} is {column!r}, but several columns are. Give its number.")
     if not found:

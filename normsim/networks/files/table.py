@@ -5,7 +5,7 @@ from dataclasses import replace
 from normsim.networks.files.cells import Table, split_table
 from normsim.networks.files.edge_list import read_edges
 from normsim.networks.files.guess.columns import choose_ends, choose_nominations
-from normsim.networks.files.guess.doubts import question_links, question_rows
+from normsim.networks.files.guess.doubts import question_codes, question_links, question_rows
 from normsim.networks.files.guess.frame import clear_frame, take_header
 from normsim.networks.files.guess.shape import matrix_header
 from normsim.networks.files.konect import konect_kind, read_konect
@@ -42,9 +42,13 @@ def read_table(text: str, options: Options, delimiter: str | None = None) -> Lis
         listing.warnings += warnings
     else:
         listing = READERS[plan.layout](table, plan)
+    # A KONECT file declares what its weights mean.
+    if plan.layout in ("edges", "two_mode") and plan.targets and plan.tie is None and not konect:
+        listing.warnings += question_codes(table, plan)
     if plan.layout == "edges":
         listing.warnings += question_links(table, plan, options, listing)
     listing.notes = table.notes + listing.notes
+    listing.warnings = table.warnings + listing.warnings
     listing.how = "KONECT, " * bool(konect) + plan.describe(table)
     return listing
 

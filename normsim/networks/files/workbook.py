@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import Any
 
 from normsim import text
 from normsim.errors import unknown
-from normsim.networks.files.listing import FormatError, count
+from normsim.networks.files.listing import FormatError, count, quote_few
 
 _MAX_ROWS = 2**20  # Excel's own limit
 
@@ -62,7 +63,13 @@ def _read(data: bytes, wanted: str | None) -> tuple[str, list[list[str]]]:
             formulas |= {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
     if formulas:
         with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
-            rows = [_results(cells, formulas) for cells in _rows(book[sheet.title])]
+            rows, results = [], []
+            for cells in _rows(book[sheet.title]):
+                rows.append(_texts(cells))
+                # The reader fills a gap with a cell that has no row.
+                placed = (cell for cell in cells if hasattr(cell, "row"))
+                results += [cell for cell in placed if (cell.row, cell.column) in formulas]
+        _require_calculated(results, data)
     return sheet.title, rows
 
 
@@ -71,9 +78,11 @@ def _choose(sheets: list[Any], wanted: str | None) -> Any:
         shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
         filled = [sheet for sheet in shown if any(map(_texts, _rows(sheet)))]
         if len(filled) > 1:
+            titles = quote_few((sheet.title for sheet in filled), 20)
             raise FormatError(
-                f"the workbook has {count(len(filled), 'sheet')} with data.",
+                f"the workbook has {count(len(filled), 'sheet')} with data: {titles}.",
                 readings={f"the network is on {s.title!r}": {"sheet": s.title} for s in filled},
+                likeliest_first=False,
             )
         return (filled or sheets)[0]
     by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
@@ -93,16 +102,29 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
         yield cells
 
 
-def _results(cells: tuple[Any, ...], formulas: set[tuple[int, int]]) -> list[str]:
-    for cell in cells:
-        blank = cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
-        if blank and (cell.row, cell.column) in formulas:
-            raise FormatError(
-                f"the formula in {cell.coordinate} was never calculated. "
-                "Open the workbook in a spreadsheet program, and save it.",
-                cell.row,
-            )
-    return _texts(cells)
+def _require_calculated(results: list[Any], data: bytes) -> None:
+    """Refuse formulas whose stored results are only placeholders.
+
+    A library that writes a workbook cannot calculate it. openpyxl stores no result. XlsxWriter
+    stores 0 for each, and asks the spreadsheet program to calculate when it opens the file.
+    """
+    pending = [cell for cell in results if cell.value is None and cell.data_type == "n"]
+    if not any(cell.value for cell in results) and _asks_for_calculation(data):
+        pending = results
+    if pending:
+        places = ", ".join(cell.coordinate for cell in pending[:6]) + ", ..." * (len(pending) > 6)
+        subject = f"formulas in {places} were" if len(pending) > 1 else f"formula in {places} was"
+        raise FormatError(
+            f"the {subject} never calculated. "
+            "Open the workbook in a spreadsheet program, recalculate it, and save it.",
+            pending[0].row,
+        )
+
+
+def _asks_for_calculation(data: bytes) -> bool:
+    # openpyxl cannot tell: it reports this setting as true where the file leaves it out.
+    settings = _archive(data).read("xl/workbook.xml")
+    return re.search(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""", settings) is not None
 
 
 def _texts(cells: tuple[Any, ...]) -> list[str]:

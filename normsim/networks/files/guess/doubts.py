@@ -33,11 +33,22 @@ from normsim.networks.files.headings import (
 )
 from normsim.networks.files.listing import FormatError, Listing, Readings, quote, simplify
 from normsim.networks.files.neighbours import separator
-from normsim.networks.files.plan import CODE, EDGES, GAPS, NEIGHBOURS, Plan, says_no
+from normsim.networks.files.plan import (
+    CODE,
+    EDGES,
+    GAPS,
+    LIST_CODES,
+    NEIGHBOURS,
+    Plan,
+    coded_weights,
+    is_code,
+    says_no,
+)
 from normsim.networks.options import Options
 
 # A date, a time of day, a fraction, or seconds since 1970.
 _MOMENT = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T].*)?|\d\d?:\d\d.*|\d+[.,]\d+|1\d{9}")
+_MOST_CODED_VALUES = 20
 _YES = re.compile(r"\+?1([.,]0*)?(e[-+]?0+)?|true|yes|[tyx]", re.IGNORECASE)
 
 
@@ -80,6 +91,23 @@ def question_links(table: Table, plan: Plan, options: Options, listing: Listing)
     if readings and size > 3 and not options.layout:
         raise FormatError(f"{cause}, so a column may say which are links.", None, readings | EDGES)
     return [f"{cause}, and all are taken as links (name a column as tie if they are not)"]
+
+
+def question_codes(table: Table, plan: Plan) -> Iterator[str]:
+    """Warns of codes such as Siena's 9 and 10 in a column that the user has not named as tie."""
+    further = _further(table, plan)
+    for column in further:
+        heading = table.heading(column)
+        if describes_link(heading) or len(set(table.column(column, ROWS))) > _MOST_CODED_VALUES:
+            continue
+        values = {cell for cell in set(table.column(column)) if not _is_off(cell)}
+        weights = is_weight(heading) or (not heading and column == further[0])
+        # Any other column may hold ages or grades, so it must have nothing but 1 and codes.
+        # Siena writes 11 for a link that cannot be absent.
+        rest = {cell for cell in values if not is_code(cell) and cell != "11"}
+        if weights or (rest and all(map(_YES.fullmatch, rest))):
+            remedy = f"name column {table.name(column)} as tie, and {LIST_CODES}"
+            yield from coded_weights(values, remedy)
 
 
 def _further(table: Table, plan: Plan) -> list[int]:

@@ -8,7 +8,7 @@ from normsim.networks.files.headings import end_columns, is_attribute, paired_co
 from normsim.networks.files.listing import FormatError
 from normsim.networks.files.names import TOTAL
 from normsim.networks.files.plan import GAPS
-from normsim.networks.options import Options
+from normsim.networks.options import Options, stated_heading, stated_number
 
 _MAX_TITLES = 10
 _FIRST_ROW = {"it is a header": {"header": True}, "it is data": {"header": False}}
@@ -76,7 +76,8 @@ def _skip_titles(table: Table, options: Options) -> None:
 def _named(options: Options) -> set[str]:
     """The headings that the options name."""
     columns = (options.source, *(options.target or ()), options.tie)
-    return {column.lower() for column in columns if isinstance(column, str)}
+    words = [column for column in columns if isinstance(column, str) and not stated_number(column)]
+    return {name.lower() for word in words for name in (word, stated_heading(word))}
 
 
 def _names_columns(row: Row | list[str], options: Options) -> bool:
