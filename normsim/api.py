@@ -9,6 +9,7 @@ import xarray as xr
 from normsim.costs import available_cores
 from normsim.experiments.grid import Experiment
 from normsim.experiments.idle import warn_of_idle_values
+from normsim.experiments.side_effects import warn_of_side_effect
 from normsim.models import MODELS
 from normsim.parameters.fields import whole
 from normsim.parameters.help import taking
@@ -62,6 +63,7 @@ def sweep(
 
 def _run_as_asked(experiment: Experiment, cores: int | None, progress: Progress) -> xr.Dataset:
     warn_of_idle_values(experiment)
+    warn_of_side_effect(experiment)
     return run_experiment(experiment, cores, progress)
 
 

@@ -14,6 +14,7 @@ from normsim.cli.network import file_options, with_file_options
 from normsim.cli.outputs import FILE, PICTURES, check_outputs
 from normsim.experiments.grid import Experiment
 from normsim.experiments.idle import warn_of_idle_values
+from normsim.experiments.side_effects import warn_of_side_effect
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
 from normsim.parameters.fields import SWITCH, spelling
@@ -106,6 +107,7 @@ def run(
     outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, PICTURES)}
     check_outputs(outputs, point.outside().values())
     warn_of_idle_values(experiment, _flag)
+    warn_of_side_effect(experiment)
     _warn_of_unsaved(point, out)
     for caution in costs.cautions([point]):
         logging.getLogger("normsim").info(caution)

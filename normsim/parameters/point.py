@@ -1,7 +1,7 @@
 """What the parameters of every model share: checking, and the identity of a point."""
 
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar, Self
 
@@ -150,6 +150,10 @@ class Point(BaseModel):
 
     def check(self) -> None:
         """Raise ParameterError if values that are each allowed do not fit together."""
+
+    def side_effect(self, chosen: Collection[str]) -> str | None:
+        """A warning if the parameters that the user has `chosen` change more than they seem to."""
+        return None
 
     @property
     def traits(self) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from snakemake.io import is_flagged
 from snakemake.logging import logger
 
 from normsim import costs
+from normsim.experiments.side_effects import side_effects
 
 from . import sources, unused
 from .study import Study
@@ -29,6 +30,7 @@ def _warnings(study: Study) -> Iterator[str]:
     yield from unused.repeated(sys.argv[1:], study.workflow.config_settings.config_args)
     if study.chosen:
         yield from unused.unused(study.config, study.settings, list(study.chosen.values()))
+        yield from side_effects(study.config, study.chosen.values())
     given = study.settings.places.get("points_per_job") == sources.COMMAND_LINE
     if given and not any(map(study.packing, study.chosen.values())):
         yield "--config: points_per_job is not used, as nothing is packed. Add pack_locally=true."

@@ -1,6 +1,7 @@
 """The parameters of Sobkowicz's norms game on a network."""
 
 import logging
+from collections.abc import Collection
 from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar
 
@@ -38,6 +39,7 @@ MUTATIONS = ("redraw_all", "redraw_one", "step")
 SELECTIONS = ("extremes", "fermi", "best_neighbour", "death_birth")
 TOPOLOGIES = ("small_world", "nearest_neighbour", "random", "complete", "scale_free", "lattice")
 MAX_AGENTS = 10**8
+FEW_NEIGHBOURS = 5  # the paper's sparsest network has this many, under degree_reading: text
 CONTINUOUS_STEPS = 10**9  # continuous traits have nine decimals, so that their sums stay exact
 
 _NORMS = ("treasure", "penalty", "enforcement_cost", "harm", "enforcers")
@@ -241,6 +243,18 @@ class Parameters(Point):
             self.start.places(self.network, self.size, self.steps)
         if self.changes:
             self._check_changes()
+
+    def side_effect(self, chosen: Collection[str]) -> str | None:
+        """The default filling factor gives a small society so few neighbours that norms fail."""
+        degree_chosen = self.mean_degree or {"filling_factor", "degree_reading"} & set(chosen)
+        if degree_chosen or self.network or self.complete or self.degree >= FEW_NEIGHBOURS:
+            return None
+        neighbours = "1 neighbour" if self.degree == 1 else f"{self.degree} neighbours"
+        return (
+            f"With {self.agents} agents each has only {neighbours}, because filling_factor stays "
+            f"at {as_text(self.filling_factor)}. Results depend strongly on that number. "
+            f"Set mean_degree to choose it; the default society has {Parameters.of({}).degree}."
+        )
 
     def _check_changes(self) -> None:
         coupled = self.own_coupling.arguments if self.own_coupling else ()
