@@ -1,13 +1,16 @@
 """Rules that go beyond the paper: a user's game, and local imitation."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
+import normsim
 from benchmarks import own_games
 from benchmarks.kernel import (
     SHORT,
@@ -19,6 +22,8 @@ from benchmarks.kernel import (
     per_generation,
 )
 from benchmarks.measuring import Row, process
+from normsim.models.sobkowicz import kernel
+from normsim.models.sobkowicz.kernel.checks import check_game
 from normsim.models.sobkowicz.parameters import SELECTIONS
 
 TINY = ("--agents", "100", "--mean-degree", "4", "--generations", "10", "--replicates", "2")
@@ -42,6 +47,7 @@ def own_game() -> Iterator[Row]:
     found = np.array([p_values(SHORT | {"game": game}, baseline) for game, _ in styles.values()])
     yield agreement("NumPy, of the user's functions", found)
     yield _edit_to_result()
+    yield _share_of_comparing()
 
 
 def _edit_to_result() -> Row:
@@ -56,6 +62,25 @@ def _edit_to_result() -> Row:
     result = f"{edited / cached:.1f}× ({edited:.1f} s against {cached:.1f} s)"
     measure = "From an edit of the function to its result, against a cached `normsim run`"
     return Row(measure, result, "≤ 4×", edited <= 4 * cached)
+
+
+def _share_of_comparing() -> Row:
+    """The time in the comparison with plain Python, as a share of a default point on one core."""
+    spent = []
+
+    def timed(*arguments: Any) -> Any:
+        started = time.perf_counter()
+        found = check_game(*arguments)
+        spent.append(time.perf_counter() - started)
+        return found
+
+    with mock.patch.object(kernel, "check_game", timed):
+        started = time.perf_counter()
+        for seed in range(5):
+            normsim.simulate(game=own_games.with_a_loop, seed=seed, cores=1)
+        share = sum(spent) / (time.perf_counter() - started)
+    measure = "Comparing a user's function with plain Python, as a share of a default point"
+    return Row(measure, f"{share:.1%}", "< 2%", share < 0.02)
 
 
 def local_rules() -> Iterator[Row]:

@@ -23,6 +23,11 @@ class Given:
     def digest(self) -> str:
         raise NotImplementedError
 
+    @property
+    def identity(self) -> str:
+        """All about it that can change a number. It goes into a point's key."""
+        return self.digest
+
     def renamed(self, source: str) -> Self:
         twin = copy(self)
         object.__setattr__(twin, "source", source)

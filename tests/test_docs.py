@@ -59,17 +59,17 @@ def test_shell_examples(page, product, tmp_path):
         ("docs/studies.md", "column.svg"),
     ],
 )
-def test_python_examples(page, product, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    scope = {}
+def test_python_examples(page, product, tmp_path):
+    """Each page runs in a process of its own, so that nothing that ran earlier can help it."""
+    script = []
     for language, file, code in blocks(page):
         if file:
-            Path(file).write_text(code)
+            (tmp_path / file).write_text(code)
         elif language == "python":
-            exec(code, scope)
-    sys.modules.pop("rules", None)
-    assert Path(product).exists()
+            script.append(code)
+    (tmp_path / "page.py").write_text("\n".join(script))
+    subprocess.run([sys.executable, "page.py"], cwd=tmp_path, check=True)
+    assert (tmp_path / product).exists()
 
 
 def test_each_kind_of_data_reads_with_the_options_beside_it(tmp_path):

@@ -1,6 +1,8 @@
 """A user's functions in a file: from a config, the command line and the workflow."""
 
+import importlib
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -123,6 +125,31 @@ def test_a_broken_file_holds_up_only_its_own_experiment(old, new, message):
     assert loaded.experiments["plain"].points
     with pytest.raises(InputError, match=message):
         _ = loaded.experiments["own"].points
+
+
+def flat_game(folder, fine):
+    """Its helper lies in a folder without __init__.py."""
+    Path(folder, "lib").mkdir(parents=True, exist_ok=True)
+    Path(folder, "lib/fines.py").write_text(f"FINE = {fine}\n")
+    Path(folder, "flat.py").write_text(
+        "from lib import fines\ndef game(me, neighbours): return -fines.FINE\n"
+    )
+    return f"{folder}/flat.py:game"
+
+
+def test_two_files_each_get_their_own_helpers():
+    run = normsim.sweep({"game": [flat_game("mild", 1), flat_game("harsh", 9)]}, **SMALL)
+    assert run.payoff.mean("replicate").values.tolist() == [-1, -9]
+
+
+def test_an_edit_to_a_helper_counts_after_python_has_imported_it(monkeypatch):
+    flat_game("mine", 1)
+    monkeypatch.syspath_prepend("mine")
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    imported = importlib.import_module("flat")
+    assert normsim.simulate(game=flat_game("mine", 2), **SMALL).payoff.mean() == -2
+    assert sys.modules.pop("lib.fines") is imported.fines
+    del sys.modules["lib"], sys.modules["flat"]
 
 
 def test_plan_says_what_the_complete_graph_costs():

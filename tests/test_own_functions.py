@@ -13,8 +13,7 @@ from xarray.testing import assert_equal, assert_identical
 import normsim
 from benchmarks.own_games import with_a_loop, with_arrays
 from normsim import InputError
-from normsim.engine.callbacks import _compile
-from normsim.models.sobkowicz.kernel.calls import GAME
+from normsim.models.sobkowicz.kernel.calls import user_functions
 from normsim.models.sobkowicz.parameters import MUTATIONS, SELECTIONS, TOPOLOGIES, Parameters
 from tests.checkout import SMALL
 from tests.test_kernel import LIVELY, graph_of
@@ -119,20 +118,10 @@ def test_a_function_can_use_lists_and_spoil_nothing():
     assert_array_equal(run.agent_payoff[0], expected)
 
 
-def test_a_difference_between_compiled_code_and_python_is_not_silent(caplog):
-    def halved(me, neighbours):
-        return 2 ** -len(neighbours.boldness)
-
-    normsim.simulate(game=with_arrays, coupling=curved, **SMALL)
-    assert not caplog.text
-    normsim.simulate(game=halved, topology="lattice", **SMALL)
-    assert caplog.text.count("halved gives another result than in plain Python (0.0625)") == 1
-
-
 def test_temporary_arrays_come_from_the_arena():
     """Without it the results are the same, and only the benchmark would tell."""
-    unpacking = "".join(f"row[{index}], " for index in range(5))
-    assert _compile(Parameters.of({"game": with_arrays}).game, GAME, unpacking).object_file
+    game, _ = user_functions(Parameters.of({"game": with_arrays}))
+    assert game.compile().object_file
 
 
 def curved(boldness, vengefulness, meta_vengefulness, power=2.0):
@@ -185,6 +174,8 @@ def key_of(source, **values):
         ("0.5", "0.6"),
         ("v + 3", "v + 4"),
         ("extra=1.0", "extra=2.0"),
+        ("extra=1.0", "extra=1"),
+        ("extra=1.0", "extra=True"),
         ("me.boldness", "me.vengefulness"),
         ("np.round", "np.around"),
         ("decimals", "out"),
@@ -226,7 +217,7 @@ def test_results_follow_a_notebooks_variables_and_two_functions_with_one_name_ar
             "line 3: IndexError: index 4 is out of bounds for axis 0 with size 4, for an agent",
         ),
         ("return at(neighbours.boldness, 9)", "line 1: IndexError"),
-        ("return 1 / me.vengefulness", "line 3: FloatingPointError: divide by zero"),
+        ("return 1 / me.vengefulness", "line 3: ZeroDivisionError: float division"),
         ("return math.log(me.vengefulness)", "line 3: ValueError: "),
         (
             "return np.nan",

@@ -6,6 +6,9 @@ import numpy as np
 
 from normsim.parameters import Point
 
+# Beside its variables, a result may hold under this name the warnings that a user's function gave
+# other values when compiled than in plain Python.
+DIFFERENCES = "python_differences"
 EVEN_SAMPLES = 20
 SAMPLES_IN_A_DECADE = (10, 15, 20, 30, 40, 50, 70)
 

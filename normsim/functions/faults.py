@@ -1,10 +1,11 @@
-"""One message for a function that cannot be compiled, or that failed in a run."""
+"""One call of a user's function in plain Python, and the messages that can be made from it.
 
-import logging
+Compiled code does not know its line numbers. So when it fails, Python repeats the call.
+"""
+
 import re
 import reprlib
 import traceback
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,14 @@ import numpy as np
 from normsim.errors import InputError
 from normsim.functions.freezing import ADVICE
 from normsim.functions.given import GivenFunction
+from normsim.functions.plain_python import NotAListError, as_plain_python
 
 _PLACES = re.compile(r'File "(.*)", line (\d+)|During: .* at (.*) \((\d+)\)')
 _CAUSES = {
     "yield in a closure": "a generator, as in sum(x for …), needs [ ] around it",
+    r"getitem\((?:Literal)?(?:Tuple|List)": (
+        "a list or tuple that mixes kinds of value cannot be indexed by a variable"
+    ),
     r"implementation of function (?:Function\()?<.*?(?:function|ufunc|class) '?([\w.]+)": (
         "{} cannot take these arguments"
     ),
@@ -27,49 +32,73 @@ _CAUSES = {
     r"(?:Can't unify return type|Cannot unify)": "a value has another type here than elsewhere",
 }
 
-_differing: set[str] = set()  # the functions that were warned of
-
 
 class Trial:
-    """One call of the function in plain Python."""
+    """Makes the call at once, and keeps what it returned or raised.
 
-    def __init__(self, given: GivenFunction) -> None:
+    `call` gets the function, calls it, and says whether the result is valid. With `numpy_scalars`,
+    the function gets its arguments as they come out of NumPy's arrays.
+    """
+
+    def __init__(
+        self,
+        given: GivenFunction,
+        call: Callable[[Callable[..., Any]], bool],
+        numpy_scalars: bool = False,
+    ) -> None:
         self.given = given
         self.returned: Any = None
         self.valid = False
-        self.raised: str | None = None  # the line and the exception
+        self.error: Exception | None = None  # raised by the function itself
 
-    def run(self, call: Callable[[Callable[..., Any]], bool]) -> None:
         def watched(*arguments: Any) -> Any:
-            self.returned = self.given.function(*arguments)
+            try:
+                converted = arguments if numpy_scalars else map(as_plain_python, arguments)
+                self.returned = given.function(*converted)
+            except Exception as error:
+                self.error = error
+                raise
             return self.returned
 
         try:
-            with np.errstate(all="raise", under="ignore"), warnings.catch_warnings(action="ignore"):
-                self.valid = call(watched)
-        except Exception as error:
-            for frame in traceback.extract_tb(error.__traceback__):
-                if frame.filename in self.given.files:
-                    cause = f"{type(error).__name__}: {error}".rstrip(".")
-                    self.raised = f"{frame.filename}, line {frame.lineno}: {cause}"
+            self.valid = bool(call(watched))
+        except Exception:  # the function failed, or its result has the wrong form
+            self.valid = False
+
+    @property
+    def raised(self) -> str | None:
+        """The innermost line of the user's that raised an exception, and that exception."""
+        if self.error is None:
+            return None
+        frames = traceback.extract_tb(self.error.__traceback__)
+        places = [
+            f"{f.filename}, line {f.lineno}" for f in frames if f.filename in self.given.files
+        ]
+        kind = "" if isinstance(self.error, NotAListError) else f"{type(self.error).__name__}: "
+        return f"{[self.given.place, *places][-1]}: {kind}{self.error}".rstrip(". ")
 
     def failed(self, case: str, returns: str) -> InputError:
-        if self.raised:
+        """The message for a call that failed. `case` describes its arguments."""
+        if isinstance(self.error, NotAListError):
+            return InputError(f"{self.raised}.")
+        if self.error:
             return InputError(f"{self.raised}, for {case}.")
-        shown = "" if self.valid else f" returned {self._shown()}"
         return InputError(
-            f"{self.given.place}: {self.given.name}{shown or ' failed'} for {case}. "
+            f"{self.given.place}: {self.given.name} returned {self.shown} for {case}. "
             f"It must return {returns}."
         )
 
     def not_compiled(self, refusal: Exception, returns: str) -> InputError:
+        """The message for a function that numba refused. Python's own fault is the clearer one."""
         text = re.sub(r"\x1b\[[\d;]*m", "", str(refusal))
         place = self._place(text)
-        if self.raised and self.raised.startswith(f"{place or ''}"):
+        if self.raised and (
+            self.raised.startswith(place or "") or isinstance(self.error, NotAListError)
+        ):
             return InputError(f"{self.raised}.")
         if not place and not self.valid:
             return InputError(
-                f"{self.given.place}: {self.given.name} returns {self._shown()}, "
+                f"{self.given.place}: {self.given.name} returns {self.shown}, "
                 f"but must return {returns}."
             )
         causes = (
@@ -82,32 +111,22 @@ class Trial:
             f"{next(causes, 'numba does not know this kind of Python')}. {ADVICE}"
         )
 
-    def warn_of_difference(self, case: str) -> None:
-        if self.given.digest not in _differing:
-            _differing.add(self.given.digest)
-            logging.getLogger("normsim").warning(
-                "%s: compiled, %s gives another result than in plain Python (%s), for %s. Look for "
-                "a variable that is not always set, a sum that is compared exactly, or whole "
-                "numbers where decimals are meant: compiled, 2 ** -1 is 0.",
-                self.given.place,
-                self.given.name,
-                self.raised or self._shown(),
-                case,
-            )
+    @property
+    def shown(self) -> str:
+        """What the function returned, as short text."""
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, tuple | list):
+                return tuple(map(plain, value[:]))
+            return value.item() if isinstance(value, np.generic) else value
+
+        return reprlib.repr(plain(self.returned))
 
     def _place(self, text: str) -> str | None:
-        """The first that numba names in the user's files, which is the innermost."""
+        """The first place that numba names in the user's files, which is the innermost."""
         files = {Path(file).name: file for file in self.given.files}
         for found in _PLACES.findall(text):
             file, line = filter(None, found)
             if Path(file).name in files:
                 return f"{files[Path(file).name]}, line {line}"
         return None
-
-    def _shown(self) -> str:
-        def plain(value: Any) -> Any:
-            if isinstance(value, tuple | list):
-                return tuple(map(plain, value))
-            return value.item() if isinstance(value, np.generic) else value
-
-        return reprlib.repr(plain(self.returned))

@@ -8,18 +8,20 @@ import builtins
 import dis
 import enum
 import hashlib
+import itertools
+import logging
 import numbers
 import sys
-import sysconfig
 from collections.abc import Callable, Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 from normsim.errors import InputError
+from normsim.functions.loading import is_installed
 
 LIBRARIES = ("builtins", "math", "cmath", "operator", "_operator", "heapq", "numpy", "numba")
-INSTALLED = tuple(map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 ADVICE = "Use numbers, arrays, loops, math, and the NumPy that numba knows."
+MOST_PRINTS = 20
 
 
 class Freezer:
@@ -30,6 +32,7 @@ class Freezer:
         self.description: list[Any] = []
         self.files: set[str] = set()  # the user's, whose lines a message may name
         self.copies: dict[FunctionType, Any] = {}
+        self.builtins = vars(builtins) | {"print": _limited_print()}
 
     def function(self, original: FunctionType) -> Any:
         """The copy takes all its arguments by position, and has no defaults."""
@@ -54,7 +57,7 @@ class Freezer:
             try:
                 self._copy(original, code, defaults)
             except InputError:
-                if code.co_filename.startswith(INSTALLED):  # the user's line says more
+                if is_installed(code.co_filename):  # the user's line says more
                     raise InputError(
                         f"{place}: {original.__module__}.{original.__name__} cannot be "
                         f"compiled. {ADVICE}"
@@ -69,7 +72,7 @@ class Freezer:
 
     def _copy(self, original: FunctionType, code: CodeType, defaults: Any) -> Any:
         self.copies[original] = None
-        if not (self.files and code.co_filename.startswith(INSTALLED)):
+        if not (self.files and is_installed(code.co_filename)):
             self.files.add(code.co_filename)
         cells = dict(zip(code.co_freevars, original.__closure__ or (), strict=True))
         uses: dict[tuple[bool, str], list[list[str]]] = {}
@@ -77,7 +80,7 @@ class Freezer:
         for is_global, (name, *attributes), place in self._reads(code):
             uses.setdefault((is_global, name), []).append(attributes)
             places.setdefault((is_global, name), place)
-        scope: dict[str, Any] = {"__name__": original.__module__}
+        scope: dict[str, Any] = {"__name__": original.__module__, "__builtins__": self.builtins}
         for (is_global, name), chains in uses.items():
             place = places[is_global, name]
             if not is_global:
@@ -132,8 +135,11 @@ class Freezer:
             if hasattr(value, "_fields"):
                 return type(value)(*items)
             mixed = {type(item) for item in items} == {int, float}  # which numba could not index
-            return tuple(map(float, items) if mixed else items)
-        if _library_of(type(value), name, place) == "numpy" and not value.dtype.hasobject:
+            return with_one_number_type(tuple(map(float, items) if mixed else items))
+        if callable(value):
+            raise InputError(f"{place}: {name} cannot be compiled. {ADVICE}")
+        from_numpy = _library_of(type(value), name, place) == "numpy" and hasattr(value, "tobytes")
+        if from_numpy and not value.dtype.hasobject:
             content = hashlib.sha256(value.tobytes()).hexdigest()
             self.description.append([str(value.dtype), value.shape, content])
             return value.copy()
@@ -159,6 +165,45 @@ class Freezer:
             value = self._value(getattr(module, attribute), f"{name}.{attribute}", rest, place)
             setattr(copy, attribute, value)
         return copy
+
+
+def with_one_number_type(matrix: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Make every entry of a matrix a float if its rows differ in type, as `(3, 0), (5, 1.5)` do.
+
+    numba cannot index such rows. Anything else is returned as it is.
+    """
+    if not all(type(row) is tuple for row in matrix):
+        return matrix
+    rows = {tuple(map(_innermost_type, row)) for row in matrix}
+    if len(rows) > 1 and {kind for row in rows for kind in row} == {int, float}:
+        return _as_floats(matrix)
+    return matrix
+
+
+def _innermost_type(value: Any) -> type:
+    return _innermost_type(value[0]) if type(value) is tuple and value else type(value)
+
+
+def _as_floats(value: Any) -> Any:
+    if type(value) is tuple:
+        return tuple(map(_as_floats, value))
+    return float(value) if type(value) is int else value
+
+
+def _limited_print() -> Callable[..., None]:
+    """A `print` that falls silent after a while, as the function is called very often."""
+    calls = itertools.count()
+
+    def limited(*values: Any, **options: Any) -> None:
+        earlier = next(calls)
+        if earlier < MOST_PRINTS:
+            print(*values, **options)
+        elif earlier == MOST_PRINTS:
+            logging.getLogger("normsim").warning(
+                "A function of yours prints. Only its first %d lines are shown.", MOST_PRINTS
+            )
+
+    return limited
 
 
 def place_of(code: CodeType, line: int | None = None) -> str:

@@ -23,7 +23,7 @@ RESERVED = (
     *("model", "cores", "progress", "over", "experiments", "fixed", "sweep", "plot", "points"),
     *("points_per_job", "pack_locally", "readings", "out", "json", "help", "experiment"),
     *("replicate", "generation", "snapshot", "agent", "point", "neighbours", *MEASURES),
-    *("format_version", "engine_fingerprint", "network_links"),
+    *("format_version", "engine_fingerprint", "network_links", "python_differences"),
 )
 
 
@@ -40,6 +40,11 @@ class GivenFunction(Given):
     @property
     def name(self) -> str:
         return self.function.__name__
+
+    @property
+    def identity(self) -> str:
+        """The code, and the types of its defaults, which decide the types of the arguments."""
+        return " ".join([self.digest, *(type(each).__name__ for each in self.parameters.values())])
 
     @property
     def place(self) -> str:
@@ -114,6 +119,8 @@ def _further(
 
 
 def _default(about: str, default: Any, key: str, built_in: Mapping[str, Any]) -> float:
+    if isinstance(default, bool):
+        return default
     try:
         if isinstance(default, numbers.Real):
             number = OWN_NUMBER.read(default)

@@ -74,7 +74,7 @@ class Point(BaseModel):
     def fingerprint(cls) -> str:
         """A hash of all the code that decides the model's numbers."""
         own = (f"models/{cls.model}/{part}.py" for part in ("parameters", "layout", "kernel/**/*"))
-        return code_fingerprint("engine/*.py", "parameters/point.py", *own, *cls.code)
+        return code_fingerprint("engine/**/*.py", "parameters/point.py", *own, *cls.code)
 
     @classmethod
     def key_for(cls, written: str, added: Iterable[str] = ()) -> str:
@@ -162,7 +162,7 @@ class Point(BaseModel):
     def effective(self) -> dict[str, Any]:
         """The values that bear on the result, so that two ways to say one thing are one point."""
         values = self.as_given().items()
-        return {key: value.digest if isinstance(value, Given) else value for key, value in values}
+        return {key: value.identity if isinstance(value, Given) else value for key, value in values}
 
     def canonical(self) -> dict[str, str]:
         """The effective values that differ from their defaults, as text.

@@ -17,6 +17,7 @@ from normsim.plots.fitting import fit
 from normsim.plots.fonts import font_settings
 from normsim.plots.kinds import curves, heatmap, trajectories
 from normsim.plots.network import network
+from normsim.results.differences import warn_of_differences
 from normsim.results.formats import as_dataset
 from normsim.results.values import columns_of
 
@@ -46,6 +47,7 @@ def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
 
 
 def draw(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
+    warn_of_differences(dataset)
     kept = (*spec.roles, POINT, "replicate")
     dataset = dataset.squeeze([dim for dim in dataset.boldness.dims if dim not in kept])
     settings = font_settings(spec)

@@ -22,7 +22,7 @@ from normsim.plots.canvas import MARKS, Canvas, Mark
 from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.labels import Axis, axis
 from normsim.results.intervals import mean_interval
-from normsim.results.values import value_of
+from normsim.results.values import value_of, values_of
 
 GUIDE: dict[str, Any] = {"color": "0.8", "linewidth": 0.8, "zorder": 0}
 ONSET: dict[str, Any] = {"color": "0.25", "linewidth": 0.8, "linestyle": "-.", "zorder": 1}
@@ -33,7 +33,7 @@ TRAIT_RANGE = (-0.04, 1.04)
 def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     assert spec.x
     names, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
-    onset = spec.onset and x.label == "T/P"
+    onset = spec.onset and x.label == "T/P" and len(values_of(dataset, "enforcement_cost")) > 0
     below = 1 + onset + bool(x.names)  # names may take two lines
     y_label = mean_label(names, spec)
     canvas, parts = facets(dataset, spec, x.label, y_label, x.names, legend_rows=below)

@@ -10,12 +10,13 @@ import numpy as np
 import xarray as xr
 
 from normsim import __version__
+from normsim.engine.recording import DIFFERENCES
 from normsim.experiments.grid import Experiment
 from normsim.experiments.point_table import POINT
 from normsim.models import layout_of
 from normsim.parameters import Point
 from normsim.parameters.fields import as_text
-from normsim.results import stored_networks
+from normsim.results import differences, stored_networks
 from normsim.results.applied import applied_values
 
 FORMAT_VERSION = 1
@@ -55,8 +56,10 @@ def assemble(
         )
         for name, dims in variables.items()
     }
+    warnings: dict[str, None] = {}
     for index, point in zip(np.ndindex(experiment.shape), points, strict=True):
         result = result_of(point)
+        warnings.update(dict.fromkeys(map(str, result.get(DIFFERENCES, ()))))
         for name, slot in slots[layout.shape(point)].items():
             arrays[name][index][slot] = result[name]
 
@@ -71,7 +74,7 @@ def assemble(
     }
     if experiment.table.labels:
         axes[POINT] = _labels(experiment.table.labels)
-    return xr.Dataset(
+    dataset = xr.Dataset(
         {
             name: ([*experiment.sizes, *dims], arrays[name], {"long_name": long_names[name]})
             for name, dims in variables.items()
@@ -79,8 +82,10 @@ def assemble(
         swept
         | {dim: (dim, labels, {"long_name": COORDINATES[dim]}) for dim, labels in axes.items()}
         | _derived(experiment),
-        _attributes(experiment),
+        _attributes(experiment) | differences.as_attribute(warnings),
     )
+    differences.warn_of_differences(dataset)
+    return dataset
 
 
 def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:

@@ -59,7 +59,9 @@ def read_point(point: Point) -> "Result | None":
     try:
         with zipfile.ZipFile(point_path(point.key)) as archive:
             if json.loads(_array(archive, "about").item())["key"] == point.key:
-                return {name: _array(archive, name) for name in layout_of(point).variables(point)}
+                names = {file.removesuffix(".npy") for file in archive.namelist()} - {"about"}
+                if names >= layout_of(point).variables(point).keys():
+                    return {name: _array(archive, name) for name in names}
     except Exception:  # damage shows as any of a dozen kinds of error
         pass
     return None

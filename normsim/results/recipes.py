@@ -15,7 +15,7 @@ from normsim.fingerprint import code_fingerprint, digest
 from normsim.parameters.fields import as_text
 
 STORING_CODE = (
-    *("results/applied.py", "results/datasets.py"),
+    *("results/applied.py", "results/differences.py", "results/datasets.py"),
     *("results/formats.py", "results/stored_networks.py"),
 )
 DRAWING_CODE = (

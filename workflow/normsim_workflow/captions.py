@@ -11,7 +11,10 @@ from normsim.parameters.fields import as_text
 if TYPE_CHECKING:
     import xarray as xr
 
-NO_PARAMETERS = r"experiment|model|network_links|\w+_(version|fingerprint|digests|takes|in_seed)"
+NO_PARAMETERS = (
+    r"experiment|model|network_links|python_differences"
+    r"|\w+_(version|fingerprint|digests|takes|in_seed)"
+)
 
 
 def describe(dataset: "xr.Dataset", heading: str) -> str:

@@ -1,6 +1,7 @@
 """The payoff equations in plain NumPy. The compiled kernel is tested against them."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+import logging
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,20 +14,6 @@ from normsim.parameters.help import taking
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-class Agent(NamedTuple):
-    """What a user's game gets as `me`."""
-
-    boldness: float
-    vengefulness: float
-    meta_vengefulness: float
-
-
-class Neighbours(NamedTuple):
-    boldness: np.ndarray
-    vengefulness: np.ndarray
-    meta_vengefulness: np.ndarray
 
 
 @taking(Parameters, "game", *ALL_STAKES)
@@ -53,17 +40,7 @@ def payoffs(
         meta_v = _trait(
             "meta_vengefulness", 0 if meta_vengefulness is None else meta_vengefulness, n
         )
-        traits = np.array([b, v, meta_v])
-        around = np.split(j[np.lexsort((j, i))], np.cumsum(np.bincount(i, minlength=n)))
-        arguments = p.arguments(p.own_game, {"agents": n, "mean_degree": len(i) / max(n, 1)})
-        pay = p.own_game.function
-        return np.array(
-            [
-                pay(Agent(*traits[:, a]), Neighbours(*traits[:, around[a]]), *arguments)
-                for a in range(n)
-            ],
-            float,
-        )
+        return _own_payoffs(p, np.array([b, v, meta_v]), links)
     fine = p.penalty * b * tail(p.enforcers, v[j], i, n)
     base = p.treasure * b - p.harm * b.sum() / max(n, 1) - p.enforcement_cost * v - fine
     if p.game == "metanorms":
@@ -75,6 +52,27 @@ def payoffs(
         share = np.divide(fine, vigilance, out=np.zeros(n), where=vigilance > 0)
         return base + p.bounty_fraction * v * np.bincount(i, share[j], n)
     return base
+
+
+def _own_payoffs(point: Parameters, traits: np.ndarray, links: np.ndarray) -> np.ndarray:
+    """The payoffs of a user's game in plain Python, with the checks that a simulation makes."""
+    # These bring numba, which the built-in games do not need here.
+    from normsim.engine.comparison import python_results
+    from normsim.engine.user_function import UserFunction
+    from normsim.models.sobkowicz.kernel.calls import GAME, game_values, neighbours_of
+    from normsim.networks.graph import Network
+
+    agents = traits.shape[1]
+    network = Network.from_links(agents, links)
+    real = {"agents": agents, "mean_degree": 2 * len(links) / max(agents, 1)}
+    game = UserFunction(point.game, GAME, [point.arguments(point.game, real)])
+    calls = (
+        (game_values(traits, agent, neighbours_of(network, agent)), 0) for agent in range(agents)
+    )
+    results, difference = python_results(game, calls)
+    if difference:
+        logging.getLogger("normsim").warning("%s", difference)
+    return results[:, 0]
 
 
 def tail(quorum: int, chances: np.ndarray, agent: np.ndarray, agents: int) -> np.ndarray:

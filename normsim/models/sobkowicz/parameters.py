@@ -207,14 +207,15 @@ class Parameters(Point):
         return found
 
     def arguments(self, function: GivenFunction | None, stakes: dict[str, Any]) -> list[Any]:
-        """A function's further arguments. One with a whole default stays whole where it can."""
+        """A function's further arguments. Each has the type of its default, where it can."""
         if function is None:
             return []
         real = {"agents": self.size, "mean_degree": self.degree, "meta_enforcers": self.meta_quorum}
         values = self.as_given() | real | stakes
         for key, default in function.parameters.items():
             if isinstance(default, int) and values[key].is_integer() and abs(values[key]) < 2**53:
-                values[key] = int(values[key])
+                switch = isinstance(default, bool) and values[key] in (0, 1)
+                values[key] = bool(values[key]) if switch else int(values[key])
         return [values[key] for key in function.arguments]
 
     def depends_on_length(self) -> bool:

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from normsim.engine.callbacks import callback
 from normsim.engine.control import Control
 from normsim.engine.random import replicate_streams
-from normsim.models.sobkowicz.kernel.calls import callbacks
+from normsim.engine.recording import DIFFERENCES
+from normsim.models.sobkowicz.kernel.calls import user_functions
+from normsim.models.sobkowicz.kernel.checks import check_coupling, check_game
 from normsim.models.sobkowicz.kernel.evolution import kernel
 from normsim.models.sobkowicz.kernel.imitation import Imitation
 from normsim.models.sobkowicz.kernel.measure import Records, result_of
@@ -19,9 +22,8 @@ from normsim.models.sobkowicz.start import Start
 
 
 def prepare(point: Parameters) -> None:
-    if point.own_game or point.own_coupling:
-        with callbacks(point):
-            pass
+    for function in filter(None, user_functions(point)):
+        function.compile()
 
 
 def run(
@@ -31,18 +33,28 @@ def run(
     rules, eras, start = Rules.of(point), Eras.of(point), Start.of(point, replicates)
     records = Records.empty(family, len(replicates))
     networks = replicate_networks(point, replicates)
-    with callbacks(point) as (game, coupling):
-        kernel(
-            rules,
-            eras,
-            start,
-            Society.empty(rules),
-            networks,
-            Upkeep.of(rules, eras.quorums.max(), game, control.stop),
-            Imitation.empty(rules, bool(start.fixed.any())),
-            coupling,
-            replicate_streams(point, replicates),
-            records,
-            control,
-        )
-    return [result_of(member, records, networks) for member in family]
+    society, streams = Society.empty(rules), replicate_streams(point, replicates)
+    game, coupling = user_functions(point)
+
+    def evolve(eras: Eras, streams: np.ndarray) -> None:
+        with callback(game, point.size) as pay, callback(coupling, 0) as couple:
+            books = Upkeep.of(rules, eras.quorums.max(), pay, control.stop)
+            choice = Imitation.empty(rules, bool(start.fixed.any()))
+            kernel(
+                rules, eras, start, society, networks, books, choice, couple, streams, records,
+                control,
+            )  # fmt: skip
+
+    # Users' functions are compared with plain Python on the start of the point's first replicate
+    # and on the end of its last. These are the same however the replicates are cut into batches.
+    differences = []
+    if coupling and replicates[0] == 0:
+        differences.append(check_coupling(coupling, point))
+    if game and replicates[0] == 0:
+        evolve(eras._replace(starts=np.minimum(eras.starts, 1)), streams[:1].copy())
+        differences.append(check_game(game, point, society, networks, 0))
+    evolve(eras, streams)
+    if game and replicates[-1] == point.replicates - 1 and not control.stop[0]:
+        differences.append(check_game(game, point, society, networks, -1))
+    found = {DIFFERENCES: np.array([*filter(None, differences)], str)} if game or coupling else {}
+    return [result_of(member, records, networks) | found for member in family]

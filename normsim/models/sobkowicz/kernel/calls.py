@@ -5,19 +5,33 @@ of all its neighbours in turn.
 """
 
 import reprlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from normsim.engine.callbacks import Adapter, Callback, Convention, callback
-from normsim.models.sobkowicz.equations import Agent, Neighbours
+from normsim.engine.user_function import Adapter, Convention, UserFunction
+from normsim.functions.plain_python import Neighbourhood
 from normsim.models.sobkowicz.parameters import Parameters
+from normsim.networks.graph import Network
 
 OWN_TRAITS, AROUND = 3, 6
 LARGEST_PAYOFF = 1e290  # so that sums of payoffs stay finite
 ROUNDING = 1e-10  # by which a trait may miss its range; less than half the finest level
+
+
+class Agent(NamedTuple):
+    """What a user's game gets as `me`."""
+
+    boldness: Any
+    vengefulness: Any
+    meta_vengefulness: Any
+
+
+class Neighbours(Agent, Neighbourhood):
+    """What a user's game gets as `neighbours`: the same names, each with an array."""
+
+    __slots__ = ()
 
 
 def _game(function: Callable[..., Any]) -> Adapter:
@@ -60,17 +74,24 @@ def _agent(values: np.ndarray) -> str:
     return f"an agent with {_traits(values)}, whose neighbours ({around.shape[1]}) have {listed}"
 
 
-GAME = Convention(_game, _agent, "one finite number, the payoff", AROUND, 3)
-COUPLING = Convention(_coupling, _traits, "three numbers from 0 to 1", AROUND, 0)
+GAME = Convention(_game, _agent, "one finite number, the payoff", 1, AROUND, 3)
+COUPLING = Convention(_coupling, _traits, "three numbers from 0 to 1", 3, AROUND, 0)
 
 
-@contextmanager
-def callbacks(point: Parameters) -> Iterator[tuple[Callback, Callback]]:
-    """For one call of the kernel. A fault that it met is raised on leaving."""
+def user_functions(point: Parameters) -> tuple[UserFunction | None, UserFunction | None]:
+    """The point's own game and own coupling. Each is None if it is a built-in one."""
     game, coupling = point.own_game, point.own_coupling
     by_era = [point.arguments(game, values) for values in point.eras.values()]
-    with (
-        callback(game, GAME, by_era, point.size) as pay,
-        callback(coupling, COUPLING, [point.arguments(coupling, {})], 0) as couple,
-    ):
-        yield pay, couple
+    return (
+        UserFunction(game, GAME, by_era) if game else None,
+        UserFunction(coupling, COUPLING, [point.arguments(coupling, {})]) if coupling else None,
+    )
+
+
+def neighbours_of(network: Network, agent: int) -> np.ndarray:
+    return network.neighbours[network.offsets[agent] : network.offsets[agent + 1]]
+
+
+def game_values(traits: np.ndarray, agent: int, neighbours: np.ndarray) -> np.ndarray:
+    """The values of one call of a game. `traits` has a row for each trait."""
+    return np.concatenate([np.zeros(OWN_TRAITS), traits[:, agent], *traits[:, neighbours]])

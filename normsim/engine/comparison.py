@@ -1,0 +1,122 @@
+"""Making the same calls of a user's function in compiled code and in plain Python.
+
+This finds the differences that the compiler could neither remove nor guard against.
+"""
+
+import ctypes
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from normsim.engine.user_function import UserFunction, quietly
+from normsim.errors import InputError
+
+FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
+RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
+NUDGE = 1e-9  # far more than rounding, and far less than the step between two levels of a trait
+
+Call = tuple[np.ndarray, int]  # its values, and its row of further arguments
+Compiled = Callable[[np.ndarray, int], np.ndarray | None]  # gives None if the call fails
+
+
+class Compared(NamedTuple):
+    """The outcome of one call."""
+
+    results: np.ndarray | None  # in plain Python; None if it failed there
+    difference: str | None = None  # the warning, if compiled code gave other results
+
+
+def first_difference(function: UserFunction, calls: Iterable[Call]) -> str | None:
+    """The warning for the first call whose compiled result is not Python's, if there is one.
+
+    Raises InputError if compiled code gives a number where Python raises an exception.
+    """
+    with _compiled(function) as compiled, quietly():
+        found = [_compare(function, compiled, *call).difference for call in calls]
+    return next(filter(None, found), None)
+
+
+def python_results(function: UserFunction, calls: Iterable[Call]) -> tuple[np.ndarray, str | None]:
+    """Each call's results in plain Python, and the first difference. A failing call is raised.
+
+    The function need not be one that can be compiled.
+    """
+    results, difference = [], None
+    with _compiled(function, optional=True) as compiled, quietly():
+        for call in calls:
+            compared = _compare(function, compiled, *call)
+            if compared.results is None:
+                raise function.failure(*call)
+            results.append(compared.results)
+            difference = difference or compared.difference
+    return np.reshape(results, (-1, function.convention.results)), difference
+
+
+@contextmanager
+def _compiled(function: UserFunction, optional: bool = False) -> Iterator[Compiled]:
+    try:
+        code = function.compile()
+    except InputError:
+        if not optional:
+            raise
+        yield lambda values, row: None
+        return
+    with code.loaded() as address:
+        entry, convention = FROM_PYTHON(address), function.convention
+
+        def compiled(values: np.ndarray, row: int) -> np.ndarray | None:
+            values, arguments = values.copy(), function.arguments[row]
+            valid = entry(values.ctypes.data, convention.items(values), arguments.ctypes.data)
+            return values[: convention.results] if valid else None
+
+        yield compiled
+
+
+def _compare(function: UserFunction, compiled: Compiled, values: np.ndarray, row: int) -> Compared:
+    ours = compiled(values, row)
+    trial, results = function.in_python(values, row)
+    if trial.valid and (ours is None or _close(ours, results)):
+        return Compared(results)
+    # An author may rely on NumPy's scalars, as with `.item()`, or with `~` in the place of `not`.
+    second, second_results = function.in_python(values, row, numpy_scalars=True)
+    if ours is None:
+        relies_on_them = second.valid and isinstance(trial.error, AttributeError)
+        return Compared(second_results if relies_on_them else None)
+    if second.valid and _close(ours, second_results):
+        return Compared(second_results)
+    if _is_rounding(function, compiled, values, row):
+        return Compared(ours)
+    case = function.convention.describe(values)
+    # Where math.exp overflows, compiled code goes on with infinity, which often serves.
+    if not trial.valid and not isinstance(trial.error, OverflowError):
+        raise trial.failed(case, function.convention.returns)
+    given, shown = function.given, ", ".join(f"{each:.9g}" for each in ours)
+    in_python = f"fails ({trial.raised})" if trial.error else f"gives {trial.shown}"
+    return Compared(
+        results if trial.valid else None,
+        f"{given.place}: compiled, {given.name} gives {shown}, but in plain Python it {in_python}, "
+        f"for {case}. A simulation uses the compiled value, so its results may be wrong.",
+    )
+
+
+def _is_rounding(function: UserFunction, compiled: Compiled, values: np.ndarray, row: int) -> bool:
+    """Whether the two agree as soon as the values are nudged up or down.
+
+    Then the call lies on a threshold, such as `sum(...) > 3`, and its last digit decides the side.
+    Values such as 0, 0.5 and 1 stay as they are, since they are not rounded.
+    """
+    inexact = values * 1024 % 1 != 0
+    for nudge in (NUDGE, -NUDGE):
+        nudged = values * (1 + nudge * inexact)
+        ours = compiled(nudged, row)
+        trial, results = function.in_python(nudged, row)
+        if ours is None or not trial.valid or not _close(ours, results):
+            return False
+    return True
+
+
+def _close(ours: np.ndarray, python: np.ndarray) -> bool:
+    pairs = zip(ours.tolist(), python.tolist(), strict=True)
+    return all(abs(a - b) <= ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(b) for a, b in pairs)

@@ -1,0 +1,98 @@
+"""The arguments that a user's function gets when it runs as plain Python, without compiling.
+
+NumPy's scalars do not behave as the numbers that an author has in mind. Two of its truth values add
+up to True, and its whole numbers have no negative powers. So every single number that the function
+meets is made one of Python's own.
+"""
+
+import dis
+import inspect
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NoReturn
+
+import numpy as np
+
+NOT_A_LIST = (
+    "neighbours is not a list of agents, but holds one array for each trait. Count the neighbours "
+    "with len(neighbours.boldness), and loop as in `for v in neighbours.vengefulness`"
+)
+UNPACKING = ("UNPACK_SEQUENCE", "UNPACK_EX", "CALL_FUNCTION_EX", "LIST_EXTEND")
+
+
+class NotAListError(TypeError):
+    """A function used `neighbours` as if it were a list of agents."""
+
+
+class Neighbourhood:
+    """Marks a named tuple that holds an array for each name, with an entry for each neighbour."""
+
+    __slots__ = ()
+
+
+class Array(np.ndarray):
+    """An array whose entries, sums and other single results are Python's numbers."""
+
+    def __getitem__(self, index: Any) -> Any:
+        return _as_number(super().__getitem__(index))
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.tolist()) if self.ndim == 1 else super().__iter__()
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array.item() if array.ndim == 0 else array.view(Array)
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        result = super().__array_function__(func, types, args, kwargs)
+        return result.view(Array) if type(result) is np.ndarray else _as_number(result)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+    def sum(self, *axis: Any, **options: Any) -> Any:
+        """Add up from left to right, as compiled code does.
+
+        NumPy adds in another order. A sum that lies on a threshold, as in `sum() >= 3`, could then
+        be rounded to its other side.
+        """
+        if axis or any(each is not None for each in options.values()) or self.dtype != float:
+            return super().sum(*axis, **options)
+        return np.asarray(self).cumsum()[-1].item() if self.size else 0.0
+
+    def mean(self, *axis: Any, **options: Any) -> Any:
+        if axis or any(each is not None for each in options.values()) or not self.size:
+            return _as_number(np.asarray(self).mean(*axis, **options))
+        return self.sum() / self.size
+
+
+def as_plain_python(argument: Any) -> Any:
+    """Convert one argument of a user's function: a number, `me` or `neighbours`."""
+    if isinstance(argument, Neighbourhood):
+        arrays: Any = argument
+        return tuple.__new__(_not_a_list(arrays.__class__), [each.view(Array) for each in arrays])
+    if isinstance(argument, tuple):
+        return type(argument)(*map(_as_number, argument))
+    return _as_number(argument)
+
+
+def _as_number(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+@cache
+def _not_a_list(neighbours: type) -> type:
+    """A subclass that can be unpacked and indexed, but that has no length and allows no loop."""
+
+    def refuse(self: Any, *_: Any, **__: Any) -> NoReturn:
+        raise NotAListError(NOT_A_LIST)
+
+    def unpack(self: Any) -> Iterator[Any]:
+        # `b, v, m = neighbours` and a loop both ask for an iterator. Only the caller's
+        # instruction tells them apart.
+        caller = getattr(inspect.currentframe(), "f_back", None)
+        if caller and dis.opname[caller.f_code.co_code[caller.f_lasti]] not in UNPACKING:
+            refuse(self)
+        return tuple.__iter__(self)
+
+    methods = {"__len__": refuse, "__array__": refuse, "__iter__": unpack}
+    return type(neighbours.__name__, (neighbours,), methods)
