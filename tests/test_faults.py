@@ -108,6 +108,59 @@ def test_workers_end_with_the_run_and_give_the_same_numbers(study, number):
         assert_finishes(study)
 
 
+# Added to the workers' tasks. The first worker that is given this task is killed.
+KILLED_ONCE = """
+def {task}(*arguments, task={task}):
+    import os
+    try:
+        os.mkdir("killed in {task}")
+    except FileExistsError:
+        return task(*arguments)
+    os.kill(os.getpid(), 9)
+"""
+TASKS = "workflow/normsim_workflow/tasks.py"
+
+
+@pytest.fixture
+def with_workers(study):
+    """A study that starts workers of both kinds, which run its own copy of their tasks."""
+    if available_cores() < 2:
+        pytest.skip("one core gets no workers")
+    study.configure(study={"sweep": SWEEP}, twin={"sweep": SWEEP})
+    study.env["PYTHONPATH"] = str(study / "workflow")
+    study.append("Snakefile", "terminal.RUNS_FOR_WORKERS = 2")
+    return study
+
+
+@pytest.mark.slow
+def test_a_retry_makes_up_for_killed_workers(with_workers):
+    study = with_workers
+    for task in ("load_kernel", "simulate", "render"):
+        study.append(TASKS, KILLED_ONCE.format(task=task))
+    run = study.snakemake("study", "twin", "--retries", "1")
+    assert len(list(study.path.glob("killed in *"))) == 3
+    assert run.text.count("Trying to restart") == run.text.count("ended with status -9") == 2
+    assert "failed in all" not in run.text
+    assert not assert_finishes(study).jobs
+
+
+@pytest.mark.parametrize("packed", ["true", "false"])
+@pytest.mark.slow
+def test_only_points_that_stay_failed_are_counted(with_workers, packed):
+    study = with_workers
+    study.append(
+        TASKS,
+        "def simulate(points, task=simulate):\n"
+        "    return 1 / 0 if points[0].treasure > 15 else task(points)",
+    )
+    study.append(TASKS, KILLED_ONCE.format(task="simulate"))
+    flags = ("--retries", "2", "--keep-going", "--config", f"pack_locally={packed}")
+    run = study.snakemake("study", *flags, ok=False)
+    assert len(study.points()) == 4
+    assert "2 points failed in all" in run.text
+    assert run.text.count("ZeroDivisionError") == 1
+
+
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.slow
 def test_a_full_disk(study, stage):

@@ -176,6 +176,3 @@ def test_a_painter_draws_what_this_process_would(tmp_path, caplog):
         assert "規" in caplog.text
         with pytest.raises(InputError, match="no such file"):
             PAINTERS.call(tasks.render, "absent.nc", spec, ["png"])
-        PAINTERS.started[0].kill()
-        with pytest.raises(InputError, match="ended with status -9"):
-            PAINTERS.call(tasks.render, str(path), spec, ["png"])

@@ -2,8 +2,9 @@
 
 import logging
 import sys
+import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,7 +14,42 @@ from normsim.errors import InputError
 
 from .stopping import stop_flag
 
-failed_points: list[str] = []  # only the first is shown, as one fault may fail thousands
+
+class FailedPoints:
+    """The points whose latest attempt failed.
+
+    Only one message is shown, since one fault may fail thousands of points. If that point succeeds
+    on a retry, its message no longer explains anything, and another is shown.
+    """
+
+    def __init__(self) -> None:
+        self._messages: dict[str, str] = {}  # by the point's key
+        self._shown: str | None = None
+        self._lock = threading.Lock()
+
+    def add(self, keys: Iterable[str], message: str) -> None:
+        with self._lock:
+            self._messages |= dict.fromkeys(keys, message)
+            self._show_one()
+
+    def discard(self, keys: Iterable[str]) -> None:
+        with self._lock:
+            for key in keys:
+                self._messages.pop(key, None)
+
+    def summarise(self) -> None:
+        """Say at the end of a run how many points are still missing because they failed."""
+        self._show_one()
+        if (count := len(self._messages)) > 1:
+            logger.warning(f"{count} points failed in all; results/logs/ has each cause.")
+
+    def _show_one(self) -> None:
+        if self._messages and self._shown not in self._messages.values():
+            self._shown = next(iter(self._messages.values()))
+            logger.error(self._shown)
+
+
+failed_points = FailedPoints()
 
 
 class AlreadyReported(Exception):
@@ -35,8 +71,8 @@ def refusing() -> Iterator[None]:
 
 
 @contextmanager
-def logged(task: str, log: str, of_point: bool = False) -> Iterator[None]:
-    """On a fault: one line on the terminal, and the details in the job's log."""
+def logged(task: str, log: str, show: Callable[[str], None] = logger.error) -> Iterator[None]:
+    """If the block fails, hand one line to `show`, and write the details into the job's log."""
     try:
         end_if_stopped()
         yield
@@ -47,10 +83,7 @@ def logged(task: str, log: str, of_point: bool = False) -> Iterator[None]:
             message = f"{task} failed. {cause}"
             with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
                 print(message, "" if foreseen else traceback.format_exc(), sep="\n", file=file)
-            if of_point:
-                failed_points.append(message)
-            if not of_point or failed_points[0] is message:
-                logger.error(f"Error: {message}" + ("" if foreseen else f" See {log}."))
+            show(f"Error: {message}" + ("" if foreseen else f" See {log}."))
         raise AlreadyReported from None
 
 

@@ -1,5 +1,6 @@
 """What the jobs do. They run as threads, and import heavy libraries only when they start."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from normsim.results.files import write_bytes
 from normsim.results.points import read_or_mend, read_point, simulate_points
 
 from . import tasks
-from .faults import AlreadyReported, end_if_stopped, logged
+from .faults import AlreadyReported, end_if_stopped, failed_points, logged
 from .packs import Work, written
 from .stopping import stop_flag
 from .study import Study
@@ -22,10 +23,16 @@ def simulate(work: Work, cores: int, log: str) -> None:
     failures = 0
     for family in work.families:
         end_if_stopped()
+        wanted = [point for point in family if _wanted(point, work)]
+        failed_points.discard(point.key for point in family if point not in wanted)
+        if not wanted:
+            continue
+        keys = [point.key for point in wanted]
+        task = f"Simulating the point ({family[-1].describe()})"
         try:
-            with logged(f"Simulating the point ({family[-1].describe()})", log, True):
-                if wanted := [point for point in family if _wanted(point, work)]:
-                    _simulate(wanted, cores)
+            with logged(task, log, partial(failed_points.add, keys)):
+                _simulate(wanted, cores)
+            failed_points.discard(keys)
         except AlreadyReported:
             failures += 1
     if failures:

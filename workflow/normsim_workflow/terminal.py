@@ -4,7 +4,7 @@ import atexit
 import gc
 import logging
 import signal
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from snakemake.logging import logger
@@ -18,7 +18,7 @@ from .faults import AlreadyReported, failed_points, refusing
 from .progress import Forecast, Progress, Stage
 from .stopping import stop_flag
 from .study import Study
-from .workers import PAINTERS, SIMULATORS
+from .workers import PAINTERS, SIMULATORS, WorkerDied
 
 # Each stage with its rules, and a job's seconds beside simulating.
 STAGES = {
@@ -72,8 +72,8 @@ def fail() -> None:
     _at_finish.close()
     if stop_flag()[0]:
         logger.warning("Stopped. Finished points are kept; the same command goes on from here.")
-    elif len(failed_points) > 1:
-        logger.warning(f"{len(failed_points)} points failed in all; results/logs/ has each cause.")
+    else:
+        failed_points.summarise()
 
 
 def _is_news(record: logging.LogRecord, reporting: set[str]) -> bool:
@@ -122,9 +122,10 @@ def _start_workers(cores: int, figures: int, runs: list[Point]) -> None:
 def _compile(points: list[Point]) -> None:
     """In the main thread, where Ctrl-C works and a fault in a user's function is met only once."""
     with refusing():
-        if SIMULATORS.started:
+        if SIMULATORS.workers:
             for model in {point.model for point in points}:
-                SIMULATORS.call(tasks.load_kernel, model)
+                with suppress(WorkerDied):  # The first point will then load the kernel.
+                    SIMULATORS.call(tasks.load_kernel, model)
             points = [point for point in points if point.outside()]
         if points:
             from normsim.simulation import prepare

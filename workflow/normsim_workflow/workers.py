@@ -1,7 +1,11 @@
 """Processes that last for a run and take work off Snakemake's, whose jobs share one GIL.
 
-Drawing holds it for seconds, and each point for milliseconds. A worker ends when its input is
-closed, so none outlives a killed run. `multiprocessing` would import Snakemake again in each.
+Drawing holds the GIL for seconds, and each point for milliseconds. Each worker has pipes of its own
+and one task at a time, so its death fails no other task. It ends when its input is closed, so none
+outlives a killed run.
+
+The usual pools do neither. In loky and `concurrent.futures`, one dead worker fails every unfinished
+task, and the workers stay behind when the run is killed.
 """
 
 import logging
@@ -12,7 +16,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from logging.handlers import QueueHandler
 from pathlib import Path
@@ -27,59 +31,106 @@ from .stopping import stop_flag
 Result = TypeVar("Result")
 
 
-class Pool:
+class WorkerDied(InputError):
+    """The worker's process ended before it answered. The task may succeed if it is tried again."""
+
+
+class Worker:
+    """One process, which imports `library` while it waits for its first task."""
+
     def __init__(self, library: str) -> None:
-        """Each worker imports `library` while it waits for its first task."""
+        command = [sys.executable, "-P", "-m", __name__, library, *text.OTHER_FOLDERS]
+        self.process: Any = subprocess.Popen(
+            list(map(str, command)),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            process_group=0,  # Ctrl-C is for Snakemake alone
+        )
+
+    @property
+    def alive(self) -> bool:
+        return self.process.poll() is None
+
+    def ask(self, request: bytes) -> Any:
+        """Send a pickled task, and wait for the answer."""
+        try:
+            self.process.stdin.write(request)
+            self.process.stdin.flush()
+            return pickle.load(self.process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self.kill()  # If it still lives, half an answer has made its pipe useless.
+            raise WorkerDied(
+                f"A worker's process ended with status {self.process.returncode}, perhaps for lack "
+                "of memory. --retries tries again with a new one. With --cores 1 there are no "
+                "workers."
+            ) from None
+
+    def stop(self) -> None:
+        """Tell the process to give up its task and end. This does not wait for it."""
+        with suppress(OSError):
+            self.process.stdin.close()
+
+    def kill(self) -> None:
+        """End the process at once, and close its pipes."""
+        self.process.kill()
+        self.process.wait()
+        self.stop()
+        self.process.stdout.close()
+
+
+class Pool:
+    """Workers that the threads of Snakemake's jobs share. A dead one is replaced when needed."""
+
+    def __init__(self, library: str) -> None:
         self.library = library
-        self.started: list[Any] = []
-        self._idle: SimpleQueue[Any] = SimpleQueue()
+        self.workers: list[Worker] = []
+        self._idle: SimpleQueue[int] = SimpleQueue()  # places in `workers`
+        self._stopped = False
 
     def call(self, task: Callable[..., Result], *arguments: Any) -> Result:
-        """In a worker if any were started, and else in this thread."""
-        if not self.started:
+        """Run the task in a worker, or in this thread if the pool is not at work."""
+        if not self.workers:
             return task(*arguments)
-        worker = self._idle.get()
+        request = pickle.dumps((task, arguments))
+        place = self._idle.get()
         try:
-            worker.stdin.write(pickle.dumps((task, arguments)))
-            worker.stdin.flush()
-            result, messages = pickle.load(worker.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            raise InputError(
-                f"A worker's process ended with status {worker.wait()}, perhaps for lack of "
-                "memory. With --cores 1 there are no workers."
-            ) from None
+            result, messages = self._living_worker(place).ask(request)
         finally:
-            self._idle.put(worker)
+            self._idle.put(place)
         for level, message in messages:
             logging.getLogger("normsim").log(level, "%s", message)
         if isinstance(result, Exception):
             raise result
         return result
 
+    def _living_worker(self, place: int) -> Worker:
+        if not self.workers[place].alive:
+            self.workers[place].kill()
+            self.workers[place] = Worker(self.library)
+            if self._stopped:  # Ask only now, as Ctrl-C may have come while the worker started.
+                self.workers[place].stop()
+        return self.workers[place]
+
     @contextmanager
     def at_work(self, count: int) -> Iterator[None]:
-        command = [sys.executable, "-P", "-m", __name__, self.library, *text.OTHER_FOLDERS]
-        with ExitStack() as stack:
-            for _ in range(count):
-                worker = subprocess.Popen(
-                    list(map(str, command)),
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                    process_group=0,  # Ctrl-C is for Snakemake alone
-                )
-                stack.enter_context(suppress(BrokenPipeError))
-                stack.enter_context(worker)
-                stack.callback(worker.kill)
-                self.started.append(worker)
-                self._idle.put(worker)
+        """Keep `count` workers until the block ends."""
+        try:
+            for place in range(count):
+                self.workers.append(Worker(self.library))
+                self._idle.put(place)
             yield
-            self.started, self._idle = [], SimpleQueue()
+        finally:
+            self.stop()
+            for worker in self.workers:
+                worker.kill()
+            self.workers, self._idle, self._stopped = [], SimpleQueue(), False
 
     def stop(self) -> None:
-        for worker in self.started:
-            with suppress(OSError):
-                worker.stdin.close()
+        """Make the running tasks fail soon, and all later ones at once."""
+        self._stopped = True
+        for worker in self.workers:
+            worker.stop()
 
 
 PAINTERS, SIMULATORS = Pool("normsim.plots"), Pool("normsim.simulation")
