@@ -76,6 +76,22 @@ class Checkout:
         return lambda: (self / file).write_text(before)
 
 
+class Project(Checkout):
+    """A folder of a user's, with normsim installed elsewhere."""
+
+    def __init__(self, path):
+        self.path = path
+        self.env = os.environ | {"PYTHONPATH": f"{ROOT}{os.pathsep}{ROOT / 'workflow'}"}
+
+    def write(self, name, content):
+        (self / name).parent.mkdir(parents=True, exist_ok=True)
+        (self / name).write_text(content if isinstance(content, str) else yaml.safe_dump(content))
+
+    def use_module(self, source, config, before="", rename=""):
+        module = f"module normsim:\n    snakefile: {source}\n    config: {config}\n"
+        self.write("Snakefile", f"{before}\n{module}\nuse rule * from normsim{rename}\n")
+
+
 def finish(process, ok=True, timeout=600):
     try:
         text, _ = process.communicate(timeout=timeout)

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from tests.checkout import Checkout
+from tests.checkout import Checkout, Project
 
 # Snakemake's Slurm plugin calls `scontrol` when it is imported. An empty configuration keeps that
 # away from any real cluster; the throwaway Slurm sets its own.
@@ -16,3 +16,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.fixture
 def checkout(tmp_path):
     return Checkout(tmp_path)
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "my {project}")

@@ -10,30 +10,9 @@ import xarray as xr
 import yaml
 
 from normsim import study_folder
-from tests.checkout import ROOT, SMALL, Checkout
+from tests.checkout import ROOT, SMALL
 
 TINY = SMALL | {"experiments": {"tiny": {"sweep": {"treasure": [5, 15]}, "plot": False}}}
-
-
-class Project(Checkout):
-    """A folder of a user's, with normsim installed elsewhere."""
-
-    def __init__(self, path):
-        self.path = path
-        self.env = os.environ | {"PYTHONPATH": f"{ROOT}{os.pathsep}{ROOT / 'workflow'}"}
-
-    def write(self, name, content):
-        (self / name).parent.mkdir(parents=True, exist_ok=True)
-        (self / name).write_text(content if isinstance(content, str) else yaml.safe_dump(content))
-
-    def use_module(self, source, config, before="", rename=""):
-        module = f"module normsim:\n    snakefile: {source}\n    config: {config}\n"
-        self.write("Snakefile", f"{before}\n{module}\nuse rule * from normsim{rename}\n")
-
-
-@pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path / "my {project}")
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +83,7 @@ def test_a_module_takes_its_own_config_beside_other_rules(project):
         "rule merge:\n    input: rules.ns_tiny.input\n    output: 'mine'\n    shell: 'exit 3'",
     )
     run = project.snakemake("merge", ok=False)
-    assert run.jobs == {"ns_simulate": 2, "ns_merge": 1, "merge": 1}
+    assert run.jobs == {"ns_simulate_pack": 2, "ns_merge": 1, "merge": 1}
     assert "Error in rule merge" in run.text
     assert project.dataset("tiny").replicate.size == 3
 

@@ -6,8 +6,10 @@ Snakemake has no public way to ask most of this, so what relies on its inside is
 import logging
 import os
 import shlex
+import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,11 @@ from snakemake.settings.types import RerunTrigger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 JOBS_WEIGHED = 64  # in each round of the scheduler
+# Those of normsim's rules that have something to do. The others only name targets.
+JOB_RULES = (
+    *("simulate", "simulate_pack", "merge", "draw", "draw_other_format"),
+    *("judge", "judge_readings", "page"),
+)
 
 
 class Command:
@@ -36,6 +43,29 @@ class Command:
     def rule_name(self, name: str) -> str:
         """`use rule * from normsim as my_*` renames our rules."""
         return str(self.modifier.modify_rulename(name))
+
+    @property
+    def other_rules(self) -> list[Any]:
+        """The user's own rules, except those that only name targets."""
+        return self._not_ours(self.workflow.rules)
+
+    @cached_property
+    def runs_other_rules(self) -> bool:
+        """Whether the planned run has jobs of the user's own."""
+        return bool(self._not_ours(self._rules_to_run()))
+
+    def _not_ours(self, rules: Iterable[Any]) -> list[Any]:
+        ours = set(map(self.rule_name, JOB_RULES))
+        return [rule for rule in rules if not rule.norun and rule.name not in ours]
+
+    def _rules_to_run(self) -> set[Any]:
+        """A checkpoint may add jobs of any rule while the run goes on."""
+        rules = {job.rule for job in self.workflow.dag.needrun_jobs()}
+        return set(self.workflow.rules) if any(rule.is_checkpoint for rule in rules) else rules
+
+    def has_rule(self, name: str) -> bool:
+        """`use rule` may have left one of our rules out."""
+        return bool(self.workflow.is_rule(self.rule_name(name)))
 
     def _within(self, method: str) -> bool:
         if self._dag is not self.workflow.dag:  # --report-after-run builds a second one
@@ -85,6 +115,11 @@ class Command:
         given = self.workflow.resource_settings
         return int((given.nodes if self.on_cluster else given.cores) or 1)
 
+    @property
+    def uses_threads(self) -> bool:
+        """Whether local jobs are threads of this process, and not processes of their own."""
+        return bool(self.workflow.execution_settings.use_threads)
+
     def forces_rule(self, name: str) -> bool:
         return any(rule.name == self.rule_name(name) for rule in self.workflow.dag.forcerules)
 
@@ -101,7 +136,10 @@ class Command:
             counts = getattr(record, "event", None) == LogEvent.RUN_INFO
             if counts or record.msg == NOTHING_TO_BE_DONE_MSG:
                 logger.removeFilter(watch)
-                if self._dag is not None:  # or the run has none of our jobs
+                has_our_jobs = self._dag is not None
+                if self.runs_jobs and (has_our_jobs or not self.in_module):
+                    self._keep_shadow_rules_off_threads()
+                if has_our_jobs:
                     callback(record)
             return True
 
@@ -110,21 +148,52 @@ class Command:
             logger.addFilter(watch)
 
     def _settle(self) -> None:
-        """What profiles/default sets. Another workflow profile replaces it; a module has none."""
-        workflow = self.workflow
-        workflow.execution_settings.use_threads = True
-        workflow.dag_settings.force_incomplete = True
-        workflow.scheduling_settings.subsample = (
-            workflow.scheduling_settings.subsample or JOBS_WEIGHED
-        )
+        """Apply the settings of profiles/default, as far as no rule of the user's is affected.
+
+        That profile is missing in a module, and under another workflow profile.
+        """
+        workflow, others = self.workflow, self.other_rules
+        # Threads make no difference to any other kind of rule.
+        if not any(rule.is_run or rule.shadow_depth for rule in others):
+            workflow.execution_settings.use_threads = True
+        if not others:
+            workflow.dag_settings.force_incomplete = True
+            workflow.scheduling_settings.subsample = (
+                workflow.scheduling_settings.subsample or JOBS_WEIGHED
+            )
         if self.in_module:  # its reruns are the importing workflow's to decide
             for hook in ("onstart", "onsuccess", "onerror"):
                 self._join_hook(hook)
-        else:
+        elif not others:
             workflow.dag.max_checksum_file_size = workflow.persistence.max_checksum_file_size = 0
             if workflow.rerun_triggers == RerunTrigger.all():
                 workflow.dag_settings.rerun_triggers = frozenset([RerunTrigger.MTIME])
         self._find_cluster_scripts()
+
+    def _keep_shadow_rules_off_threads(self) -> None:
+        """Switch threads off if a job with `shadow:` will run here, or else refuse the run.
+
+        As a thread, that job would move the whole process into its shadow folder. What other jobs
+        write meanwhile would be deleted with the folder.
+        """
+        workflow = self.workflow
+        local = filter(workflow.is_local, self._rules_to_run())
+        names = [rule.name for rule in local if rule.shadow_depth]
+        if not (names and self.uses_threads):
+            return
+        if workflow.non_local_exec:  # Here Snakemake cannot start a local job as a process.
+            sys.exit(
+                f"Error: the local rule {min(names)} has `shadow:`. In a cluster run it would be a "
+                "thread, and change the working folder of all of Snakemake. Remove its `shadow:`, "
+                "or let it run on the cluster."
+            )
+        logger.info(
+            f"The rule {min(names)} has `shadow:`, which is not safe with threads. "
+            "So this run does without them, and its jobs start more slowly."
+        )
+        # The executor exists by now, and has taken a copy of the setting.
+        executor = workflow.scheduler.get_executor(next(workflow.dag.needrun_jobs()))
+        workflow.execution_settings.use_threads = executor.use_threads = False
 
     def _join_hook(self, hook: str) -> None:
         """Snakemake ignores a module's handlers, but Ctrl-C needs ours."""
@@ -144,7 +213,12 @@ class Command:
                 setattr(settings, key, path + space + rest)
 
     def tune_scheduler(self) -> None:
-        """For `onstart`, as the scheduler does not exist before."""
+        """Suit the scheduler to many short jobs, unless it has the user's jobs to schedule too.
+
+        This is for `onstart`, as the scheduler does not exist before.
+        """
+        if self.runs_other_rules:
+            return
         scheduler = self.workflow.scheduler
         if self.workflow.scheduling_settings.scheduler == "ilp":  # a solver's process for each job
             scheduler._job_selector = scheduler.job_selector_greedy

@@ -1,4 +1,4 @@
-"""What the jobs do. They run as threads, and import heavy libraries only when they start."""
+"""What the jobs do. They import heavy libraries only when they start."""
 
 from functools import partial
 from pathlib import Path

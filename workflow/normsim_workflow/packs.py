@@ -65,10 +65,12 @@ def by_number(points_per_job: int) -> Callable[[list[Point]], int]:
     return lambda runs: math.ceil(len(runs) / points_per_job)
 
 
-def by_load(points_per_job: int, cores: int) -> Callable[[list[Point]], int]:
+def by_load(
+    points_per_job: int, cores: int, per_core: int = PACKS_PER_CORE
+) -> Callable[[list[Point]], int]:
     def count(runs: list[Point]) -> int:
         short = math.ceil(sum(map(costs.seconds, runs)) / SECONDS_PER_PACK)
-        return min(len(runs), max(by_number(points_per_job)(runs), PACKS_PER_CORE * cores, short))
+        return min(len(runs), max(by_number(points_per_job)(runs), per_core * cores, short))
 
     return count
 

@@ -71,7 +71,7 @@ def _files(part: str) -> list[str]:
 
 def readings_cores(study: Study) -> int:
     """For the runs on the fresh seed. By then a local run has little else to do."""
-    local = study.workflow.is_main_process and not study.command.on_cluster
+    local = not (study.workflow.remote_exec or study.command.on_cluster)
     return study.workflow.cores if local else 1
 
 

@@ -53,7 +53,7 @@ class Study:
 
     def target_names(self) -> list[str]:
         for name, place in self.config.places.items():
-            if self.workflow.is_rule(self.command.rule_name(name)) and not self._named:
+            if self.command.has_rule(name) and not self._named:
                 rules = ", ".join(rule.name for rule in self.workflow.rules)
                 sys.exit(f"Error: {place}: {name} is the name of a rule. Avoid these: {rules}.")
         self._named = True
@@ -145,9 +145,12 @@ class Study:
         config, points = self.config, experiment.distinct_points.values()
         if self.command.on_cluster or config.pack_locally:
             return packs.by_number(config.points_per_job)
-        if config.pack_locally is None and (
-            len(points) > packs.PACK_ABOVE or len(families(points)) < len(points)
-        ):
+        if config.pack_locally is False:
+            return None
+        if self.command.other_rules and self.command.has_rule("simulate_pack"):
+            # Beside the user's rules, a job may be a process that takes seconds to start.
+            return packs.by_load(config.points_per_job, self.command.slots, per_core=1)
+        if len(points) > packs.PACK_ABOVE or len(families(points)) < len(points):
             return packs.by_load(config.points_per_job, self.command.slots)
         return None
 

@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import signal
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -14,6 +15,7 @@ from normsim import costs
 from normsim.parameters import Point
 
 from . import notes, reports, tasks
+from .command import JOB_RULES
 from .faults import AlreadyReported, failed_points, refusing
 from .progress import Forecast, Progress, Stage
 from .stopping import stop_flag
@@ -42,7 +44,8 @@ def start(study: Study) -> None:
     stages = _stages(study, runs)
     if command.runs_jobs and not workflow.non_local_exec:
         points = [point for each in runs.values() for point in each]
-        _start_workers(command.slots, len(stages["drawing"].seconds), points)
+        if command.uses_threads:  # A job's own process cannot reach the workers.
+            _start_workers(command.slots, len(stages["drawing"].seconds), points)
         try:
             _compile(points)
         except KeyboardInterrupt:
@@ -52,14 +55,20 @@ def start(study: Study) -> None:
     _stop_jobs_on(signal.SIGTERM)
     if workflow.output_settings.verbose:
         return
-    progress = Progress(Forecast(list(stages.values())), bool(workflow.output_settings.quiet))
-    _at_finish.callback(progress.close)
-    rules = [*(rule for rules, _ in STAGES.values() for rule in rules), "page"]
-    reporting = set() if workflow.non_local_exec else set(map(command.rule_name, rules))
-    for handler in logger.handlers:
-        if handler.name == "DefaultStreamHandler":  # the log file keeps everything
-            handler.addFilter(lambda record: _is_news(record, reporting))
-            handler.addFilter(progress)
+    # Elsewhere a job may die without a word, or on a cluster. Snakemake's block then names its log.
+    reports_here = command.uses_threads and not workflow.non_local_exec
+    _hide_repeated_errors(study, JOB_RULES if reports_here else ())
+    if not command.runs_other_rules:  # Snakemake's usual account of the user's jobs stays.
+        progress = Progress(Forecast(list(stages.values())), bool(workflow.output_settings.quiet))
+        _at_finish.callback(progress.close)
+        _filter_terminal(progress)
+
+
+def start_in_own_process(study: Study) -> None:
+    """Do what `start` would for a local job that is a process, where `onstart` is not called."""
+    if study.workflow.subprocess_exec:
+        _stop_jobs_on(signal.SIGINT)
+        _hide_repeated_errors(study, JOB_RULES)
 
 
 def succeed(study: Study) -> None:
@@ -76,13 +85,25 @@ def fail() -> None:
         failed_points.summarise()
 
 
-def _is_news(record: logging.LogRecord, reporting: set[str]) -> bool:
-    """Those rules report their own faults. For others, Snakemake's block says where the log is."""
-    if record.levelno < logging.ERROR:
-        return True
-    block = getattr(record, "event", None) == LogEvent.JOB_ERROR
-    told = block and getattr(record, "rule_name", None) in reporting
-    return not (stop_flag()[0] or told or AlreadyReported.__name__ in str(record.msg))
+def _filter_terminal(keep: Any) -> None:
+    for handler in logger.handlers:
+        if handler.name == "DefaultStreamHandler":  # the log file keeps everything
+            handler.addFilter(keep)
+
+
+def _hide_repeated_errors(study: Study, rules: Iterable[str]) -> None:
+    """Hide Snakemake's account of a failed job of these rules, which has reported its own fault."""
+    reporting = set(map(study.command.rule_name, rules))
+
+    def is_news(record: logging.LogRecord) -> bool:
+        if record.levelno < logging.ERROR:
+            return True
+        block = getattr(record, "event", None) == LogEvent.JOB_ERROR
+        told = block and getattr(record, "rule_name", None) in reporting
+        stopped = stop_flag()[0] and not study.command.runs_other_rules
+        return not (stopped or told or AlreadyReported.__name__ in str(record.msg))
+
+    _filter_terminal(is_news)
 
 
 def _runs(study: Study, job: Any) -> list[Point]:

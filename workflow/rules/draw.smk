@@ -15,6 +15,8 @@ rule draw:
         recipe="results/recipes/{name}.figure",
     log:
         "results/logs/draw/{name}.log",
+    wildcard_constraints:
+        name=_NAME,
     priority: 1
     resources:
         **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
@@ -35,6 +37,7 @@ rule draw_other_format:
     log:
         "results/logs/draw/{name}.{format}.log",
     wildcard_constraints:
+        name=_NAME,
         format="|".join(sorted(set(FORMATS) - {"png", "pdf"})),
     resources:
         **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),

@@ -8,6 +8,8 @@ rule merge:
         recipe="results/recipes/{name}.dataset",
     log:
         "results/logs/merge/{name}.log",
+    wildcard_constraints:
+        name=_NAME,
     priority: 1
     resources:
         **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),

@@ -4,6 +4,8 @@ rule simulate:
         "results/points/{key}.npz",
     log:
         "results/logs/simulate/{key}.log",
+    wildcard_constraints:
+        key=_KEY,
     threads: lambda wildcards: requests.cores(study, study.point_work, wildcards.key)
     run:
         jobs.simulate(study.point_work(wildcards.key), threads, log[0])
@@ -21,6 +23,8 @@ rule simulate_pack:
         temp(touch("results/packs/{key}.done")),
     log:
         "results/logs/simulate_pack/{key}.log",
+    wildcard_constraints:
+        key=_KEY,
     threads: lambda wildcards: requests.cores(study, study.pack_work, wildcards.key)
     resources:
         **requests.on_cluster(lambda wildcards: requests.simulating(study, wildcards.key)),
