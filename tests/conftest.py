@@ -1,3 +1,4 @@
+import logging
 import os
 import signal
 
@@ -21,3 +22,10 @@ def checkout(tmp_path):
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path / "my {project}")
+
+
+@pytest.fixture(autouse=True)
+def _usual_log_level():
+    """The command line lowers the level, which must not change what a later test hears."""
+    yield
+    logging.getLogger("normsim").setLevel(logging.NOTSET)
