@@ -13,7 +13,7 @@ import click
 
 from benchmarks import explorer, kernel, own_rules, release, workflow
 from benchmarks.measuring import Row
-from normsim.costs import available_cores
+from normsim.experiments.estimates import available_cores
 from normsim.plots.canvas import MARKS, panels, style
 from normsim.plots.kinds import log_x
 from normsim.results.files import write_bytes

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from normsim.claims.experiments import FIGURES
 from normsim.experiments.config import MAIN_FILE, load_config
+from normsim.replication.claims.experiments import FIGURES
 from normsim.study_folder import SHIPPED
 
 # A child inherits its parent's peak memory, so the command starts from a small process.

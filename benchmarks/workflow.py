@@ -12,8 +12,8 @@ from statistics import median
 import normsim
 from benchmarks.measuring import Row, figure_curves, process, seconds
 from normsim import study_folder
-from normsim.claims.experiments import FIGURES
-from normsim.costs import available_cores
+from normsim.experiments.estimates import available_cores
+from normsim.replication.claims.experiments import FIGURES
 from normsim.results.points import POINTS
 
 SMALL_POINTS = """\

@@ -13,16 +13,16 @@ from pathlib import Path
 
 import click
 
-from normsim.claims.experiments import PARTS, add_variants
-from normsim.claims.verdicts import ALWAYS
 from normsim.cli import main
 from normsim.experiments.config import load_config
+from normsim.inputs.network_options import OPTIONS
 from normsim.models import MODELS
-from normsim.networks.options import OPTIONS
 from normsim.parameters import Point
-from normsim.parameters.fields import as_text
-from normsim.report import page
-from normsim.report.page import Findings
+from normsim.parameters.kinds import as_text
+from normsim.replication.claims.experiments import PARTS, add_variants
+from normsim.replication.claims.verdicts import ALWAYS
+from normsim.replication.report import page
+from normsim.replication.report.page import Findings
 from normsim.results import recipes
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]

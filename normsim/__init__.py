@@ -7,8 +7,8 @@ from normsim.errors import InputError
 
 if TYPE_CHECKING:
     from normsim.api import simulate, simulate_axelrod, sweep
+    from normsim.inputs.network_files import read_network
     from normsim.models.sobkowicz.equations import payoffs
-    from normsim.networks.files import read_network
     from normsim.plots import plot
     from normsim.results.networks import network_of
 
@@ -30,7 +30,7 @@ _HOMES = {
     "simulate_axelrod": "api",
     "sweep": "api",
     "payoffs": "models.sobkowicz.equations",
-    "read_network": "networks.files",
+    "read_network": "inputs.network_files",
     "plot": "plots",
     "network_of": "results.networks",
 }

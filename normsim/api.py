@@ -3,24 +3,19 @@
 from os import PathLike
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from normsim.costs import available_cores
 from normsim.experiments.grid import Experiment
-from normsim.experiments.idle import warn_of_idle_values
+from normsim.experiments.progress import Progress
 from normsim.experiments.side_effects import warn_of_side_effect
+from normsim.experiments.without_effect import warn_of_values_without_effect
+from normsim.inputs.table import is_frame
 from normsim.models import MODELS
-from normsim.parameters.fields import whole
-from normsim.parameters.help import taking
-from normsim.parameters.point import read_value
-from normsim.progress import Progress
-from normsim.results.datasets import assemble
-from normsim.simulation import run_points
-from normsim.tables import is_frame
+from normsim.parameters.help import document_parameters
+from normsim.results.computing import run_experiment
 
 
-@taking(MODELS["sobkowicz"])
+@document_parameters(MODELS["sobkowicz"])
 def simulate(
     *, cores: int | None = None, progress: bool | None = None, **parameters: Any
 ) -> xr.Dataset:
@@ -31,7 +26,7 @@ def simulate(
     return _run_as_asked(Experiment.of("sobkowicz", parameters), cores, progress)
 
 
-@taking(MODELS["axelrod"])
+@document_parameters(MODELS["axelrod"])
 def simulate_axelrod(
     *, cores: int | None = None, progress: bool | None = None, **parameters: Any
 ) -> xr.Dataset:
@@ -39,7 +34,7 @@ def simulate_axelrod(
     return _run_as_asked(Experiment.of("axelrod", parameters), cores, progress)
 
 
-@taking(MODELS["sobkowicz"])
+@document_parameters(MODELS["sobkowicz"])
 def sweep(
     over: Any = None,
     /,
@@ -62,17 +57,6 @@ def sweep(
 
 
 def _run_as_asked(experiment: Experiment, cores: int | None, progress: Progress) -> xr.Dataset:
-    warn_of_idle_values(experiment)
+    warn_of_values_without_effect(experiment)
     warn_of_side_effect(experiment)
     return run_experiment(experiment, cores, progress)
-
-
-def run_experiment(
-    experiment: Experiment, cores: int | None, progress: Progress, stop: np.ndarray | None = None
-) -> xr.Dataset:
-    """Setting `stop[0]` from another thread ends it with `simulation.Interrupted`."""
-    cores = available_cores() if cores is None else read_value("cores", cores, whole(1, 4096))
-    distinct = experiment.distinct_points
-    computed = run_points(list(distinct.values()), cores, progress, stop)
-    results = dict(zip(distinct, computed, strict=True))
-    return assemble(experiment, lambda point: results[point.key])

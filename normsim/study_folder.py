@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from normsim.errors import InputError
-from normsim.fingerprint import PACKAGE
+from normsim.parameters.fingerprint import PACKAGE
 from normsim.results.files import require_writable
 
 # Inside the package if that was installed, beside it in a checkout.

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from normsim.claims.experiments import add_variants
 from normsim.experiments.config import load_config
 from normsim.models import layout_of
+from normsim.replication.claims.experiments import add_variants
 from normsim.results.datasets import assemble
 
 CONFIG = add_variants(load_config(main=Path(__file__).parents[1] / "config/config.yaml"))

@@ -9,14 +9,14 @@ import pytest
 from click.testing import CliRunner
 
 import normsim
-from normsim.claims.claim import Evidence
 from normsim.cli.run import run as run_command
 from normsim.experiments.grid import Experiment
 from normsim.models import MODELS
+from normsim.replication.claims.claim import Evidence
 from normsim.results.datasets import assemble
 from normsim.results.formats import read_dataset, write_netcdf
 from normsim.results.networks import network_point
-from normsim.verify import _values, verify
+from normsim.results.verify import _values, verify
 from normsim_workflow import captions
 
 SHORT = {"generations": 5, "replicates": 2}
@@ -172,7 +172,7 @@ def test_the_stated_values_give_the_same_points(model, count):
     for experiment, data in spread(model, count):
         for index, point in enumerate(experiment.points):
             stored = data.isel(dict(zip(experiment.sweep, divmod(index, 2), strict=True)))
-            stated = _values(kind, stored, experiment.outside)
+            stated = _values(kind, stored, experiment.user_inputs)
             (rebuilt,) = Experiment.of(model, stated).points
             assert rebuilt.canonical() == point.canonical()
             # Without v′, a linked coupling runs as the default does, but under a key of its own.

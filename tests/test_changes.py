@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from xarray.testing import assert_equal
 
 import normsim
-from normsim import InputError, costs
+from normsim import InputError
+from normsim.experiments import estimates
 from normsim.models import MODELS
 from normsim.models.sobkowicz.parameters import GAMES, Parameters
 from tests.checkout import SMALL
@@ -88,4 +89,4 @@ def test_lengths_from_one_run_equal_runs_of_their_own(fixed):
 
 def test_a_family_costs_its_longest_run():
     points = [MODELS["sobkowicz"].of({"generations": length}) for length in (500, 4000, 2000)]
-    assert costs.total_seconds(points) == costs.seconds(points[1])
+    assert estimates.total_seconds(points) == estimates.seconds(points[1])

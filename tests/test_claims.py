@@ -6,12 +6,12 @@ import xarray as xr
 from scipy import stats
 
 from normsim import InputError
-from normsim.claims import agents, curves
-from normsim.claims.catalogue import CLAIMS
-from normsim.claims.checks import Check, at_least, at_most, within
-from normsim.claims.claim import Evidence
-from normsim.claims.sensitivity import alternatives
-from normsim.claims.verdicts import FAIL, OPEN, PASS, verdict
+from normsim.replication.claims import agents, curves
+from normsim.replication.claims.catalogue import CLAIMS
+from normsim.replication.claims.checks import Check, at_least, at_most, within
+from normsim.replication.claims.claim import Evidence
+from normsim.replication.claims.sensitivity import alternatives
+from normsim.replication.claims.verdicts import FAIL, OPEN, PASS, verdict
 from tests.made_up import COLLAPSED, Datasets, false_world, true_world
 
 ALL = {claim.name: claim for part in CLAIMS.values() for claim in part}

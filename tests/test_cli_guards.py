@@ -8,7 +8,7 @@ import pytest
 from snakemake.common.configfile import load_configfile
 
 import normsim
-from normsim import progress, simulation
+from normsim.experiments import progress, simulation
 from tests.test_cli import OPTIONS, call, in_empty_folder  # noqa: F401
 
 LINKS = "a,b\nb,c\nc,a\nc,d\n"

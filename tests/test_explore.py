@@ -19,13 +19,13 @@ from tornado.websocket import websocket_connect
 
 import normsim
 from benchmarks.browsing import served
-from normsim.api import run_experiment
 from normsim.cli import main
 from normsim.experiments.config import MAIN_FILE, load_config
+from normsim.experiments.simulation import Interrupted
 from normsim.explore.controls import Controls
 from normsim.explore.updates import Updates
 from normsim.models import DEFAULT_MODEL
-from normsim.simulation import Interrupted
+from normsim.results.computing import run_experiment
 from normsim.study_folder import SHIPPED
 
 SMALL = {"agents": "60", "mean_degree": "4", "generations": "40", "replicates": "3"}

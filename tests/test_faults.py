@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import normsim
-from normsim.costs import available_cores
+from normsim.experiments.estimates import available_cores
 from tests.checkout import OBEYING_PERMISSIONS, SMALL, finish
 
 SWEEP = {"treasure": [2, 6, 10, 14, 18, 22]}
@@ -197,8 +197,8 @@ def test_damaged_and_foreign_point_files(study):
 
 def test_one_failing_point(study):
     undo = study.append(
-        "normsim/simulation.py",
-        "def run_family(points, *rest, run=run_family):\n"
+        "normsim/experiments/simulation.py",
+        "def run_group(points, *rest, run=run_group):\n"
         "    return 1 / 0 if points[0].treasure == 14 else run(points, *rest)",
     )
     run = study.snakemake("study", "--keep-going", ok=False)

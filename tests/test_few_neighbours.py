@@ -4,11 +4,11 @@ import pytest
 from click.testing import CliRunner
 
 import normsim
-from normsim.claims.experiments import FIGURES, add_variants
 from normsim.cli import main
 from normsim.experiments.config import MAIN_FILE, load_config
 from normsim.experiments.grid import Experiment
 from normsim.experiments.side_effects import side_effects, warn_of_side_effect
+from normsim.replication.claims.experiments import FIGURES, add_variants
 from tests.checkout import QUICK, ROOT
 
 SHORT = {"generations": 3, "replicates": 1}

@@ -10,7 +10,7 @@ import pytest
 import scipy.io
 
 from normsim.errors import InputError
-from normsim.networks.files import from_graph, read_network, read_network_file
+from normsim.inputs.network_files import from_graph, read_network, read_network_file
 
 
 @pytest.fixture
@@ -318,7 +318,7 @@ def test_edge_lists_need_no_heavy_imports(tmp_path):
     path = tmp_path / "links.txt"
     path.write_text("1 2\n")
     code = (
-        "import sys; from normsim.networks.files import read_network_file as read;"
+        "import sys; from normsim.inputs.network_files import read_network_file as read;"
         "read(sys.argv[1]); assert not {'networkx', 'pandas', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, path], check=True, cwd=Path(__file__).parents[1])

@@ -9,7 +9,7 @@ import pytest
 
 import normsim
 from normsim import InputError
-from normsim.networks.options import NetworkSource, Options
+from normsim.inputs.network_options import NetworkSource, Options
 from tests.test_network_options import (
     CASES,
     NEIGHBOURS,

@@ -14,10 +14,11 @@ import yaml
 from click.testing import CliRunner
 
 import normsim
-from normsim import InputError, text
+from normsim import InputError
 from normsim.cli import main
 from normsim.experiments.config import load_config
-from normsim.networks.options import NetworkSource, Options
+from normsim.inputs import text
+from normsim.inputs.network_options import NetworkSource, Options
 from tests.checkout import SMALL
 
 CASES = Path(__file__).parent / "network_cases"

@@ -11,13 +11,13 @@ from scipy import stats
 import normsim
 from normsim.engine.random import stream
 from normsim.experiments.grid import Experiment
+from normsim.inputs.user_network import read_user_network
 from normsim.models.sobkowicz.kernel.shuffle import shuffled
 from normsim.models.sobkowicz.parameters import TOPOLOGIES
-from normsim.networks.given import given_network
 from normsim.parameters.point import TRAIT_NAMES
 from normsim.results import stored_networks
 from normsim.results.formats import read_dataset, write_netcdf
-from normsim.verify import verify
+from normsim.results.verify import verify
 from tests.checkout import SMALL
 
 SHORT = {"generations": 10, "replicates": 3}
@@ -95,7 +95,7 @@ def test_every_network_with_the_degrees_is_equally_likely():
     degrees = Counter(itertools.chain(*graph.edges))
     subsets = itertools.combinations(itertools.combinations(range(6), 2), 6)
     possible = {links for links in subsets if Counter(itertools.chain(*links)) == degrees}
-    network = given_network(graph).graph
+    network = read_user_network(graph).graph
     drawn = (shuffled(network, stream(index)).links.tolist() for index in range(3000))
     counts = Counter(tuple(map(tuple, links)) for links in drawn)
     assert counts.keys() == possible

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import normsim
-from normsim import progress
+from normsim.experiments import progress
 from normsim.models import MODELS
 from tests.checkout import SMALL
 

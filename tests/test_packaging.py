@@ -11,17 +11,8 @@ from tests.checkout import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
-    *(
-        "errors",
-        "text fingerprint given progress",
-        "positions",
-        "networks",
-        "parameters",
-        "functions tables",
-        "engine",
-    ),
-    *("models", "costs", "simulation experiments", "results", "api study_folder", "verify"),
-    *("plots claims", "report", "explore", "cli", "__main__"),
+    *("errors", "parameters", "networks", "inputs", "engine", "models", "experiments", "results"),
+    *("api study_folder", "plots", "replication", "explore", "cli", "__main__"),
 ]
 
 
@@ -58,7 +49,7 @@ def test_imports_point_one_way():
 def test_shared_code_names_no_model_s_folder():
     """The claims and the report are about particular models, so they may."""
     for path in ROOT.glob("normsim/**/*.py"):
-        if path.relative_to(ROOT).parts[1] not in ("__init__.py", "models", "claims", "report"):
+        if path.relative_to(ROOT).parts[1] not in ("__init__.py", "models", "replication"):
             assert not re.search(r"normsim\.models\.\w|\.model [=!]= ", path.read_text()), path
 
 

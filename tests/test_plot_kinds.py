@@ -11,10 +11,10 @@ from PIL import Image
 
 import normsim
 from normsim.experiments.config import load_config
+from normsim.inputs.network_files import from_graph
 from normsim.models.sobkowicz.parameters import TOPOLOGIES
-from normsim.networks.files import from_graph
 from normsim.plots.network import draw_network
-from normsim.positions import dot_size, positions
+from normsim.plots.positions import dot_size, positions
 from tests.checkout import SMALL
 
 

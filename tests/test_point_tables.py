@@ -9,10 +9,10 @@ import xarray as xr
 import normsim
 from normsim.experiments.config import load_config
 from normsim.experiments.grid import Experiment
+from normsim.inputs.table import read_table
 from normsim.results import recipes
 from normsim.results.formats import read_dataset, write_csv, write_netcdf
-from normsim.tables import read_table
-from normsim.verify import verify
+from normsim.results.verify import verify
 from tests.checkout import ROOT, SMALL
 
 ROWS = {"treasure": [4.5, 16, 22], "enforcers": [1, 2, 1], "game": ["norms", "metanorms", "norms"]}

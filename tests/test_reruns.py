@@ -68,13 +68,13 @@ def test_an_engine_changed_and_changed_back(checkout):
     checkout.configure(study={"model": "axelrod"}, other={"plot": False})
     checkout.snakemake("study", "other")
     first = checkout.dataset("study")
-    undo = checkout.append("normsim/models/axelrod/kernel/evolution.py", "# edited")
+    undo = checkout.append("normsim/models/axelrod/kernel/evolution.py", "EDITED = 1")
     assert checkout.snakemake("study", "other").jobs == {"simulate": 1} | REMERGE
     assert checkout.dataset("study").engine_fingerprint != first.engine_fingerprint
     undo()
     assert checkout.snakemake("study", "other").jobs == REMERGE
     xr.testing.assert_identical(checkout.dataset("study"), first)
-    checkout.append("normsim/models/sobkowicz/kernel/upkeep/local.py", "# edited")
+    checkout.append("normsim/models/sobkowicz/kernel/payoffs/local.py", "EDITED = 1")
     assert checkout.snakemake("study", "other", "-n").jobs == {
         "simulate": 1,
         "merge": 1,

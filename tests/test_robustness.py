@@ -6,10 +6,17 @@ import pytest
 import yaml
 
 from normsim import InputError
-from normsim.claims.checks import Effect, Outcome, at_least
-from normsim.claims.claim import Evidence, Judgement
-from normsim.claims.experiments import JUDGED, PARTS, add_variants, choices, on_fresh_seed
-from normsim.claims.robustness import (
+from normsim.experiments.config import load_config
+from normsim.replication.claims.checks import Effect, Outcome, at_least
+from normsim.replication.claims.claim import Evidence, Judgement
+from normsim.replication.claims.experiments import (
+    JUDGED,
+    PARTS,
+    add_variants,
+    choices,
+    on_fresh_seed,
+)
+from normsim.replication.claims.robustness import (
     Cell,
     best_reading,
     choices_in,
@@ -17,9 +24,8 @@ from normsim.claims.robustness import (
     joint_readings,
     judged,
 )
-from normsim.claims.verdicts import ALWAYS, DEPENDS, NEVER, UNDECIDED
-from normsim.experiments.config import load_config
-from normsim.report import page, robustness
+from normsim.replication.claims.verdicts import ALWAYS, DEPENDS, NEVER, UNDECIDED
+from normsim.replication.report import page, robustness
 from tests.checkout import ROOT
 from tests.made_up import CONFIG, Datasets, dataset, false_world, true_world
 

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pytest
 
-from normsim.claims.catalogue import CLAIMS
+from normsim.replication.claims.catalogue import CLAIMS
 from tests.checkout import QUICK, Checkout
 
 pytestmark = pytest.mark.slow

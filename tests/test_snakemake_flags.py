@@ -103,12 +103,12 @@ def test_a_family_comes_from_one_run_and_existing_points_are_kept(checkout):
     first = checkout.points()
     checkout.append(
         "Snakefile",
-        "import normsim.simulation as simulation\n"
+        "import normsim.experiments.simulation as simulation\n"
         "simulation.load_kernel('sobkowicz')\n"
-        "def spy(family, *rest, run=simulation.run_family):\n"
-        "    os.write(1, f'RUN {[point.generations for point in family]}\\n'.encode())\n"
-        "    return run(family, *rest)\n"
-        "simulation.run_family = spy",
+        "def spy(group, *rest, run=simulation.run_group):\n"
+        "    os.write(1, f'RUN {[point.generations for point in group]}\\n'.encode())\n"
+        "    return run(group, *rest)\n"
+        "simulation.run_group = spy",
     )
     run = checkout.snakemake("middle", "study")
     assert sorted(re.findall("RUN (.*)", run.text)) == ["[10, 30, 50]"] * 2 + ["[30, 50]"]

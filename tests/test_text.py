@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
-from normsim import text
 from normsim.errors import InputError
-from normsim.text import read_bytes, read_text
+from normsim.inputs import text
+from normsim.inputs.text import read_bytes, read_text
 
 TEXT = "name: Zoë\ncost: 5 €\n"
 

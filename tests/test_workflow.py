@@ -9,8 +9,8 @@ import pytest
 import xarray as xr
 
 import normsim
-from normsim.claims.catalogue import CLAIMS
-from normsim.claims.verdicts import VERDICTS
+from normsim.replication.claims.catalogue import CLAIMS
+from normsim.replication.claims.verdicts import VERDICTS
 from tests.checkout import QUICK, Checkout
 
 
@@ -88,7 +88,7 @@ def test_the_report(quick):
     assert set(re.findall(r'href="#?([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
     assert "Nothing to be done" in quick.snakemake("replication", *QUICK).text
 
-    quick.append("normsim/claims/prose.py", "# edited")
+    quick.append("normsim/replication/claims/prose.py", "# edited")
     jobs = quick.snakemake("replication", "--dry-run", *QUICK).jobs
     assert jobs == {"judge": 1, "page": 1, "replication": 1}
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 import normsim
-from normsim.claims.experiments import FIGURES, PARTS, add_variants
 from normsim.errors import InputError
 from normsim.experiments.config import MAIN_FILE, read_config
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.grid import Experiment
 from normsim.experiments.settings import from_mapping, read_settings
+from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
 from normsim.results import recipes
 from normsim.results.formats import write_netcdf
 from normsim.results.points import point_path, simulate_points

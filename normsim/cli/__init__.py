@@ -10,7 +10,7 @@ import click
 
 from normsim import __version__, study_folder
 from normsim.cli.explore import explore
-from normsim.cli.network import network
+from normsim.cli.network_command import network
 from normsim.cli.run import run
 from normsim.cli.study import plan, points
 from normsim.errors import InputError
@@ -79,7 +79,7 @@ def new(folder: Path) -> None:
 @click.option("--coupling", multiple=True, metavar="FILE:NAME", help="The same for a coupling.")
 def verify(dataset: Path, sample: int, **code: tuple[str, ...]) -> None:
     """Recompute points of a dataset from its own attributes. Exits with 1 if any differs."""
-    from normsim import verify as verifying
+    from normsim.results import verify as verifying
     from normsim.results.formats import read_dataset
 
     stored, matches = read_dataset(dataset), []

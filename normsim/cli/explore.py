@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from normsim.cli.network import file_options, with_file_options
+from normsim.cli.network_command import file_options, with_file_options
 from normsim.errors import InputError
 from normsim.models import DEFAULT_MODEL
 

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from normsim.errors import InputError
-from normsim.given import Given
+from normsim.inputs.text import expand_home
+from normsim.parameters.user_input import UserInput
 from normsim.results.files import require_apart, require_writable
-from normsim.text import expand_home
 
 
 class OutputFile(click.Path):
@@ -22,7 +22,7 @@ PICTURES = (".png", ".pdf", ".svg")
 
 
 def check_outputs(
-    outputs: Mapping[str, tuple[Path | None, tuple[str, ...]]], inputs: Iterable[Given | Path]
+    outputs: Mapping[str, tuple[Path | None, tuple[str, ...]]], inputs: Iterable[UserInput | Path]
 ) -> None:
     """Call it before the work, so that none is lost. An option maps to its path and its endings."""
     paths = {option: path for option, (path, _) in outputs.items() if path}

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from normsim import costs
-from normsim.cli.network import file_options, with_file_options
+from normsim.cli.network_command import file_options, with_file_options
 from normsim.cli.outputs import FILE, PICTURES, check_outputs
+from normsim.experiments import estimates
 from normsim.experiments.grid import Experiment
-from normsim.experiments.idle import warn_of_idle_values
 from normsim.experiments.side_effects import warn_of_side_effect
+from normsim.experiments.without_effect import warn_of_values_without_effect
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
-from normsim.parameters.fields import SWITCH, spelling
 from normsim.parameters.help import explain
+from normsim.parameters.kinds import SWITCH, spelling
 from normsim.parameters.point import MEASURES, TRAIT_NAMES, added_by
 
 if TYPE_CHECKING:
@@ -105,14 +105,14 @@ def run(
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points
     outputs = {"--out": (out, (".nc", ".csv")), "--plot": (picture, PICTURES)}
-    check_outputs(outputs, point.outside().values())
-    warn_of_idle_values(experiment, _flag)
+    check_outputs(outputs, point.user_inputs().values())
+    warn_of_values_without_effect(experiment, _flag)
     warn_of_side_effect(experiment)
     _warn_of_unsaved(point, out)
-    for caution in costs.cautions([point]):
+    for caution in estimates.cautions([point]):
         logging.getLogger("normsim").info(caution)
 
-    from normsim.api import run_experiment
+    from normsim.results.computing import run_experiment
 
     dataset = run_experiment(experiment, cores, progress="always")
     means = {name: _summary(dataset[name]) for name in MEASURES if name in dataset}

@@ -9,14 +9,14 @@ from typing import Any
 import click
 import yaml
 
-from normsim import costs
-from normsim.claims.experiments import FIGURES, PARTS, add_variants
 from normsim.cli.overlays import warn_if_snakemake_refuses
 from normsim.errors import InputError, unknown
+from normsim.experiments import estimates
 from normsim.experiments.config import MAIN_FILE, Config, load_config
 from normsim.experiments.grid import Experiment
+from normsim.experiments.progress import roughly
 from normsim.parameters import Point
-from normsim.progress import roughly
+from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
 from normsim.results import recipes
 from normsim.results.files import UNFINISHED
 from normsim.results.points import POINTS, describe_file, point_path
@@ -78,7 +78,7 @@ def plan(
     known = {name: (name,) for name in add_variants(config).experiments} | TARGETS
     for name in set(names) - known.keys():
         raise InputError(unknown(name, "an experiment or a target", known))
-    cores = cores or costs.available_cores()
+    cores = cores or estimates.available_cores()
     width = max(map(len, [*listed, "experiment"]))
     click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  time left on {cores} cores")
     for name in listed:
@@ -101,21 +101,21 @@ def plan(
                 raise
         else:
             click.echo(row)
-        for caution in costs.cautions(missing):
+        for caution in estimates.cautions(missing):
             click.echo(f"  {caution}")
 
 
 def _require_memory(experiments: list[Experiment]) -> None:
     for each in experiments:
         if not recipes.made_by(recipes.of_dataset(each), f"{each.name}.dataset"):
-            costs.require_memory_for_experiment(each.name, each.points)
+            estimates.require_memory_for_experiment(each.name, each.points)
 
 
 def _time_left(missing: list[Point], cores: int) -> str:
     if not missing:
         return "none"
-    seconds = costs.total_seconds(missing) / min(cores, sum(p.replicates for p in missing))
-    return roughly(seconds + costs.SECONDS_TO_SCHEDULE * len(missing))
+    seconds = estimates.total_seconds(missing) / min(cores, sum(p.replicates for p in missing))
+    return roughly(seconds + estimates.SECONDS_TO_SCHEDULE * len(missing))
 
 
 @click.command()

@@ -11,8 +11,8 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, types
 
+from normsim.engine.bound_function import BoundFunction
 from normsim.engine.jit import step
-from normsim.engine.user_function import UserFunction
 
 intrinsic: Any = extending.intrinsic  # its annotations miss that callers omit the first argument
 
@@ -49,7 +49,7 @@ def failed(function: Callback) -> bool:
 
 
 @contextmanager
-def callback(function: UserFunction | None, items: int) -> Iterator[Callback]:
+def callback(function: BoundFunction | None, items: int) -> Iterator[Callback]:
     """For one thread, and calls with up to `items`. A call that failed is raised on leaving."""
     last = np.zeros(3, np.int64)
     if function is None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.engine.user_function import UserFunction, quietly
+from normsim.engine.bound_function import BoundFunction, quietly
 from normsim.errors import InputError
 
 FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
@@ -28,7 +28,7 @@ class Compared(NamedTuple):
     difference: str | None = None  # the warning, if compiled code gave other results
 
 
-def first_difference(function: UserFunction, calls: Iterable[Call]) -> str | None:
+def first_difference(function: BoundFunction, calls: Iterable[Call]) -> str | None:
     """The warning for the first call whose compiled result is not Python's, if there is one.
 
     Raises InputError if compiled code gives a number where Python raises an exception.
@@ -38,7 +38,7 @@ def first_difference(function: UserFunction, calls: Iterable[Call]) -> str | Non
     return next(filter(None, found), None)
 
 
-def python_results(function: UserFunction, calls: Iterable[Call]) -> tuple[np.ndarray, str | None]:
+def python_results(function: BoundFunction, calls: Iterable[Call]) -> tuple[np.ndarray, str | None]:
     """Each call's results in plain Python, and the first difference. A failing call is raised.
 
     The function need not be one that can be compiled.
@@ -55,7 +55,7 @@ def python_results(function: UserFunction, calls: Iterable[Call]) -> tuple[np.nd
 
 
 @contextmanager
-def _compiled(function: UserFunction, optional: bool = False) -> Iterator[Compiled]:
+def _compiled(function: BoundFunction, optional: bool = False) -> Iterator[Compiled]:
     try:
         code = function.compile()
     except InputError:
@@ -74,7 +74,7 @@ def _compiled(function: UserFunction, optional: bool = False) -> Iterator[Compil
         yield compiled
 
 
-def _compare(function: UserFunction, compiled: Compiled, values: np.ndarray, row: int) -> Compared:
+def _compare(function: BoundFunction, compiled: Compiled, values: np.ndarray, row: int) -> Compared:
     ours = compiled(values, row)
     trial, results = function.in_python(values, row)
     if trial.valid and (ours is None or _close(ours, results)):
@@ -101,7 +101,7 @@ def _compare(function: UserFunction, compiled: Compiled, values: np.ndarray, row
     )
 
 
-def _is_rounding(function: UserFunction, compiled: Compiled, values: np.ndarray, row: int) -> bool:
+def _is_rounding(function: BoundFunction, compiled: Compiled, values: np.ndarray, row: int) -> bool:
     """Whether the two agree as soon as the values are nudged up or down.
 
     Then the call lies on a threshold, such as `sum(...) > 3`, and its last digit decides the side.

@@ -16,8 +16,8 @@ import numba
 from llvmlite import binding
 from numba.core.caching import UserProvidedCacheLocator
 
-from normsim.fingerprint import digest
 from normsim.parameters import Point
+from normsim.parameters.fingerprint import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -48,7 +48,7 @@ def below(rng: np.ndarray, limit: int) -> int:
 
 
 @step
-def draw(rng: np.ndarray, pool: np.ndarray, drawn: int, size: int) -> int:
+def pick_next(rng: np.ndarray, pool: np.ndarray, drawn: int, size: int) -> int:
     """Draw without replacement: move a random one of pool[drawn:size] to pool[drawn]."""
     other = drawn + below(rng, size - drawn)
     pool[drawn], pool[other] = pool[other], pool[drawn]

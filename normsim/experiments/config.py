@@ -14,11 +14,11 @@ from normsim.experiments.grid import MODEL, Experiment, functions_of, swept_valu
 from normsim.experiments.point_table import MAX_POINTS, PointTable, read_points
 from normsim.experiments.readings import read_readings
 from normsim.experiments.settings import Settings, from_mapping, read_settings
+from normsim.inputs.text import expand_home
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
-from normsim.parameters.fields import SWITCH, Kind, spelling, whole
+from normsim.parameters.kinds import SWITCH, Kind, spelling, whole
 from normsim.parameters.point import OWN_NUMBER, added_by, read_value
-from normsim.text import expand_home
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}

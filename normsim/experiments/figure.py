@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from normsim.errors import InputError, unknown
 from normsim.experiments.grid import Experiment
 from normsim.experiments.point_table import POINT
-from normsim.parameters.fields import SWITCH, Kind, as_text, choice, exact, number, spelling, whole
+from normsim.parameters.kinds import SWITCH, Kind, as_text, choice, exact, number, spelling, whole
 from normsim.parameters.point import MEASURES, read_value
 
 MAX_PANELS = 60

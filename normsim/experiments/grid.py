@@ -11,15 +11,15 @@ from functools import cached_property
 from typing import Any
 
 from normsim.errors import InputError, unknown
-from normsim.experiments.idle import is_idle
 from normsim.experiments.naming import told_apart
 from normsim.experiments.point_table import MAX_POINTS, POINT, PointTable, read_points
-from normsim.given import Given, is_graph
+from normsim.experiments.without_effect import has_no_effect
+from normsim.inputs.table import is_frame
 from normsim.models import MODELS
 from normsim.parameters import ParameterError, Point
-from normsim.parameters.fields import Kind, as_text, choice, exact
+from normsim.parameters.kinds import Kind, as_text, choice, exact
 from normsim.parameters.point import added_by, read_value
-from normsim.tables import is_frame
+from normsim.parameters.user_input import UserInput, is_graph
 
 MODEL = choice(*MODELS)
 RANGE_KEYS = ("start", "stop", "step")
@@ -140,11 +140,11 @@ class Experiment:
         )
 
     @cached_property
-    def outside(self) -> dict[str, list[Given]]:
+    def user_inputs(self) -> dict[str, list[UserInput]]:
         """For each parameter, the values that come from a file or from Python."""
-        found: dict[str, dict[Given, None]] = {}
+        found: dict[str, dict[UserInput, None]] = {}
         for point in self.points:
-            for key, value in point.outside().items():
+            for key, value in point.user_inputs().items():
                 found.setdefault(key, {})[value] = None
         return {key: list(values) for key, values in found.items()}
 
@@ -153,7 +153,7 @@ class Experiment:
         """By key. Warns of a swept parameter or a column that changes nothing."""
         keys = [point.key for point in self.points]
         columns = (key for key, values in self.table.columns.items() if len(set(values)) > 1)
-        idle = [key for key in columns if all(is_idle(point, key) for point in self.points)]
+        idle = [key for key in columns if all(has_no_effect(point, key) for point in self.points)]
         stride = math.prod(map(len, self.sweep.values()))
         for key, values in self.sweep.items():
             stride //= len(values)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from normsim.given import Given, is_graph
-from normsim.parameters.fields import UNSET
+from normsim.parameters.kinds import UNSET
+from normsim.parameters.user_input import UserInput, is_graph
 
 
 def told_apart(written: Sequence[Any], read: Sequence[Any]) -> list[Any]:
@@ -18,7 +18,7 @@ def told_apart(written: Sequence[Any], read: Sequence[Any]) -> list[Any]:
         if is_graph(each) and len(graphs) > 1:
             named = names[str(each.name)] == 1
             value = value.renamed(str(each.name) if named else f"graph {position}")
-        if isinstance(value, Given) and not value.path:
+        if isinstance(value, UserInput) and not value.path:
             twin = first.setdefault(str(value), value)
             if twin.digest != value.digest:
                 value = value.renamed(f"{value} ({position})")

@@ -10,10 +10,10 @@ from typing import Any
 
 from normsim.errors import InputError, unknown
 from normsim.experiments.naming import told_apart
+from normsim.inputs.table import check_length, is_frame, read_table
 from normsim.parameters import Point
-from normsim.parameters.fields import Kind, as_text, spelling
+from normsim.parameters.kinds import Kind, as_text, spelling
 from normsim.parameters.point import added_by, read_value
-from normsim.tables import check_length, is_frame, read_table
 
 POINT = "point"  # the dataset's dimension, and the column that names the rows
 MAX_POINTS = 100_000

@@ -6,7 +6,7 @@ from normsim.errors import InputError, unknown
 from normsim.experiments.grid import swept_values
 from normsim.experiments.settings import Settings
 from normsim.models import DEFAULT_MODEL
-from normsim.parameters.fields import choice
+from normsim.parameters.kinds import choice
 
 # The one choice that is no parameter. Figure 3 has k_P = 1, 2, 3, which asks for these enforcers.
 QUORUM = "quorum"

@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from normsim.errors import InputError
-from normsim.parameters.fields import spelling
-from normsim.text import read_text
+from normsim.inputs.text import read_text
+from normsim.parameters.kinds import spelling
 
 MAX_NODES = 10**6
 MAX_DEPTH = 20

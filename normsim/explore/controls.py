@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from normsim.claims.experiments import FIGURES
 from normsim.experiments.config import MAIN_FILE, load_config
 from normsim.models import DEFAULT_MODEL as MODEL
 from normsim.parameters import ParameterError, Point
-from normsim.parameters.fields import SWITCH, Kind, as_text
+from normsim.parameters.kinds import SWITCH, Kind, as_text
 from normsim.parameters.point import OWN_NUMBER, added_by
+from normsim.replication.claims.experiments import FIGURES
 from normsim.study_folder import SHIPPED
 
 LEFT_OUT = ("changes", "per_agent", "snapshots")

@@ -15,12 +15,12 @@ from bokeh.util.paths import static_path
 from tornado import httpserver, netutil, web, websocket
 
 from normsim.errors import InputError
+from normsim.experiments.simulation import Interrupted
 from normsim.explore.charts import charts
 from normsim.explore.controls import Controls
 from normsim.explore.updates import Message, Updates
 from normsim.parameters.point import MEASURES, TRAIT_NAMES
 from normsim.plots.canvas import MARKS
-from normsim.simulation import Interrupted
 
 ADDRESS = "127.0.0.1"
 FOLDER = Path(__file__).parent

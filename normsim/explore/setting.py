@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from normsim import costs
 from normsim.errors import InputError
+from normsim.experiments import estimates
 from normsim.experiments.grid import Experiment
-from normsim.parameters.fields import exact
+from normsim.parameters.kinds import exact
 
 LIMITS = {"agents": 20_000, "links": 1_000_000, "replicates": 1_000, "seconds": 600}
 FRAMES = 100
@@ -52,7 +52,7 @@ class Setting:
             "agents": point.size,
             "links": 0 if point.complete else round(point.size * point.degree / 2),
             "replicates": point.replicates,
-            "seconds": round((STEPS + 1) * costs.seconds(point)),
+            "seconds": round((STEPS + 1) * estimates.seconds(point)),
         }
         for what, limit in LIMITS.items():
             if asked[what] > limit:

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from normsim.explore.setting import Setting
-from normsim.parameters.fields import UNSET, as_text
+from normsim.parameters.kinds import UNSET, as_text
 
 
 def snippets(setting: Setting) -> dict[str, str]:

@@ -9,14 +9,14 @@ import numpy as np
 import xarray as xr
 from cachetools import LRUCache, cached
 
-from normsim.api import run_experiment
 from normsim.errors import InputError
 from normsim.explore.controls import Controls
 from normsim.explore.setting import Setting
 from normsim.explore.snippets import snippets
 from normsim.parameters import ParameterError
 from normsim.parameters.point import MEASURES
-from normsim.positions import dot_size, positions
+from normsim.plots.positions import dot_size, positions
+from normsim.results.computing import run_experiment
 from normsim.results.intervals import mean_interval
 from normsim.results.networks import Wiring, wiring
 

@@ -51,9 +51,9 @@ class Simulator(Protocol):
         """Compile the user's functions, if the point has any."""
 
     def run(
-        self, family: Sequence[Any], replicates: range, control: "Control"
+        self, group: Sequence[Any], replicates: range, control: "Control"
     ) -> "list[dict[str, np.ndarray]]":
-        """One result for each point of a family, which is in rising order of length."""
+        """One result for each point of a group, which is in rising order of length."""
 
 
 def costs_of(point: Point) -> Costs:

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from normsim.parameters.fields import Kind, as_text, spelling, whole
+from normsim.parameters.kinds import Kind, as_text, spelling, whole
 from normsim.parameters.point import OWN_NUMBER, read_value
 
 MAX_CHANGES = 10_000

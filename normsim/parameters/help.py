@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from normsim.parameters.fields import as_text
+from normsim.parameters.kinds import as_text
 from normsim.parameters.point import Point
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,7 +17,7 @@ def explain(model: type[Point], key: str) -> str:
     return f"{field.description} Takes {allowed}. Default: {as_text(field.default)}."
 
 
-def taking(model: type[Point], *only: str) -> Callable[[Function], Function]:
+def document_parameters(model: type[Point], *only: str) -> Callable[[Function], Function]:
     fields = model.model_fields
     keys = only or fields
     return spelling_out({key: (fields[key].default, explain(model, key)) for key in keys})

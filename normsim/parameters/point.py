@@ -8,12 +8,16 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from normsim.errors import InputError, unknown
-from normsim.fingerprint import code_fingerprint, digest
-from normsim.given import Given
-from normsim.parameters.fields import Kind, as_text, number, spelling, whole
+from normsim.parameters.fingerprint import computation_fingerprint, digest
+from normsim.parameters.kinds import Kind, as_text, number, spelling, whole
+from normsim.parameters.user_input import UserInput
 
 TRAIT_NAMES = ("boldness", "vengefulness", "meta_vengefulness")
 MEASURES = (*TRAIT_NAMES, "payoff")
+
+# The code that can change a number of any model. Readers of users' files are not part of it, as a
+# point's key holds a hash of what they have read.
+SHARED_CODE = ("engine/jit.py", "engine/random.py", "engine/recording.py", "parameters/point.py")
 
 _ANY_NUMBER = number(-1e300, 1e300)
 OWN_NUMBER = Kind(  # of a parameter that a user's function adds; true and false are 1 and 0
@@ -51,7 +55,7 @@ def read_value(key: str, value: Any, kind: Kind) -> Any:
 
 def added_by(values: Iterable[Any]) -> dict[str, float]:
     """The parameters that the functions among these values add, with their defaults."""
-    given = (value for value in values if isinstance(value, Given))
+    given = (value for value in values if isinstance(value, UserInput))
     return {name: default for value in given for name, default in value.parameters.items()}
 
 
@@ -63,7 +67,7 @@ class Point(BaseModel):
     model: ClassVar[str]
     code: ClassVar[tuple[str, ...]] = ()  # further files of the package that decide its numbers
     # These choose how much of a run is kept, not what happens in it.
-    outside_streams: ClassVar[tuple[str, ...]] = ("generations", "replicates")
+    not_in_seed: ClassVar[tuple[str, ...]] = ("generations", "replicates")
     functions: ClassVar[tuple[str, ...]] = ()  # the parameters that take a user's function
 
     generations: Generations
@@ -72,9 +76,9 @@ class Point(BaseModel):
 
     @classmethod
     def fingerprint(cls) -> str:
-        """A hash of all the code that decides the model's numbers."""
+        """Return a hash of the code that can change one of the model's numbers."""
         own = (f"models/{cls.model}/{part}.py" for part in ("parameters", "layout", "kernel/**/*"))
-        return code_fingerprint("engine/**/*.py", "parameters/point.py", *own, *cls.code)
+        return computation_fingerprint(*SHARED_CODE, *own, *cls.code)
 
     @classmethod
     def key_for(cls, written: str, added: Iterable[str] = ()) -> str:
@@ -162,7 +166,9 @@ class Point(BaseModel):
     def effective(self) -> dict[str, Any]:
         """The values that bear on the result, so that two ways to say one thing are one point."""
         values = self.as_given().items()
-        return {key: value.identity if isinstance(value, Given) else value for key, value in values}
+        return {
+            key: value.identity if isinstance(value, UserInput) else value for key, value in values
+        }
 
     def canonical(self) -> dict[str, str]:
         """The effective values that differ from their defaults, as text.
@@ -180,15 +186,15 @@ class Point(BaseModel):
         """What the random streams are derived from. A user's code is no part of it, so that an
         edit which computes the same gives the same numbers, on any version of Python.
         """
-        code = self.outside().keys() & self.functions
+        code = self.user_inputs().keys() & self.functions
         return {
             key: "own" if key in code else text
             for key, text in self.canonical().items()
-            if key not in self.outside_streams and key not in self.added
+            if key not in self.not_in_seed and key not in self.added
         }
 
     @cached_property
-    def family(self) -> str:
+    def run_key(self) -> str:
         """Equal for points that differ only in length. The longest run passes through them all."""
         values = {key: as_text(value) for key, value in self.effective().items()}
         if not self.depends_on_length():
@@ -198,7 +204,7 @@ class Point(BaseModel):
     @cached_property
     def key(self) -> str:
         """A hash of all that decides the result, the engine's code included."""
-        return digest([self.family, self.generations])
+        return digest([self.run_key, self.generations])
 
     def depends_on_length(self) -> bool:
         return False
@@ -215,8 +221,10 @@ class Point(BaseModel):
         """The values that a dataset states."""
         return self.as_given()
 
-    def outside(self) -> dict[str, Given]:
-        return {key: value for key, value in self.as_given().items() if isinstance(value, Given)}
+    def user_inputs(self) -> dict[str, UserInput]:
+        return {
+            key: value for key, value in self.as_given().items() if isinstance(value, UserInput)
+        }
 
     def describe(self) -> str:
         """What differs from the defaults, with a path in place of its digest."""
@@ -227,9 +235,9 @@ class Point(BaseModel):
         return ", ".join(changed) or "all defaults"
 
 
-def families(points: Iterable[Point]) -> list[list[Point]]:
-    """The points that one run serves, each family in rising order of length."""
+def group_by_run(points: Iterable[Point]) -> list[list[Point]]:
+    """The points that one run serves, each group in rising order of length."""
     found: dict[str, list[Point]] = {}
     for point in points:
-        found.setdefault(point.family, []).append(point)
+        found.setdefault(point.run_key, []).append(point)
     return [sorted(each, key=lambda point: point.generations) for each in found.values()]

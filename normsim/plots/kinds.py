@@ -17,7 +17,7 @@ from normsim.errors import InputError
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.point_table import POINT
 from normsim.parameters.changes import CHANGES
-from normsim.parameters.fields import optional
+from normsim.parameters.kinds import optional
 from normsim.plots.canvas import MARKS, Canvas, Mark
 from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.labels import Axis, axis

@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from normsim.experiments.point_table import POINT
+from normsim.inputs.network_options import short_name
 from normsim.models import DEFAULT_MODEL, MODELS
-from normsim.networks.options import short_name
-from normsim.parameters.fields import UNSET, as_text
+from normsim.parameters.kinds import UNSET, as_text
 from normsim.results.values import columns_of, select, value_of, values_of
 
 RATIOS = {"treasure": ("T/P", "penalty"), "enforcement_cost": ("E/P′", "meta_penalty")}

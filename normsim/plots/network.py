@@ -18,7 +18,7 @@ from normsim.plots.canvas import MARKS, Canvas, panels, style
 from normsim.plots.facets import facets, series, variables
 from normsim.plots.fitting import fit
 from normsim.plots.kinds import colour_bar, colour_scale
-from normsim.positions import dot_size, positions
+from normsim.plots.positions import dot_size, positions
 from normsim.results.networks import Wiring, network_point, wiring
 
 MOST_NAMED = 60  # agents

@@ -15,7 +15,7 @@ from normsim.experiments.grid import Experiment
 from normsim.experiments.point_table import POINT
 from normsim.models import layout_of
 from normsim.parameters import Point
-from normsim.parameters.fields import as_text
+from normsim.parameters.kinds import as_text
 from normsim.results import differences, stored_networks
 from normsim.results.applied import applied_values
 
@@ -178,12 +178,12 @@ def _attributes(experiment: Experiment) -> dict[str, Any]:
     counts = Counter(key for key, _ in added)
     values |= dict(list(added))
     fixed = {k: v for k, v in values.items() if k not in experiment.varied and counts[k] <= 1}
-    for key, given in experiment.outside.items():
+    for key, given in experiment.user_inputs.items():
         fixed[f"{key}_digests"] = " ".join(value.digest for value in given)
         if key in experiment.model.functions:
             takes = (set(function.arguments) for function in given)
             fixed[f"{key}_takes"] = " ".join(sorted(set.intersection(*takes)))
-    if networks := experiment.outside.get("network"):
+    if networks := experiment.user_inputs.get("network"):
         fixed[stored_networks.ATTRIBUTE] = stored_networks.as_attribute(networks)
     return {
         "format_version": FORMAT_VERSION,

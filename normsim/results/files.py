@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from normsim.errors import InputError
-from normsim.given import Given
+from normsim.parameters.user_input import UserInput
 
 UNFINISHED = ".unfinished"
 
@@ -44,7 +44,7 @@ def require_writable(*folders: Path) -> None:
             raise _cannot_write(each, error) from None
 
 
-def require_apart(outputs: Mapping[str, Path | None], inputs: Iterable[Given | Path]) -> None:
+def require_apart(outputs: Mapping[str, Path | None], inputs: Iterable[UserInput | Path]) -> None:
     """Refuse an output that is an input or another output. Its key names it in the message."""
     paths = (each if isinstance(each, Path) else each.path for each in inputs)
     taken = {_identity(path): f"the input {path}" for path in paths if path}

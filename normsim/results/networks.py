@@ -11,7 +11,7 @@ from normsim.errors import InputError
 from normsim.models import MODELS, simulator_of
 from normsim.networks.graph import Network
 from normsim.parameters import Point
-from normsim.parameters.fields import UNSET, whole
+from normsim.parameters.kinds import UNSET, whole
 from normsim.parameters.point import read_value
 from normsim.results.formats import as_dataset
 from normsim.results.stored_networks import stored_network

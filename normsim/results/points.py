@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 from normsim.models import layout_of
 from normsim.parameters import Point
-from normsim.parameters.point import families
+from normsim.parameters.point import group_by_run
 from normsim.results.files import write_bytes
 
 if TYPE_CHECKING:  # planning a run needs only the paths
     import numpy as np
 
-    from normsim.simulation import Result
+    from normsim.experiments.simulation import Result
 
 POINTS = Path("results/points")
 
@@ -30,17 +30,17 @@ def simulate_points(
     points: Iterable[Point], cores: int = 1, stop: "np.ndarray | None" = None
 ) -> None:
     """Points that differ only in length come from one run."""
-    from normsim.simulation import run_family
+    from normsim.experiments.simulation import run_group
 
-    for family in families(points):
-        for point, result in zip(family, run_family(family, cores, stop), strict=True):
+    for group in group_by_run(points):
+        for point, result in zip(group, run_group(group, cores, stop), strict=True):
             _write_point(point, result)
 
 
 def simulate_point(point: Point, cores: int = 1, stop: "np.ndarray | None" = None) -> "Result":
-    from normsim.simulation import run_family
+    from normsim.experiments.simulation import run_group
 
-    (result,) = run_family([point], cores, stop)
+    (result,) = run_group([point], cores, stop)
     _write_point(point, result)
     return result
 

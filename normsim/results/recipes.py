@@ -11,15 +11,15 @@ from normsim import __version__
 from normsim.experiments.config import Config
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.grid import Experiment
-from normsim.fingerprint import code_fingerprint, digest
-from normsim.parameters.fields import as_text
+from normsim.parameters.fingerprint import code_fingerprint, digest
+from normsim.parameters.kinds import as_text
 
 STORING_CODE = (
     *("results/applied.py", "results/differences.py", "results/datasets.py"),
     *("results/formats.py", "results/stored_networks.py"),
 )
 DRAWING_CODE = (
-    *("plots/*.py", "positions.py", "results/intervals.py"),
+    *("plots/*.py", "results/intervals.py"),
     *("results/values.py", "results/*networks.py"),
 )
 
@@ -36,7 +36,7 @@ def of_dataset(experiment: Experiment) -> str:
     fixed = points[0].as_texts()
     swept = {key: list(map(as_text, values)) for key, values in experiment.varied.items()}
     grid = [swept, experiment.sizes, experiment.table.labels]
-    names = [value.names for values in experiment.outside.values() for value in values]
+    names = [value.names for values in experiment.user_inputs.values() for value in values]
     code = [__version__, code_fingerprint(*STORING_CODE)]
     return digest([[point.key for point in points], fixed, grid, names, code])
 
@@ -53,5 +53,5 @@ def of_part(config: Config, names: Iterable[str]) -> str:
 
 def of_report(inputs: Iterable[str]) -> str:
     """`inputs` are the recipes of what it is made from."""
-    code = code_fingerprint("claims/*.py", "report/*.py", "report/*.html", *DRAWING_CODE)
+    code = code_fingerprint("replication/**/*.py", "replication/**/*.html", *DRAWING_CODE)
     return digest([list(inputs), code])

@@ -13,7 +13,7 @@ import xarray as xr
 
 from normsim.errors import InputError
 from normsim.experiments.figure import MAX_LINKS
-from normsim.networks.given import FROM_PYTHON, GivenNetwork, given_network
+from normsim.inputs.user_network import FROM_PYTHON, UserNetwork, read_user_network
 
 ATTRIBUTE = "network_links"
 
@@ -27,10 +27,10 @@ def as_attribute(networks: Iterable[Any]) -> str:
     return json.dumps(entries, separators=(",", ":"))
 
 
-def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> GivenNetwork:
+def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> UserNetwork:
     """The dataset's own copy if it has one, unless `from_file` and the label names a file."""
     is_file, copy = _read(data.attrs.get(ATTRIBUTE, "{}")).get(label, (label != FROM_PYTHON, None))
-    network = given_network(label) if is_file and (from_file or not copy) else copy
+    network = read_user_network(label) if is_file and (from_file or not copy) else copy
     if network is None:
         raise InputError(
             "The network was given in Python, and the dataset has no copy of it: it is from "
@@ -42,7 +42,7 @@ def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> Giv
 
 
 @lru_cache(maxsize=1)
-def _read(attribute: str) -> dict[str, tuple[bool, GivenNetwork | None]]:
+def _read(attribute: str) -> dict[str, tuple[bool, UserNetwork | None]]:
     try:
         return {
             label: (entry["file"], _network(label, entry) if "links" in entry else None)
@@ -52,8 +52,8 @@ def _read(attribute: str) -> dict[str, tuple[bool, GivenNetwork | None]]:
         raise InputError(f"The dataset's attribute {ATTRIBUTE} is damaged.") from None
 
 
-def _network(label: str, entry: dict[str, Any]) -> GivenNetwork:
+def _network(label: str, entry: dict[str, Any]) -> UserNetwork:
     names, links = list(entry["names"]), np.array(entry["links"], np.int32).reshape(-1, 2)
     if ((links < 0) | (links >= len(names))).any():
         raise ValueError
-    return GivenNetwork(label, names, links, f"{label}: read from the dataset.")
+    return UserNetwork(label, names, links, f"{label}: read from the dataset.")

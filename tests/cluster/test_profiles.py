@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import normsim
-from normsim.claims.experiments import FIGURES
+from normsim.replication.claims.experiments import FIGURES
 from tests.checkout import QUICK, SMALL, Checkout, finish
 from tests.cluster.throwaway_slurm import throwaway_slurm
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from normsim.models import MODELS
 from normsim.parameters import Point
-from normsim.parameters.fields import as_text
+from normsim.parameters.kinds import as_text
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from normsim.experiments.config import Config
 from normsim.experiments.grid import Experiment
+from normsim.inputs.text import expand_home
 from normsim.results.files import require_apart
-from normsim.text import expand_home
 
 
 def protect_inputs(config: Config, results: Iterable[str]) -> None:

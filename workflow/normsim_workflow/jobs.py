@@ -21,14 +21,14 @@ from .workers import PAINTERS, SIMULATORS
 def simulate(work: Work, cores: int, log: str) -> None:
     """Skips what an earlier attempt finished. A failing point does not hold up the others."""
     failures = 0
-    for family in work.families:
+    for group in work.groups:
         end_if_stopped()
-        wanted = [point for point in family if _wanted(point, work)]
-        failed_points.discard(point.key for point in family if point not in wanted)
+        wanted = [point for point in group if _wanted(point, work)]
+        failed_points.discard(point.key for point in group if point not in wanted)
         if not wanted:
             continue
         keys = [point.key for point in wanted]
-        task = f"Simulating the point ({family[-1].describe()})"
+        task = f"Simulating the point ({group[-1].describe()})"
         try:
             with logged(task, log, partial(failed_points.add, keys)):
                 _simulate(wanted, cores)
@@ -40,7 +40,7 @@ def simulate(work: Work, cores: int, log: str) -> None:
 
 
 def _simulate(points: list[Point], cores: int) -> None:
-    if cores > 1 or points[0].outside():  # a user's files and functions were read here
+    if cores > 1 or points[0].user_inputs():  # a user's files and functions were read here
         simulate_points(points, cores, stop_flag())
     else:
         SIMULATORS.call(tasks.simulate, points)

@@ -8,7 +8,7 @@ from pathlib import Path
 from snakemake.io import is_flagged
 from snakemake.logging import logger
 
-from normsim import costs
+from normsim.experiments import estimates
 from normsim.experiments.side_effects import side_effects
 
 from . import sources, unused
@@ -20,7 +20,7 @@ def after_planning(study: Study, record: logging.LogRecord) -> None:
     for warning in _warnings(study):
         logger.warning(f"Warning: {warning}")
     runs = (point for work in study.planner.work.values() for point in work.runs)
-    for caution in costs.cautions(runs):
+    for caution in estimates.cautions(runs):
         logger.warning(caution)
     if not len(study.workflow.dag) and (listed := results(study)):
         record.msg = f"{record.msg}\n{listed}"

@@ -1,7 +1,7 @@
 """Which job simulates which points.
 
-Points that differ only in `generations` are a family, and come from one run. A pack is one job for
-many families. It lists them in a file, which a cluster's node reads.
+Points that differ only in `generations` are a group, and come from one run. A pack is one job for
+many groups. It lists them in a file, which a cluster's node reads.
 """
 
 import json
@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from normsim import costs
 from normsim.errors import InputError
-from normsim.fingerprint import digest
+from normsim.experiments import estimates
 from normsim.models import MODELS
 from normsim.parameters import Point
-from normsim.parameters.point import families
+from normsim.parameters.fingerprint import digest
+from normsim.parameters.point import group_by_run
 from normsim.results.files import write_bytes
 from normsim.results.points import point_path
 
@@ -47,13 +47,13 @@ class Work:
     old: dict[str, int] = field(default_factory=dict)
 
     @property
-    def families(self) -> list[list[Point]]:
-        return families(self.points.values())
+    def groups(self) -> list[list[Point]]:
+        return group_by_run(self.points.values())
 
     @property
     def runs(self) -> list[Point]:
-        """The longest of each family."""
-        return [family[-1] for family in self.families]
+        """The longest of each group."""
+        return [group[-1] for group in self.groups]
 
     def add(self, point: Point) -> None:
         self.points[point.key] = point
@@ -69,7 +69,7 @@ def by_load(
     points_per_job: int, cores: int, per_core: int = PACKS_PER_CORE
 ) -> Callable[[list[Point]], int]:
     def count(runs: list[Point]) -> int:
-        short = math.ceil(sum(map(costs.seconds, runs)) / SECONDS_PER_PACK)
+        short = math.ceil(sum(map(estimates.seconds, runs)) / SECONDS_PER_PACK)
         return min(len(runs), max(by_number(points_per_job)(runs), per_core * cores, short))
 
     return count
@@ -78,21 +78,21 @@ def by_load(
 class Planner:
     def __init__(self) -> None:
         self.work: dict[str, Work] = {}  # by the job's output
-        self.job_of: dict[str, str] = {}  # by family, so that what experiments share runs once
+        self.job_of: dict[str, str] = {}  # by group, so that what experiments share runs once
 
     def plan(self, points: list[Point], packs: Callable[[list[Point]], int] | None) -> list[str]:
         """The outputs of the jobs that simulate these points. `packs` says how many to make."""
-        new = [family[-1] for family in families(points) if family[0].family not in self.job_of]
+        new = [group[-1] for group in group_by_run(points) if group[0].run_key not in self.job_of]
         if packs:
             count = packs(new)
             for runs in (new[first::count] for first in range(count)):  # dealt, for even loads
                 pack = pack_path(digest([run.key for run in runs]))
-                self.job_of |= {run.family: pack for run in runs}
+                self.job_of |= {run.run_key: pack for run in runs}
         else:
-            self.job_of |= {run.family: point_path(run.key) for run in new}
+            self.job_of |= {run.run_key: point_path(run.key) for run in new}
         for point in points:
-            self.work.setdefault(self.job_of[point.family], Work()).add(point)
-        return list(dict.fromkeys(self.job_of[point.family] for point in points))
+            self.work.setdefault(self.job_of[point.run_key], Work()).add(point)
+        return list(dict.fromkeys(self.job_of[point.run_key] for point in points))
 
     def save(self, outputs: Iterable[str]) -> None:
         for output in map(Path, outputs):

@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from normsim import costs
-from normsim.claims.experiments import PARTS, choices, on_fresh_seed
 from normsim.errors import InputError
+from normsim.experiments import estimates
+from normsim.replication.claims.experiments import PARTS, choices, on_fresh_seed
 from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import point_path, read_or_mend, simulate_point
@@ -82,10 +82,10 @@ def readings_need(study: Study) -> requests.Need:
     longest["generations"] = max(readings["generations"])
     fresh = (p for each in on_fresh_seed(study.config, longest).values() for p in each.points)
     judging = requests.judging(study, "robustness")
-    return judging._replace(seconds=judging.seconds + 2 * sum(map(costs.seconds, fresh)))
+    return judging._replace(seconds=judging.seconds + 2 * sum(map(estimates.seconds, fresh)))
 
 
-class Lately(dict[str, Any]):
+class LazyDatasets(dict[str, Any]):
     """Datasets, made when they are asked for. Together they are large, so only two are kept."""
 
     def __init__(self, make: Callable[[str], Any]) -> None:
@@ -99,7 +99,7 @@ class Lately(dict[str, Any]):
 
 def judge(study: Study, part: str, output: Any, log: str) -> None:
     with logged(f"Judging {part}", log):
-        from normsim.report.parts import write_part
+        from normsim.replication.report.parts import write_part
         from normsim.results.formats import read_dataset
 
         datasets = {name: read_dataset(_dataset_file(name)) for name in PARTS[part]}
@@ -109,19 +109,19 @@ def judge(study: Study, part: str, output: Any, log: str) -> None:
 
 def judge_readings(study: Study, cores: int, output: Any, log: str) -> None:
     with logged("Judging robustness", log):
-        from normsim.report import robustness
+        from normsim.replication.report import robustness
         from normsim.results.formats import read_dataset
 
-        datasets = Lately(lambda name: read_dataset(_dataset_file(name)))
+        datasets = LazyDatasets(lambda name: read_dataset(_dataset_file(name)))
         found = robustness.find(datasets, lambda best: _rerun(study, best, cores), end_if_stopped)
         paths = (Path(getattr(output, key)) for key in robustness.Outputs._fields)
         robustness.write(found, robustness.Outputs(*paths))
         write_bytes(Path(output.recipe), part_recipe(study, "robustness").encode())
 
 
-def _rerun(study: Study, reading: Mapping[str, Any], cores: int) -> Lately:
+def _rerun(study: Study, reading: Mapping[str, Any], cores: int) -> LazyDatasets:
     """On the fresh seed. These points have no jobs of their own, as no plan can know them."""
-    from normsim.report.page import spelt_out
+    from normsim.replication.report.page import spelt_out
     from normsim.results.datasets import assemble
 
     experiments = on_fresh_seed(study.config, reading)
@@ -135,12 +135,14 @@ def _rerun(study: Study, reading: Mapping[str, Any], cores: int) -> Lately:
     with ThreadPoolExecutor(cores) as pool:
         for _ in pool.map(lambda point: simulate_point(point, 1, stop_flag()), missing):
             pass  # raises the first fault, and drops the points that wait
-    return Lately(lambda name: assemble(experiments[name], lambda p: read_or_mend(p, stop_flag())))
+    return LazyDatasets(
+        lambda name: assemble(experiments[name], lambda p: read_or_mend(p, stop_flag()))
+    )
 
 
 def page(study: Study, output: Any, log: str) -> None:
     with logged("Writing the report's page", log):
-        from normsim.report.page import read_parts, write_page, write_verdicts
+        from normsim.replication.report.page import read_parts, write_page, write_verdicts
 
         parts = read_parts(finished_parts(study))
         write_page(parts, Path(output.html))

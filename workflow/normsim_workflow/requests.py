@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from normsim import costs
-from normsim.claims.experiments import PARTS
+from normsim.experiments import estimates
+from normsim.replication.claims.experiments import PARTS
 
 from .faults import refusing
 from .packs import Work
@@ -50,7 +50,9 @@ def cores(study: Study, work: Callable[[str], Work], key: str) -> int:
         runs = work(key).runs
     if command.on_cluster:
         return 1
-    return max(1, min(min(p.replicates, int(costs.seconds(p) / SECONDS_FOR_A_CORE)) for p in runs))
+    return max(
+        1, min(min(p.replicates, int(estimates.seconds(p) / SECONDS_FOR_A_CORE)) for p in runs)
+    )
 
 
 def simulating(study: Study, pack: str) -> Need:
@@ -58,15 +60,15 @@ def simulating(study: Study, pack: str) -> Need:
         return Need(0, 0)
     with refusing():
         work = study.pack_work(pack)
-    kept = max(sum(map(costs.result_bytes, family)) for family in work.families)
-    working = max(map(costs.working_bytes, work.runs))
-    return Need(sum(map(costs.seconds, work.runs)), working + 2 * kept)
+    kept = max(sum(map(estimates.result_bytes, group)) for group in work.groups)
+    working = max(map(estimates.working_bytes, work.runs))
+    return Need(sum(map(estimates.seconds, work.runs)), working + 2 * kept)
 
 
 def handling(study: Study, *names: str) -> Need:
     """For merging, drawing or judging these experiments."""
     points = [point for name in names for point in study.config.experiment(name).points]
-    return Need(SECONDS_TO_READ_A_POINT * len(points), 2 * sum(map(costs.result_bytes, points)))
+    return Need(SECONDS_TO_READ_A_POINT * len(points), 2 * sum(map(estimates.result_bytes, points)))
 
 
 def judging(study: Study, part: str) -> Need:

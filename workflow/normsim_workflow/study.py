@@ -8,13 +8,14 @@ from typing import Any
 
 from cachetools import cached
 
-from normsim import costs, text
-from normsim.claims.experiments import add_variants
 from normsim.errors import InputError
+from normsim.experiments import estimates
 from normsim.experiments.config import read_config
 from normsim.experiments.grid import Experiment
+from normsim.inputs import text
 from normsim.parameters import Point
-from normsim.parameters.point import families
+from normsim.parameters.point import group_by_run
+from normsim.replication.claims.experiments import add_variants
 from normsim.results import recipes
 from normsim.results.points import point_path
 
@@ -75,7 +76,7 @@ class Study:
         return files
 
     def point_work(self, key: str) -> Work:
-        """The point, and any missing ones of its family."""
+        """The point, and any missing ones of its group."""
         if work := self.planner.work.get(point_path(key)):
             return work
         if key not in self.points:  # its file was asked for by name
@@ -122,7 +123,7 @@ class Study:
         if not (due or named):
             return [] if packing else files
         if command.executes and not command.on_cluster:
-            costs.require_memory_for_experiment(experiment.name, experiment.points)
+            estimates.require_memory_for_experiment(experiment.name, experiment.points)
         forced, wanted, kept = self._forces_points(experiment), [], []
         for file, point in zip(files, experiment.distinct_points.values(), strict=True):
             if command.forces_file(file):
@@ -150,7 +151,7 @@ class Study:
         if self.command.other_rules and self.command.has_rule("simulate_pack"):
             # Beside the user's rules, a job may be a process that takes seconds to start.
             return packs.by_load(config.points_per_job, self.command.slots, per_core=1)
-        if len(points) > packs.PACK_ABOVE or len(families(points)) < len(points):
+        if len(points) > packs.PACK_ABOVE or len(group_by_run(points)) < len(points):
             return packs.by_load(config.points_per_job, self.command.slots)
         return None
 

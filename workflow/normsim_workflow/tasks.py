@@ -13,7 +13,7 @@ from .stopping import stop_flag
 
 def load_kernel(model: str) -> None:
     """Says at once if it has to compile, as a worker's other messages come with its answer."""
-    from normsim import simulation
+    from normsim.experiments import simulation
 
     logger, terminal = logging.getLogger("normsim"), logging.StreamHandler()
     logger.setLevel(logging.INFO)

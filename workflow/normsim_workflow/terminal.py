@@ -11,7 +11,7 @@ from typing import Any
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from normsim import costs
+from normsim.experiments import estimates
 from normsim.parameters import Point
 
 from . import notes, reports, tasks
@@ -24,7 +24,7 @@ from .workers import PAINTERS, SIMULATORS, WorkerDied
 
 # Each stage with its rules, and a job's seconds beside simulating.
 STAGES = {
-    "simulating": (("simulate", "simulate_pack"), costs.SECONDS_TO_SCHEDULE),
+    "simulating": (("simulate", "simulate_pack"), estimates.SECONDS_TO_SCHEDULE),
     "merging": (("merge",), 0.2),
     "drawing": (("draw", "draw_other_format"), 1.5),
     "judging": (("judge", "judge_readings"), 30.0),
@@ -125,16 +125,16 @@ def _stages(study: Study, runs: dict[Any, list[Point]]) -> dict[str, Stage]:
         for rule in rules
     }
     for job, points in runs.items():
-        name, seconds = by_rule.get(job.name, ("finishing", costs.SECONDS_TO_SCHEDULE))
+        name, seconds = by_rule.get(job.name, ("finishing", estimates.SECONDS_TO_SCHEDULE))
         if job.name == command.rule_name("judge_readings"):  # it simulates too; needs have a margin
             seconds += reports.readings_need(study).seconds / 2 / job.threads
-        stages[name].seconds[job.jobid] = seconds + sum(map(costs.seconds, points))
+        stages[name].seconds[job.jobid] = seconds + sum(map(estimates.seconds, points))
     return stages
 
 
 def _start_workers(cores: int, figures: int, runs: list[Point]) -> None:
-    many = sum(not point.outside() for point in runs) >= RUNS_FOR_WORKERS
-    counts = {PAINTERS: min(figures, MOST_PAINTERS), SIMULATORS: many * costs.available_cores()}
+    many = sum(not point.user_inputs() for point in runs) >= RUNS_FOR_WORKERS
+    counts = {PAINTERS: min(figures, MOST_PAINTERS), SIMULATORS: many * estimates.available_cores()}
     for pool, count in counts.items():
         if min(count, cores) > 1:  # a single one gains nothing
             _at_finish.enter_context(pool.at_work(min(count, cores)))
@@ -147,9 +147,9 @@ def _compile(points: list[Point]) -> None:
             for model in {point.model for point in points}:
                 with suppress(WorkerDied):  # The first point will then load the kernel.
                     SIMULATORS.call(tasks.load_kernel, model)
-            points = [point for point in points if point.outside()]
+            points = [point for point in points if point.user_inputs()]
         if points:
-            from normsim.simulation import prepare
+            from normsim.experiments.simulation import prepare
 
             prepare(points)
 

@@ -23,8 +23,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from normsim import text
 from normsim.errors import InputError
+from normsim.inputs import text
 
 from .stopping import stop_flag
 
@@ -133,7 +133,7 @@ class Pool:
             worker.stop()
 
 
-PAINTERS, SIMULATORS = Pool("normsim.plots"), Pool("normsim.simulation")
+PAINTERS, SIMULATORS = Pool("normsim.plots"), Pool("normsim.experiments.simulation")
 
 
 def _serve(library: str, *folders: str) -> None:

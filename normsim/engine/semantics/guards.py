@@ -12,7 +12,7 @@ from numba.core import analysis, ir
 from normsim.engine.jit import INNER
 from normsim.engine.semantics.editor import Editor, expression_of
 from normsim.engine.semantics.rewrites import WHOLE
-from normsim.functions.plain_python import NOT_A_LIST, Neighbourhood
+from normsim.inputs.functions.plain_python import NOT_A_LIST, Neighbourhood
 
 LARGEST_WHOLE = 2.0**63
 LARGEST_EXACT = 2.0**53  # beyond it, a float no longer holds every whole number

@@ -10,7 +10,7 @@ from numba.core import ir
 from numba.extending import overload
 
 from normsim.engine.semantics.editor import Editor, expression_of
-from normsim.functions.freezing import with_one_number_type
+from normsim.inputs.functions.freezing import with_one_number_type
 
 WHOLE = (types.Integer, types.Boolean)
 ROWS = ("build_list", "build_tuple")

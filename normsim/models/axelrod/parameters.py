@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar
 
-from normsim.parameters.fields import SWITCH, Amount, Share, choice, whole
+from normsim.parameters.kinds import SWITCH, Amount, Share, choice, whole
 from normsim.parameters.point import Generations, Point, Replicates, Seed, parameter
 
 SELECTIONS = ("axelrod", "tournament", "roulette", "average")
@@ -42,7 +42,11 @@ class AxelrodParameters(Point):
         return (*shared, "meta_vengefulness") if free else shared
 
     def effective(self) -> dict[str, Any]:
-        idle = set() if self.metanorms else {"meta_penalty", "meta_enforcement_cost", "coupling"}
+        without_effect = (
+            set() if self.metanorms else {"meta_penalty", "meta_enforcement_cost", "coupling"}
+        )
         if self.selection != "axelrod":
-            idle.add("all_equal")
-        return {key: value for key, value in super().effective().items() if key not in idle}
+            without_effect.add("all_equal")
+        return {
+            key: value for key, value in super().effective().items() if key not in without_effect
+        }

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from normsim.errors import InputError
-from normsim.given import is_graph
-from normsim.models.sobkowicz.parameters import ALL_STAKES, Parameters
-from normsim.networks.files import from_graph
-from normsim.parameters.help import taking
+from normsim.inputs.network_files import from_graph
+from normsim.models.sobkowicz.parameters import ALL_PAYOFF_KEYS, Parameters
+from normsim.parameters.help import document_parameters
+from normsim.parameters.user_input import is_graph
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-@taking(Parameters, "game", *ALL_STAKES)
+@document_parameters(Parameters, "game", *ALL_PAYOFF_KEYS)
 def payoffs(
     graph: "nx.Graph",
     boldness: ArrayLike,
@@ -57,15 +57,15 @@ def payoffs(
 def _own_payoffs(point: Parameters, traits: np.ndarray, links: np.ndarray) -> np.ndarray:
     """The payoffs of a user's game in plain Python, with the checks that a simulation makes."""
     # These bring numba, which the built-in games do not need here.
+    from normsim.engine.bound_function import BoundFunction
     from normsim.engine.comparison import python_results
-    from normsim.engine.user_function import UserFunction
     from normsim.models.sobkowicz.kernel.calls import GAME, game_values, neighbours_of
     from normsim.networks.graph import Network
 
     agents = traits.shape[1]
     network = Network.from_links(agents, links)
     real = {"agents": agents, "mean_degree": 2 * len(links) / max(agents, 1)}
-    game = UserFunction(point.game, GAME, [point.arguments(point.game, real)])
+    game = BoundFunction(point.game, GAME, [point.arguments(point.game, real)])
     calls = (
         (game_values(traits, agent, neighbours_of(network, agent)), 0) for agent in range(agents)
     )

@@ -6,11 +6,12 @@ from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar
 
 from normsim.errors import unknown
-from normsim.fingerprint import digest
-from normsim.functions.given import GivenFunction, function_or
+from normsim.inputs.functions.user_function import UserFunction, function_or
+from normsim.inputs.network_parameter import NETWORK
 from normsim.models.sobkowicz.start_table import START, StartTable, off_levels, on_levels
 from normsim.parameters.changes import CHANGES
-from normsim.parameters.fields import (
+from normsim.parameters.fingerprint import digest
+from normsim.parameters.kinds import (
     SWITCH,
     Amount,
     Share,
@@ -22,7 +23,6 @@ from normsim.parameters.fields import (
     spelling,
     whole,
 )
-from normsim.parameters.network import NETWORK
 from normsim.parameters.point import (
     Generations,
     ParameterError,
@@ -43,12 +43,12 @@ FEW_NEIGHBOURS = 5  # the paper's sparsest network has this many, under degree_r
 CONTINUOUS_STEPS = 10**9  # continuous traits have nine decimals, so that their sums stay exact
 
 _NORMS = ("treasure", "penalty", "enforcement_cost", "harm", "enforcers")
-STAKES = {  # the payoff parameters of each game
+PAYOFF_KEYS = {  # the payoff parameters of each game
     "norms": _NORMS,
     "metanorms": (*_NORMS, "meta_penalty", "meta_enforcement_cost", "meta_enforcers"),
     "bounty": (*_NORMS, "bounty_fraction"),
 }
-ALL_STAKES = tuple(dict.fromkeys(key for keys in STAKES.values() for key in keys))
+ALL_PAYOFF_KEYS = tuple(dict.fromkeys(key for keys in PAYOFF_KEYS.values() for key in keys))
 
 
 @cache
@@ -66,12 +66,11 @@ class Parameters(Point):
 
     model: ClassVar[str] = "sobkowicz"
     code: ClassVar[tuple[str, ...]] = (
-        "networks/*.py",
-        "functions/*.py",
-        "models/sobkowicz/start*.py",
+        *("networks/*.py", "models/sobkowicz/start.py", "engine/callbacks.py"),
+        "!models/sobkowicz/kernel/checks.py",
     )
-    outside_streams: ClassVar[tuple[str, ...]] = (  # so a shock leaves what came before it
-        *Point.outside_streams,
+    not_in_seed: ClassVar[tuple[str, ...]] = (  # so a shock leaves what came before it
+        *Point.not_in_seed,
         *("per_agent", "snapshots", "harm", "changes"),
     )
     functions: ClassVar = ("game", "coupling")
@@ -174,12 +173,12 @@ class Parameters(Point):
         return self.meta_enforcers or self.enforcers
 
     @property
-    def own_game(self) -> GivenFunction | None:
-        return self.game if isinstance(self.game, GivenFunction) else None
+    def own_game(self) -> UserFunction | None:
+        return self.game if isinstance(self.game, UserFunction) else None
 
     @property
-    def own_coupling(self) -> GivenFunction | None:
-        return self.coupling if isinstance(self.coupling, GivenFunction) else None
+    def own_coupling(self) -> UserFunction | None:
+        return self.coupling if isinstance(self.coupling, UserFunction) else None
 
     @property
     def read_by_functions(self) -> set[str]:
@@ -187,15 +186,17 @@ class Parameters(Point):
         return {key for function in functions for key in function.arguments}
 
     @property
-    def stakes(self) -> tuple[str, ...]:
+    def payoff_keys(self) -> tuple[str, ...]:
         """The payoff parameters that the game has."""
         if self.own_game:
-            return tuple(k for k in self.own_game.arguments if k in ALL_STAKES or k in self.added)
-        return STAKES[self.game]
+            return tuple(
+                k for k in self.own_game.arguments if k in ALL_PAYOFF_KEYS or k in self.added
+            )
+        return PAYOFF_KEYS[self.game]
 
     @cached_property
-    def eras(self) -> dict[int, dict[str, Any]]:
-        """The values of the stakes from generation 0 on, and from each change on."""
+    def periods(self) -> dict[int, dict[str, Any]]:
+        """The values of the parameters from generation 0 on, and from each change on."""
         values, found = self.as_given(), {}
         for generation, changed in [(0, {}), *(self.changes or ())]:
             for written, value in changed.items():
@@ -203,15 +204,15 @@ class Parameters(Point):
                 label = f"{key} from generation {generation}"
                 values[key] = read_value(label, value, self.kind(key, self.added))
             quorum = {"meta_enforcers": values["meta_enforcers"] or values["enforcers"]}
-            found[generation] = {key: quorum.get(key, values[key]) for key in self.stakes}
+            found[generation] = {key: quorum.get(key, values[key]) for key in self.payoff_keys}
         return found
 
-    def arguments(self, function: GivenFunction | None, stakes: dict[str, Any]) -> list[Any]:
+    def arguments(self, function: UserFunction | None, parameters: dict[str, Any]) -> list[Any]:
         """A function's further arguments. Each has the type of its default, where it can."""
         if function is None:
             return []
         real = {"agents": self.size, "mean_degree": self.degree, "meta_enforcers": self.meta_quorum}
-        values = self.as_given() | real | stakes
+        values = self.as_given() | real | parameters
         for key, default in function.parameters.items():
             if isinstance(default, int) and values[key].is_integer() and abs(values[key]) < 2**53:
                 switch = isinstance(default, bool) and values[key] in (0, 1)
@@ -259,17 +260,17 @@ class Parameters(Point):
 
     def _check_changes(self) -> None:
         coupled = self.own_coupling.arguments if self.own_coupling else ()
-        allowed = [spelling(key) for key in (*ALL_STAKES, *self.added) if key not in coupled]
+        allowed = [spelling(key) for key in (*ALL_PAYOFF_KEYS, *self.added) if key not in coupled]
         for generation, changed in self.changes:
             for key in changed.keys() - allowed:
                 what = "a payoff parameter that can change in a run"
                 raise ParameterError("changes", f"changes: {unknown(key, what, allowed)}")
-            for key in changed.keys() - map(spelling, self.stakes):
+            for key in changed.keys() - map(spelling, self.payoff_keys):
                 _warn_once(f"changes sets {key}, which the game {self.game} does not have.")
             if generation > self.generations:
                 _warn_once(f"A run of {self.generations} generations ends before a change.")
         try:
-            _ = self.eras
+            _ = self.periods
         except ParameterError as error:
             raise ParameterError("changes", f"changes: {error}") from None
 
@@ -278,28 +279,28 @@ class Parameters(Point):
 
     def effective(self) -> dict[str, Any]:
         values = super().effective() | {"mean_degree": self.degree}
-        idle = {"filling_factor", "degree_reading"}
-        idle |= set(ALL_STAKES) - set(self.stakes)
+        without_effect = {"filling_factor", "degree_reading"}
+        without_effect |= set(ALL_PAYOFF_KEYS) - set(self.payoff_keys)
         if self.coupling == "linked" and len(self.traits) == 2:
-            idle.add("coupling")
+            without_effect.add("coupling")
         if self.meta_quorum == self.enforcers:
-            idle.add("meta_enforcers")
+            without_effect.add("meta_enforcers")
         if self.selection != "extremes":
-            idle.add("ties")
+            without_effect.add("ties")
         if self.selection in ("extremes", "best_neighbour"):
-            idle.add("selection_strength")
+            without_effect.add("selection_strength")
         if self.topology != "small_world":
-            idle.add("rewiring")
+            without_effect.add("rewiring")
         if self.complete:
-            idle |= {"mean_degree", "shuffle_links"}
+            without_effect |= {"mean_degree", "shuffle_links"}
         if self.network:
-            idle |= {"agents", "topology", "mean_degree", "rewiring"}
+            without_effect |= {"agents", "topology", "mean_degree", "rewiring"}
         if isinstance(self.start, StartTable):
             values["start"] = self.start.places(self.network, self.size, self.steps).digest
         if self.changes:
-            values["changes"] = digest(list(self.eras.items()))
+            values["changes"] = digest(list(self.periods.items()))
         if read := self.read_by_functions:
-            idle -= read
-            if "meta_enforcers" in read:  # unset, it follows enforcers, which may be idle
-                idle.discard("enforcers")
-        return {key: value for key, value in values.items() if key not in idle}
+            without_effect -= read
+            if "meta_enforcers" in read:  # unset, it follows enforcers, which may be without_effect
+                without_effect.discard("enforcers")
+        return {key: value for key, value in values.items() if key not in without_effect}

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from normsim.errors import InputError, did_you_mean
-from normsim.fingerprint import digest
-from normsim.given import Given
-from normsim.parameters.fields import SHARE, SWITCH, TRAITS, Kind, or_word, whole
+from normsim.inputs.table import Table, is_frame, read_table
+from normsim.inputs.text import read_path
+from normsim.parameters.fingerprint import digest
+from normsim.parameters.kinds import SHARE, SWITCH, TRAITS, Kind, or_word, whole
 from normsim.parameters.point import TRAIT_NAMES, ParameterError, read_value
-from normsim.tables import Table, is_frame, read_table
-from normsim.text import read_path
+from normsim.parameters.user_input import UserInput
 
 KINDS = dict.fromkeys(TRAIT_NAMES, SHARE) | {"fixed": SWITCH, "replicate": whole(0, 10**6)}
 WRITTEN_BESIDE = ("payoff", "degree")  # by `normsim run --per-agent`, and of no use here
@@ -28,7 +28,7 @@ class Places(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class StartTable(Given):
+class StartTable(UserInput):
     source: str = field()
     path: Path | None = field()
     table: Table

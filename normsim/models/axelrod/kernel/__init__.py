@@ -17,11 +17,11 @@ def prepare(point: AxelrodParameters) -> None:
 
 
 def run(
-    family: Sequence[AxelrodParameters], replicates: range, control: Control
+    group: Sequence[AxelrodParameters], replicates: range, control: Control
 ) -> list[dict[str, np.ndarray]]:
-    point = family[-1]
+    point = group[-1]
     rules = Rules.of(point)
-    sample_at = np.unique(np.concatenate([sampled_generations(p.generations) for p in family]))
+    sample_at = np.unique(np.concatenate([sampled_generations(p.generations) for p in group]))
     trajectories = np.zeros((rules.traits, len(replicates), len(sample_at)))
     records = Records(sample_at, trajectories, payoff=np.zeros(trajectories.shape[1:]))
     kernel(
@@ -33,7 +33,7 @@ def run(
         records,
         control,
     )
-    return [_result(member, records) for member in family]
+    return [_result(member, records) for member in group]
 
 
 def _result(point: AxelrodParameters, records: Records) -> dict[str, np.ndarray]:

@@ -12,11 +12,11 @@ from normsim.models.sobkowicz.kernel.calls import user_functions
 from normsim.models.sobkowicz.kernel.checks import check_coupling, check_game
 from normsim.models.sobkowicz.kernel.evolution import kernel
 from normsim.models.sobkowicz.kernel.imitation import Imitation
-from normsim.models.sobkowicz.kernel.measure import Records, result_of
+from normsim.models.sobkowicz.kernel.payoffs import PayoffCache
+from normsim.models.sobkowicz.kernel.periods import Periods
+from normsim.models.sobkowicz.kernel.records import Records, result_of
 from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
-from normsim.models.sobkowicz.kernel.stakes import Eras
 from normsim.models.sobkowicz.kernel.state import Rules, Society
-from normsim.models.sobkowicz.kernel.upkeep import Upkeep
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.models.sobkowicz.start import Start
 
@@ -27,21 +27,21 @@ def prepare(point: Parameters) -> None:
 
 
 def run(
-    family: Sequence[Parameters], replicates: range, control: Control
+    group: Sequence[Parameters], replicates: range, control: Control
 ) -> list[dict[str, np.ndarray]]:
-    point = family[-1]
-    rules, eras, start = Rules.of(point), Eras.of(point), Start.of(point, replicates)
-    records = Records.empty(family, len(replicates))
+    point = group[-1]
+    rules, periods, start = Rules.of(point), Periods.of(point), Start.of(point, replicates)
+    records = Records.empty(group, len(replicates))
     networks = replicate_networks(point, replicates)
     society, streams = Society.empty(rules), replicate_streams(point, replicates)
     game, coupling = user_functions(point)
 
-    def evolve(eras: Eras, streams: np.ndarray) -> None:
+    def evolve(periods: Periods, streams: np.ndarray) -> None:
         with callback(game, point.size) as pay, callback(coupling, 0) as couple:
-            books = Upkeep.of(rules, eras.quorums.max(), pay, control.stop)
+            payoff_cache = PayoffCache.of(rules, periods.quorums.max(), pay, control.stop)
             choice = Imitation.empty(rules, bool(start.fixed.any()))
             kernel(
-                rules, eras, start, society, networks, books, choice, couple, streams, records,
+                rules, periods, start, society, networks, payoff_cache, choice, couple, streams, records,
                 control,
             )  # fmt: skip
 
@@ -51,10 +51,10 @@ def run(
     if coupling and replicates[0] == 0:
         differences.append(check_coupling(coupling, point))
     if game and replicates[0] == 0:
-        evolve(eras._replace(starts=np.minimum(eras.starts, 1)), streams[:1].copy())
+        evolve(periods._replace(starts=np.minimum(periods.starts, 1)), streams[:1].copy())
         differences.append(check_game(game, point, society, networks, 0))
-    evolve(eras, streams)
+    evolve(periods, streams)
     if game and replicates[-1] == point.replicates - 1 and not control.stop[0]:
         differences.append(check_game(game, point, society, networks, -1))
     found = {DIFFERENCES: np.array([*filter(None, differences)], str)} if game or coupling else {}
-    return [result_of(member, records, networks) | found for member in family]
+    return [result_of(member, records, networks) | found for member in group]

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from normsim.engine.user_function import Adapter, Convention, UserFunction
-from normsim.functions.plain_python import Neighbourhood
+from normsim.engine.bound_function import Adapter, BoundFunction, Convention
+from normsim.inputs.functions.plain_python import Neighbourhood
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 
@@ -78,13 +78,13 @@ GAME = Convention(_game, _agent, "one finite number, the payoff", 1, AROUND, 3)
 COUPLING = Convention(_coupling, _traits, "three numbers from 0 to 1", 3, AROUND, 0)
 
 
-def user_functions(point: Parameters) -> tuple[UserFunction | None, UserFunction | None]:
+def user_functions(point: Parameters) -> tuple[BoundFunction | None, BoundFunction | None]:
     """The point's own game and own coupling. Each is None if it is a built-in one."""
     game, coupling = point.own_game, point.own_coupling
-    by_era = [point.arguments(game, values) for values in point.eras.values()]
+    by_period = [point.arguments(game, values) for values in point.periods.values()]
     return (
-        UserFunction(game, GAME, by_era) if game else None,
-        UserFunction(coupling, COUPLING, [point.arguments(coupling, {})]) if coupling else None,
+        BoundFunction(game, GAME, by_period) if game else None,
+        BoundFunction(coupling, COUPLING, [point.arguments(coupling, {})]) if coupling else None,
     )
 
 

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
+from normsim.engine.bound_function import BoundFunction
 from normsim.engine.comparison import first_difference
-from normsim.engine.user_function import UserFunction
 from normsim.models.sobkowicz.kernel.calls import OWN_TRAITS, game_values, neighbours_of
 from normsim.models.sobkowicz.kernel.state import Society
 from normsim.models.sobkowicz.parameters import Parameters
@@ -16,7 +16,7 @@ EXTREME = 3  # agents that are taken from each end of the degrees and of the pay
 
 
 def check_game(
-    game: UserFunction, point: Parameters, society: Society, networks: Network, row: int
+    game: BoundFunction, point: Parameters, society: Society, networks: Network, row: int
 ) -> str | None:
     """Compare the game on a sample of the society, which lives on this row of `networks`."""
     network, everybody = Network(*(part[row] for part in networks)), np.arange(point.size)
@@ -30,11 +30,11 @@ def check_game(
         return game_values(traits, agent, around)
 
     # With `changes`, the sets of values that the run passes through take turns.
-    eras = itertools.cycle(range(sum(start <= point.generations for start in point.eras)))
-    return first_difference(game, zip(map(values, agents.tolist()), eras, strict=False))
+    periods = itertools.cycle(range(sum(start <= point.generations for start in point.periods)))
+    return first_difference(game, zip(map(values, agents.tolist()), periods, strict=False))
 
 
-def check_coupling(coupling: UserFunction, point: Parameters) -> str | None:
+def check_coupling(coupling: BoundFunction, point: Parameters) -> str | None:
     """Compare the coupling on the extreme traits, and on a fixed sample of the others."""
     corners = np.array(list(itertools.product((0, point.steps), repeat=3)))
     levels = np.random.default_rng(0).integers(point.steps + 1, size=(SPREAD, 3))

@@ -7,11 +7,13 @@ import numpy as np
 from normsim.engine.callbacks import Callback, failed
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel, pasted, step
-from normsim.engine.random import draw, uniform
-from normsim.models.sobkowicz.kernel import imitation, measure, upkeep
+from normsim.engine.random import pick_next, uniform
+from normsim.models.sobkowicz.kernel import imitation, payoffs
+from normsim.models.sobkowicz.kernel import records as recording
 from normsim.models.sobkowicz.kernel.imitation import Imitation
-from normsim.models.sobkowicz.kernel.measure import Records
-from normsim.models.sobkowicz.kernel.stakes import Eras, Stakes, stakes_in
+from normsim.models.sobkowicz.kernel.payoffs import PayoffCache
+from normsim.models.sobkowicz.kernel.periods import PayoffParameters, Periods, parameters_of
+from normsim.models.sobkowicz.kernel.records import Records
 from normsim.models.sobkowicz.kernel.state import EXTREMES, Rules, Society
 from normsim.models.sobkowicz.kernel.traits import (
     Traits,
@@ -21,7 +23,6 @@ from normsim.models.sobkowicz.kernel.traits import (
     starting_levels,
     traits_of,
 )
-from normsim.models.sobkowicz.kernel.upkeep import Upkeep
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.models.sobkowicz.start import Start
 from normsim.networks.graph import Network
@@ -32,10 +33,10 @@ CROWD = 4  # if one agent in this many changes, all payoffs afresh cost less tha
 
 class World(NamedTuple):
     rules: Rules
-    stakes: Stakes
+    parameters: PayoffParameters
     society: Society
     network: Network
-    books: Upkeep
+    payoff_cache: PayoffCache
     coupling: Callback
     rng: np.ndarray
 
@@ -52,7 +53,9 @@ def store(rules: Rules, society: Society, agent: int, traits: Traits) -> None:
 def adopt(world: World, agent: int, traits: Traits, afresh: bool) -> None:
     rules, society = world.rules, world.society
     if not afresh:
-        upkeep.announce(rules, world.stakes, society, world.network, world.books, agent, traits)
+        payoffs.mark_changed(
+            rules, world.parameters, society, world.network, world.payoff_cache, agent, traits
+        )
     store(rules, society, agent, traits)
 
 
@@ -92,7 +95,7 @@ def imitate(world: World, choice: Imitation, afresh: bool) -> bool:
 def mutate(world: World, afresh: bool) -> None:
     rules, society = world.rules, world.society
     for drawn in range(whole_count(rules.mutants, world.rng)):
-        agent = draw(world.rng, society.pool, drawn, rules.agents)
+        agent = pick_next(world.rng, society.pool, drawn, rules.agents)
         if not society.fixed[agent]:
             old = traits_of(society, agent)
             traits = coupled(rules, world.coupling, mutated(rules, old, world.rng))
@@ -110,27 +113,29 @@ def evolve(
     row: int,
     control: Control,
 ) -> None:
-    """One era. Generation 0 is the start."""
+    """One period. Generation 0 is the start."""
     rules, society = world.rules, world.society
     for generation in range(first, stop):
-        if control.stop[0] or failed(world.coupling) or failed(world.books.own.function):
+        if control.stop[0] or failed(world.coupling) or failed(world.payoff_cache.own.function):
             return
         afresh = generation == first or generation % REFRESH_EVERY == 0
         if generation > 0:
             afresh = imitate(world, choice, afresh)
             mutate(world, afresh)
             control.done[0] += 1
-        upkeep.update_payoffs(rules, world.stakes, society, world.network, world.books, afresh)
-        measure.record(rules, world.stakes.harm, society, records, row, generation)
+        payoffs.update_payoffs(
+            rules, world.parameters, society, world.network, world.payoff_cache, afresh
+        )
+        recording.record(rules, world.parameters.harm, society, records, row, generation)
 
 
 def evolve_batch(
     rules: Rules,
-    eras: Eras,
+    periods: Periods,
     start: Start,
     society: Society,
     networks: Network,
-    books: Upkeep,
+    payoff_cache: PayoffCache,
     choice: Imitation,
     coupling: Callback,
     streams: np.ndarray,
@@ -143,9 +148,19 @@ def evolve_batch(
         network, rng = Network(networks.offsets[own], networks.neighbours[own]), streams[row]
         choice.ranking.bars[:], records.due[:] = -np.inf, 0
         populate(rules, society, coupling, start, row, rng)
-        for era in range(len(eras.amounts)):
-            world = World(rules, stakes_in(eras, era), society, network, books, coupling, rng)
-            evolve(world, choice, eras.starts[era], eras.starts[era + 1], records, row, control)
+        for period in range(len(periods.amounts)):
+            world = World(
+                rules, parameters_of(periods, period), society, network, payoff_cache, coupling, rng
+            )
+            evolve(
+                world,
+                choice,
+                periods.starts[period],
+                periods.starts[period + 1],
+                records,
+                row,
+                control,
+            )
 
 
 kernel = Kernel(evolve_batch, Parameters)

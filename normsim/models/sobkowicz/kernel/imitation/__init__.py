@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from normsim.engine.jit import pasted, step
-from normsim.engine.random import draw
+from normsim.engine.random import pick_next
 from normsim.models.sobkowicz.kernel.imitation import best_neighbour, death_birth, extremes, fermi
 from normsim.models.sobkowicz.kernel.imitation.neighbourhood import Survey, find_leaders
 from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs, note_traits
@@ -51,7 +51,7 @@ def revise(
     for pair in range(count):
         agent = pair  # if all revise, there is nothing to draw
         if count < rules.agents:
-            agent = int(draw(rng, society.pool, pair, rules.agents))
+            agent = int(pick_next(rng, society.pool, pair, rules.agents))
         around = network.neighbours if rules.complete else neighbours(network, agent)
         if society.fixed[agent] or not (rules.complete or len(around) > 0):
             model = agent

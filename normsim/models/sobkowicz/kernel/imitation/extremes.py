@@ -3,7 +3,7 @@
 import numpy as np
 
 from normsim.engine.jit import step
-from normsim.engine.random import draw
+from normsim.engine.random import pick_next
 from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs
 from normsim.models.sobkowicz.kernel.imitation.ranking import BEST, WORST, Ranking, choose_end
 from normsim.models.sobkowicz.kernel.state import Rules, Society
@@ -41,7 +41,7 @@ def pair_up(
         hide_chosen(society, worst[:count], payoff)
     choose_end(payoff, BEST, count, ranking, best, rng)
     for pair in range(count):
-        ranking.chosen[worst[pair]] = ranking.chosen[draw(rng, best, pair, count)] = 0
+        ranking.chosen[worst[pair]] = ranking.chosen[pick_next(rng, best, pair, count)] = 0
     for pair in range(count if some_fixed else 0):
         # Where few are free, the worst of them may be the best of all.
         if society.payoff[best[pair]] < society.payoff[worst[pair]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from normsim.engine.jit import step
-from normsim.engine.random import below, draw
+from normsim.engine.random import below, pick_next
 from normsim.models.sobkowicz.kernel.imitation.vectors import compare_block, count_bits, lowest_bit
 from normsim.models.sobkowicz.kernel.state import BLOCK, EXTREMES, Rules
 
@@ -176,7 +176,7 @@ def choose_end(
         if ranking.ties_by_index:
             agent = np.uint32(drawn if sign == WORST else agents - 1 - drawn)
         elif listed:
-            agent = np.uint32(draw(rng, ranking.candidates, drawn, tied))
+            agent = np.uint32(pick_next(rng, ranking.candidates, drawn, tied))
         else:
             agent = np.uint32(below(rng, agents))
         drawn += 1

@@ -1,0 +1,104 @@
+"""`normsim network`: look at a network file. Other commands share its options."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from normsim.cli.outputs import FILE, PICTURES, check_outputs
+from normsim.errors import InputError
+from normsim.inputs.network_options import OPTIONS, NetworkSource, Options, as_flags
+from normsim.inputs.network_parameter import NETWORK
+from normsim.inputs.text import expand_home
+from normsim.parameters.kinds import optional
+from normsim.parameters.point import read_value
+
+if TYPE_CHECKING:
+    from normsim.inputs.network_files import NetworkFile
+
+FIRST_FEW = 5
+
+
+def file_options() -> list[click.Parameter]:
+    return [
+        click.Option(
+            [f"--{key}"],
+            multiple=option.several,
+            metavar="VALUE",
+            help=f"[network file] {option.meaning} Takes {option.allowed}.",
+        )
+        for key, option in OPTIONS.items()
+    ]
+
+
+def with_file_options(given: dict[str, Any], hidden: Iterable[str] = ()) -> dict[str, Any]:
+    """A command's values, with those of `file_options` moved into the value of `network`."""
+    keys = OPTIONS.keys() - set(hidden)
+    flags = _typed(given, keys)
+    rest = {key: value for key, value in given.items() if key not in keys}
+    if read_value("network", given["network"], optional(NETWORK).deferred):
+        return rest | {"network": _source(given["network"], flags)}
+    if flags:
+        raise InputError(f"--{min(flags)} describes a network file. Name one with --network.")
+    return rest
+
+
+def _typed(given: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    return {key: given[key] for key in keys if given[key] not in (None, ())}
+
+
+def _source(file: str, flags: dict[str, Any]) -> NetworkSource:
+    source = NetworkSource.of(read_value("FILE", file, NETWORK.deferred))
+    return NetworkSource(source.file, Options.of(source.options.given() | flags), as_flags)
+
+
+@click.command()
+@click.argument("file")
+@click.option("--plot", "picture", type=FILE, help="Draw the network as .png, .pdf or .svg.")
+def network(file: str, picture: Path | None, **given: Any) -> None:
+    """Show what is read from a network file, and how."""
+    from normsim.inputs.network_files import read_network_file
+
+    source = _source(file, _typed(given, OPTIONS))
+    check_outputs({"--plot": (picture, PICTURES)}, [expand_home(source.file)])
+    read = read_network_file(source)
+    rows = {"read as": read.how, **_measures(read), "in a config": f"network: {source}"}
+    click.echo(read.summary)
+    click.echo("\n".join(f"{label:17}{value}" for label, value in rows.items()))
+    if picture:
+        from normsim.plots.network import draw_network
+
+        draw_network(read.names, read.links, title=Path(source.file).name).save(picture)
+
+
+network.params += file_options()
+
+
+def _measures(read: "NetworkFile") -> dict[str, str]:
+    import numpy as np
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    from normsim.inputs.network_files.listing import quote, quote_few
+
+    names, links, size = read.names, read.links, len(read.names)
+    degrees = np.bincount(links.ravel(), minlength=size)
+    matrix = coo_array((np.ones(len(links), bool), tuple(links.T)), shape=(size, size))
+    components, member_of = connected_components(matrix, directed=False)
+    isolated = np.flatnonzero(degrees == 0)
+    first_links = (f"{quote(names[a])}–{quote(names[b])}" for a, b in links[:FIRST_FEW])
+
+    def counted(agents: "np.ndarray") -> str:
+        few = quote_few((names[agent] for agent in agents[: FIRST_FEW + 1]), FIRST_FEW)
+        return f"{len(agents):,}" + f" ({few})" * bool(few)
+
+    return {
+        "agents": counted(np.arange(size)),
+        "links": f"{len(links):,}"
+        + f" ({', '.join(first_links)}{', ...' * (len(links) > FIRST_FEW)})" * bool(len(links)),
+        "mean degree": f"{degrees.mean():,.2f}",
+        "largest degree": f"{degrees.max():,} ({quote(names[degrees.argmax()])})",
+        "isolated agents": counted(isolated),
+        "components": f"{components:,} (the largest has {np.bincount(member_of).max():,})",
+    }

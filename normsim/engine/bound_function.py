@@ -1,0 +1,172 @@
+"""A user's function that is ready to be called, as machine code or as plain Python."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from cachetools import LRUCache, cached
+from numba import types
+
+from normsim.engine.arena import Code
+from normsim.engine.jit import INNER
+from normsim.engine.semantics import COMPILERS
+from normsim.engine.semantics.guards import GuardError
+from normsim.errors import InputError
+from normsim.inputs.functions.faults import Trial
+from normsim.inputs.functions.freezing import Freezer
+from normsim.inputs.functions.user_function import UserFunction
+
+# Calls the function on what is in the values, stores its results there, and says if they are valid.
+Adapter = Callable[[np.ndarray, int, tuple[Any, ...]], bool]
+
+SIGNATURE = types.int64(types.CPointer(types.float64), types.int64, types.CPointer(types.float64))
+
+_warning_filters = threading.RLock()  # they belong to the process, so threads must take turns
+
+
+class Convention(NamedTuple):
+    """How one kind of function is called.
+
+    A call's values are one array. It has `head` numbers, the first `results` of which the function
+    fills in, and then `each` numbers for every item, such as a neighbour.
+    """
+
+    adapt: Callable[[Callable[..., Any]], Adapter]
+    describe: Callable[[np.ndarray], str]  # the values of a call, for a message
+    returns: str  # what the function must return, for a message
+    results: int
+    head: int
+    each: int
+
+    def items(self, values: np.ndarray) -> int:
+        return (len(values) - self.head) // (self.each or 1)
+
+
+class BoundFunction:
+    """`rows` has the function's further arguments: a row for each set that a run uses."""
+
+    def __init__(
+        self, given: UserFunction, convention: Convention, rows: Sequence[Sequence[Any]]
+    ) -> None:
+        self.given, self.convention, self.rows = given, convention, rows
+        # Compiled code gets every argument as a float. This Python text restores their types.
+        columns = enumerate(zip(*rows, strict=True))
+        self.unpacking = "".join(f"{_unpacked(index, column)}, " for index, column in columns)
+        numbers = [[0 if isinstance(each, str) else each for each in row] for row in rows]
+        self.arguments = np.array(numbers, float)
+
+    def compile(self) -> Code:
+        """Return the machine code, or raise an InputError that says why there is none."""
+        with quietly():
+            try:
+                return _machine_code(self.given, self.convention, self.unpacking)
+            except Exception as error:  # numba has many kinds
+                sample = np.full(self.convention.head + 3 * self.convention.each, 0.5)
+                trial, _ = self.in_python(sample, 0)
+                raise trial.not_compiled(error, self.convention.returns) from None
+
+    def in_python(
+        self, values: np.ndarray, row: int, numpy_scalars: bool = False
+    ) -> tuple[Trial, np.ndarray]:
+        """Make one call in plain Python. Returns how it went, and its results."""
+        values, items = values.copy(), self.convention.items(values)
+
+        def call(function: Callable[..., Any]) -> bool:
+            return self.convention.adapt(function)(values, items, tuple(self.rows[row]))
+
+        return Trial(self.given, call, numpy_scalars), values[: self.convention.results]
+
+    def failure(self, values: np.ndarray, row: int) -> InputError:
+        """Find out why a call failed, and return the message for it."""
+        case, returns = self.convention.describe(values), self.convention.returns
+        with quietly():
+            trial, _ = self.in_python(values, row)
+            if trial.error:
+                return trial.failed(case, returns)
+            with np.errstate(all="raise", under="ignore"):  # shows the line that made a NaN
+                strict, _ = self.in_python(values, row)
+            if not trial.valid:
+                return (strict if strict.error else trial).failed(case, returns)
+            error = self._compiled_error(values, row)
+        if isinstance(error, GuardError):
+            return InputError(f"{error}. This happened for {case}.")
+        if strict.error:
+            return strict.failed(case, returns)
+        cause = f"{type(error).__name__}: {error}" if error else f"it does not give {returns}"
+        return InputError(
+            f"{self.given.place}: {self.given.name} works in plain Python, but fails when it is "
+            f"compiled ({cause}), for {case}."
+        )
+
+    def _compiled_error(self, values: np.ndarray, row: int) -> Exception | None:
+        """Compile the function again, this time so that its exception reaches Python."""
+        arguments = values.copy(), self.convention.items(values), self.arguments[row]
+
+        def build(call: Any) -> Any:
+            return numba.njit(tuple(map(numba.typeof, arguments)))(call.py_func)
+
+        try:
+            _with_first_compiler(self.given, self.convention, self.unpacking, build)(*arguments)
+        except Exception as error:
+            return error
+        return None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide the warnings of numba and NumPy. A real fault is reported in a message of its own."""
+    with _warning_filters, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        yield
+
+
+def _unpacked(index: int, column: tuple[Any, ...]) -> str:
+    """The expression that reads one argument. A word cannot change in a run, and is compiled in."""
+    if isinstance(column[0], str):
+        return repr(column[0])
+    if all(isinstance(value, bool) for value in column):
+        return f"row[{index}] != 0"
+    whole = all(isinstance(value, int) for value in column)
+    return f"int(row[{index}])" if whole else f"row[{index}]"
+
+
+@cached(LRUCache(64), key=lambda given, *rest: (given.digest, *rest))
+def _machine_code(given: UserFunction, convention: Convention, unpacking: str) -> Code:
+    head, each = convention.head, convention.each
+
+    def build(call: Any) -> Code:
+        def entry(values: Any, items: int, row: Any) -> int:
+            try:
+                return call(numba.carray(values, head + each * items), items, row)
+            except Exception:
+                return 0
+
+        return Code(numba.cfunc(SIGNATURE)(entry))
+
+    return _with_first_compiler(given, convention, unpacking, build)
+
+
+def _with_first_compiler(
+    given: UserFunction, convention: Convention, unpacking: str, build: Callable[[Any], Any]
+) -> Any:
+    """Let `build` compile a call of the function, with the first compiler that accepts it."""
+    pasted = numba.njit(inline="always")
+
+    def call_with(compiler: type) -> Any:
+        checked = numba.njit(pipeline_class=compiler, boundscheck=True, **INNER)
+        function = Freezer(checked).function(given.function)
+        adapter = pasted(convention.adapt(function))
+        unpack = pasted(eval(f"lambda row: ({unpacking})"))
+        # This one is not pasted, as numba's `try` catches only what a called function raises.
+        call = numba.njit(**INNER)
+        return call(lambda values, items, row: adapter(values, items, unpack(row)))
+
+    for compiler in COMPILERS[:-1]:
+        try:
+            return build(call_with(compiler))
+        except numba.TypingError:
+            continue
+    return build(call_with(COMPILERS[-1]))

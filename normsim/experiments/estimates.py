@@ -1,0 +1,81 @@
+"""Rough time and memory of a point, for progress, cluster requests and refusing the impossible.
+
+Each model's constants are fitted to the machine of docs/performance.md.
+"""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from normsim.errors import InputError
+from normsim.models import costs_of
+from normsim.parameters import Point
+from normsim.parameters.point import group_by_run
+
+SECONDS_TO_SCHEDULE = 0.005  # a job of the workflow; cores do not share this part
+RECORDED_VALUES = 3 * 90  # at most, in a replicate's means and trajectories
+
+
+def seconds(point: Point) -> float:
+    """On one core."""
+    return point.replicates * costs_of(point).seconds(point)
+
+
+def total_seconds(points: Iterable[Point]) -> float:
+    """Points that differ only in length share a run."""
+    return sum(seconds(group[-1]) for group in group_by_run(points))
+
+
+def cautions(points: Iterable[Point]) -> list[str]:
+    """Why some of these points take longer than a user may expect."""
+    return list(filter(None, dict.fromkeys(costs_of(point).caution(point) for point in points)))
+
+
+def batch_size(point: Point) -> int:
+    """How many replicates one kernel call may take."""
+    return max(1, min(point.replicates, costs_of(point).batch_size(point)))
+
+
+def working_bytes(point: Point) -> int:
+    """What one core needs while it simulates."""
+    return costs_of(point).working_bytes(point)
+
+
+def result_bytes(point: Point) -> int:
+    return point.replicates * (8 * RECORDED_VALUES + costs_of(point).extra_result_bytes(point))
+
+
+def peak_bytes(point: Point) -> int:
+    """A point on one core. Its results exist twice while their batches are joined."""
+    return working_bytes(point) + 2 * result_bytes(point)
+
+
+def available_cores() -> int:
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return len(usable) if usable else os.cpu_count() or 1
+
+
+def free_bytes() -> int:
+    free = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):  # a container's limit, if there is one
+        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return free
+
+
+def require_memory(needed: int, what: str) -> int:
+    """Returns the bytes that are free."""
+    if needed > (free := free_bytes()):
+        raise InputError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
+            "free. Use fewer agents, neighbours, replicates or snapshots, or a larger machine."
+        )
+    return free
+
+
+def require_memory_for_experiment(name: str, points: Sequence[Point]) -> None:
+    """For the workflow on this machine: the largest point at work, beside the whole dataset."""
+    needed = max(map(peak_bytes, points)) + sum(map(result_bytes, points))
+    require_memory(needed, f"The experiment {name}")

@@ -1,0 +1,62 @@
+"""What a waiting user sees of a simulation outside the workflow."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+# tqdm.auto would warn in every notebook that lacks ipywidgets. The plain bar works in all of them.
+from tqdm import tqdm
+
+# None is a bar where one can be redrawn. "always" adds an estimate, and lines where none can.
+Progress = bool | Literal["always"] | None
+
+SECONDS_BEFORE_A_BAR = 0.5  # unless it was asked for
+SECONDS_BETWEEN_LINES = 20
+
+
+def roughly(seconds: float) -> str:
+    for unit, size in [("days", 86400), ("h", 3600), ("min", 60)]:
+        if seconds >= 2 * size:
+            return f"about {seconds / size:,.0f} {unit}"
+    return f"about {max(1, seconds):.0f} s"
+
+
+def print_estimate(seconds: float, cores: int) -> None:
+    where = "1 core" if cores == 1 else f"{cores} cores"
+    print(f"Estimated time: {roughly(seconds)} on {where}.", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def meter(progress: Progress, total: int) -> Iterator[Callable[[int], object]]:
+    """Gives a function to call now and then with the number of generations that are done."""
+    if progress in (None, "always") and not _can_redraw():
+        yield _lines(total) if progress else lambda done: None
+    elif progress is None or progress:
+        delay = 0 if progress is True else SECONDS_BEFORE_A_BAR
+        with tqdm(total=total, unit=" generations", unit_scale=True, delay=delay) as bar:
+            yield lambda done: bar.update(done - bar.n)
+            bar.update(total - bar.n)
+    else:
+        yield lambda done: None
+
+
+def _can_redraw() -> bool:
+    ipython = sys.modules.get("IPython")
+    in_notebook = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+    return in_notebook or sys.stderr.isatty()
+
+
+def _lines(total: int) -> Callable[[int], None]:
+    started = printed = time.monotonic()
+
+    def show(done: int) -> None:
+        nonlocal printed
+        if (now := time.monotonic()) - printed >= SECONDS_BETWEEN_LINES:
+            printed, gone = now, now - started
+            left = f", {roughly(gone * (total / done - 1))} left" if done else ""
+            line = f"{100 * done // total}% after {tqdm.format_interval(gone)}{left}"
+            print(line, file=sys.stderr, flush=True)
+
+    return show

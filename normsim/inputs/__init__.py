@@ -1,0 +1,1 @@
+"""What users hand over: text files, tables, networks and Python functions."""

@@ -1,0 +1,243 @@
+"""A function, its helpers and its constants, copied as they are now, and a hash of them.
+
+The hash is of bytecode and values. So it needs no file, follows a notebook's variables, and is
+blind to comments, to line numbers and to the rest of a file.
+"""
+
+import builtins
+import dis
+import enum
+import hashlib
+import itertools
+import logging
+import numbers
+import sys
+from collections.abc import Callable, Iterator
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+from normsim.errors import InputError
+from normsim.inputs.functions.loading import is_installed
+
+LIBRARIES = ("builtins", "math", "cmath", "operator", "_operator", "heapq", "numpy", "numba")
+ADVICE = "Use numbers, arrays, loops, math, and the NumPy that numba knows."
+MOST_PRINTS = 20
+
+
+class Freezer:
+    """`finish` is applied to each copied function. `description` lists all that they depend on."""
+
+    def __init__(self, finish: Callable[[FunctionType], Any] = lambda function: function) -> None:
+        self.finish = finish
+        self.description: list[Any] = []
+        self.files: set[str] = set()  # the user's, whose lines a message may name
+        self.copies: dict[FunctionType, Any] = {}
+        self.builtins = vars(builtins) | {"print": _limited_print()}
+
+    def function(self, original: FunctionType) -> Any:
+        """The copy takes all its arguments by position, and has no defaults."""
+        code = original.__code__
+        return self._copy(
+            original,
+            code.replace(
+                co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
+            ),
+            None,
+        )
+
+    def _helper(self, original: FunctionType, place: str) -> Any:
+        if original not in self.copies:
+            code = original.__code__
+            if code.co_kwonlyargcount:
+                raise InputError(
+                    f"{place}: {original.__name__} has keyword-only arguments, which a helper "
+                    "cannot have. Remove the * from its definition."
+                )
+            defaults = self._value(original.__defaults__, "a default", [], place_of(code))
+            try:
+                self._copy(original, code, defaults)
+            except InputError:
+                if is_installed(code.co_filename):  # the user's line says more
+                    raise InputError(
+                        f"{place}: {original.__module__}.{original.__name__} cannot be "
+                        f"compiled. {ADVICE}"
+                    ) from None
+                raise
+        elif self.copies[original] is None:
+            raise InputError(
+                f"{place}: {original.__name__} is called from within itself. Write it with a loop."
+            )
+        self.description.append(list(self.copies).index(original))
+        return self.copies[original]
+
+    def _copy(self, original: FunctionType, code: CodeType, defaults: Any) -> Any:
+        self.copies[original] = None
+        if not (self.files and is_installed(code.co_filename)):
+            self.files.add(code.co_filename)
+        cells = dict(zip(code.co_freevars, original.__closure__ or (), strict=True))
+        uses: dict[tuple[bool, str], list[list[str]]] = {}
+        places: dict[tuple[bool, str], str] = {}
+        for is_global, (name, *attributes), place in self._reads(code):
+            uses.setdefault((is_global, name), []).append(attributes)
+            places.setdefault((is_global, name), place)
+        scope: dict[str, Any] = {"__name__": original.__module__, "__builtins__": self.builtins}
+        for (is_global, name), chains in uses.items():
+            place = places[is_global, name]
+            if not is_global:
+                if name in cells:
+                    value = self._value(_content(cells[name], name, place), name, chains, place)
+                    cells[name] = CellType(value)
+            elif name in original.__globals__:
+                scope[name] = self._value(original.__globals__[name], name, chains, place)
+            elif not hasattr(builtins, name):
+                raise _undefined(name, place)
+        copy = FunctionType(code, scope, original.__name__, defaults, tuple(cells.values()))
+        self.copies[original] = self.finish(copy)
+        return self.copies[original]
+
+    def _reads(self, code: CodeType) -> Iterator[tuple[bool, list[str], str]]:
+        """Each outside name that is read, with the attributes taken of it. Describes the code."""
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        self.description.append([code.co_varnames, code.co_exceptiontable.hex()])
+        for index, step in enumerate(steps):
+            place = place_of(code, step.positions and step.positions.lineno)
+            if isinstance(step.argval, CodeType):
+                yield from self._reads(step.argval)
+                continue
+            is_set = isinstance(step.argval, frozenset)  # its order differs between processes
+            argument = sorted(map(repr, step.argval)) if is_set else repr(step.argval)
+            self.description.append([step.opname, argument])
+            if step.opname == "KW_NAMES":
+                self.description.append(code.co_consts[step.arg or 0])
+            if step.opname == "IMPORT_NAME":
+                raise InputError(f"{place}: move this import out of the function, to above it.")
+            if step.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
+                chain = [step.argval]
+                for later in steps[index + 1 :]:
+                    if later.opname not in ("LOAD_ATTR", "LOAD_METHOD"):
+                        break
+                    chain.append(later.argval)
+                yield step.opname == "LOAD_GLOBAL", chain, place
+
+    def _value(self, value: Any, name: str, chains: list[list[str]], place: str) -> Any:
+        """`chains` are the attributes that the code takes of it."""
+        value = getattr(value, "py_func", value)  # a helper that was compiled with numba
+        if isinstance(value, ModuleType):
+            return self._module(value, name, chains, place)
+        if callable(value) and (home := _library_of(value, name, place)):
+            self.description.append([home, getattr(value, "__name__", name)])
+            return value
+        if isinstance(value, FunctionType):
+            return self._helper(value, place)
+        if isinstance(value, tuple | list):
+            self.description.append([len(value), getattr(value, "_fields", None)])
+            items = [self._value(item, name, [], place) for item in value]
+            if hasattr(value, "_fields"):
+                return type(value)(*items)
+            mixed = {type(item) for item in items} == {int, float}  # which numba could not index
+            return with_one_number_type(tuple(map(float, items) if mixed else items))
+        if callable(value):
+            raise InputError(f"{place}: {name} cannot be compiled. {ADVICE}")
+        from_numpy = _library_of(type(value), name, place) == "numpy" and hasattr(value, "tobytes")
+        if from_numpy and not value.dtype.hasobject:
+            content = hashlib.sha256(value.tobytes()).hexdigest()
+            self.description.append([str(value.dtype), value.shape, content])
+            return value.copy()
+        if value is None or isinstance(value, numbers.Number | str | enum.Enum):
+            self.description.append(repr(value))
+            return value
+        raise InputError(
+            f"{place}: {name} is a {type(value).__name__}, which cannot be compiled. A function "
+            "may read numbers, lists, tuples, NumPy arrays and other plain functions."
+        )
+
+    def _module(self, module: ModuleType, name: str, chains: list[list[str]], place: str) -> Any:
+        if _library_of(module, name, place):
+            self.description.append(module.__name__)
+            if any(chain[:1] == ["random"] for chain in chains):
+                raise _random(f"{name}.random", place)
+            return module
+        copy = ModuleType(module.__name__)  # one of the user's: only what is read of it counts
+        for attribute in dict.fromkeys(chain[0] for chain in chains if chain):
+            if not hasattr(module, attribute):
+                raise _undefined(f"{name}.{attribute}", place)
+            rest = [chain[1:] for chain in chains if chain[:1] == [attribute]]
+            value = self._value(getattr(module, attribute), f"{name}.{attribute}", rest, place)
+            setattr(copy, attribute, value)
+        return copy
+
+
+def with_one_number_type(matrix: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Make every entry of a matrix a float if its rows differ in type, as `(3, 0), (5, 1.5)` do.
+
+    numba cannot index such rows. Anything else is returned as it is.
+    """
+    if not all(type(row) is tuple for row in matrix):
+        return matrix
+    rows = {tuple(map(_innermost_type, row)) for row in matrix}
+    if len(rows) > 1 and {kind for row in rows for kind in row} == {int, float}:
+        return _as_floats(matrix)
+    return matrix
+
+
+def _innermost_type(value: Any) -> type:
+    return _innermost_type(value[0]) if type(value) is tuple and value else type(value)
+
+
+def _as_floats(value: Any) -> Any:
+    if type(value) is tuple:
+        return tuple(map(_as_floats, value))
+    return float(value) if type(value) is int else value
+
+
+def _limited_print() -> Callable[..., None]:
+    """A `print` that falls silent after a while, as the function is called very often."""
+    calls = itertools.count()
+
+    def limited(*values: Any, **options: Any) -> None:
+        earlier = next(calls)
+        if earlier < MOST_PRINTS:
+            print(*values, **options)
+        elif earlier == MOST_PRINTS:
+            logging.getLogger("normsim").warning(
+                "A function of yours prints. Only its first %d lines are shown.", MOST_PRINTS
+            )
+
+    return limited
+
+
+def place_of(code: CodeType, line: int | None = None) -> str:
+    return f"{code.co_filename}, line {line or code.co_firstlineno}"
+
+
+def _library_of(value: Any, name: str, place: str) -> str | None:
+    """The library that a module, function or class is part of, if numba knows it."""
+    if isinstance(value, ModuleType):
+        home = value.__name__
+    else:  # a method of a generator, or a ufunc, may name no module itself
+        owner = type(getattr(value, "__self__", value))
+        home = getattr(value, "__module__", None) or owner.__module__
+    package = home.split(".")[0]
+    if package in ("random", "secrets") or home.startswith("numpy.random"):
+        raise _random(name, place)
+    # What only claims to come from there, as a user's wrapper may, could be edited unnoticed.
+    listed = getattr(sys.modules.get(home), getattr(value, "__name__", ""), None) is value
+    return package if package in LIBRARIES and (listed or isinstance(value, ModuleType)) else None
+
+
+def _content(cell: CellType, name: str, place: str) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:
+        raise _undefined(name, place) from None
+
+
+def _undefined(name: str, place: str) -> InputError:
+    return InputError(f"{place}: {name} is not defined. Define or import it above the function.")
+
+
+def _random(name: str, place: str) -> InputError:
+    return InputError(
+        f"{place}: {name} draws random numbers, but the function must give the same result for "
+        "the same traits, as it is called only when they change. Return the expected value."
+    )

@@ -1,0 +1,138 @@
+"""A function of the user's, and the parameters that its further arguments are."""
+
+import inspect
+import logging
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+from normsim.errors import InputError, did_you_mean
+from normsim.inputs.functions.freezing import Freezer, place_of
+from normsim.inputs.functions.loading import REFERENCE, load
+from normsim.inputs.text import expand_home
+from normsim.parameters.fingerprint import computation_fingerprint, digest
+from normsim.parameters.kinds import Kind, choice, spelling
+from normsim.parameters.point import MEASURES, OWN_NUMBER, Point
+from normsim.parameters.user_input import UserInput
+
+# Keywords of the API, keys of a config, options of `normsim run`, and names in a dataset.
+RESERVED = (
+    *("model", "cores", "progress", "over", "experiments", "fixed", "sweep", "plot", "points"),
+    *("points_per_job", "pack_locally", "readings", "out", "json", "help", "experiment"),
+    *("replicate", "generation", "snapshot", "agent", "point", "neighbours", *MEASURES),
+    *("format_version", "engine_fingerprint", "network_links", "python_differences"),
+)
+COMPILING_CODE = (
+    *("inputs/functions/freezing.py", "engine/bound_function.py"),
+    "engine/semantics/*.py",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class UserFunction(UserInput):
+    source: str = field()
+    path: Path | None = field()
+    function: FunctionType  # a frozen copy, which takes all arguments by position
+    arguments: tuple[str, ...] = field()  # built-in parameters' keys, and own names
+    parameters: dict[str, float] = field()  # the own ones, with their defaults
+    files: frozenset[str]  # of it and its helpers
+    digest: str = field(default="")
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def identity(self) -> str:
+        """Its code, the compiler's code, and its defaults' types, which its arguments take on."""
+        types = [type(each).__name__ for each in self.parameters.values()]
+        return " ".join([self.digest, computation_fingerprint(*COMPILING_CODE), *types])
+
+    @property
+    def place(self) -> str:
+        return place_of(self.function.__code__)
+
+
+def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[Point]]) -> Kind:
+    """A word, or a function whose first arguments are `leading`, such as "me, neighbours"."""
+
+    def unread(value: Any) -> Any:
+        if callable(value) or isinstance(value, UserFunction) or REFERENCE.fullmatch(str(value)):
+            return value
+        return choice(*words).read(value)
+
+    def read(value: Any) -> Any:
+        value = unread(value)
+        if isinstance(value, UserFunction) or value in words:
+            return value
+        if callable(value):
+            name = getattr(value, "__name__", "")
+            # The label must not pass for a built-in word.
+            return _given(f"{name}()" if spelling(name) in words else name, None, value)
+        file, name = REFERENCE.findall(str(value))[0]
+        return _given(f"{file}:{name}", expand_home(file), load(expand_home(file), name))
+
+    def _given(source: str, path: Path | None, function: Any) -> UserFunction:
+        function = getattr(function, "py_func", function)
+        if not isinstance(function, FunctionType):
+            raise InputError(
+                f"{source or 'this'} is a {type(function).__name__}, but must be a plain function, "
+                f"as `def name({leading})`. Give further values as parameters."
+            )
+        arguments, parameters = _further(function, leading, model())
+        freezer = Freezer()
+        frozen, files = freezer.function(function), frozenset(freezer.files)
+        hashed = digest(freezer.description)
+        return UserFunction(source, path, frozen, arguments, parameters, files, hashed)
+
+    allowed = f"{choice(*words).allowed}, or FILE:NAME of your own function"
+    return Kind(read, allowed, unread=unread, words=words)
+
+
+def _further(
+    function: FunctionType, leading: str, model: type[Point]
+) -> tuple[tuple[str, ...], dict[str, float]]:
+    place = f"{place_of(function.__code__)}: {function.__name__}"
+    signature = inspect.signature(function, follow_wrapped=False)
+    listed, count = list(signature.parameters.values()), len(leading.split())
+    starred = any(each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD) for each in listed)
+    if starred or len(listed) < count:
+        raise InputError(
+            f"{place} takes {signature}, but must take ({leading}), then parameters by name."
+        )
+    built_in: Mapping[str, Any] = model.model_fields
+    arguments: dict[str, str] = {}
+    own = {}
+    for argument in listed[count:]:
+        key, default = spelling(argument.name), argument.default
+        about = f"{place}'s argument {argument.name}"
+        if key in arguments:
+            raise InputError(f"{about} is, in a config, the same as {arguments[key]}. Rename one.")
+        if key in RESERVED or (key in built_in and not model.passable(key)):
+            raise InputError(f"{about} has a name that normsim uses otherwise. Rename it.")
+        if key in built_in:
+            if default is not argument.empty and default != built_in[key].default:
+                message = "%s gets the built-in parameter, so its default of %s is not used."
+                logging.getLogger("normsim").warning(message, about, default)
+        else:
+            own[argument.name] = _default(about, default, key, built_in)
+        arguments[key] = key if key in built_in else argument.name
+    return tuple(arguments.values()), own
+
+
+def _default(about: str, default: Any, key: str, built_in: Mapping[str, Any]) -> float:
+    if isinstance(default, bool):
+        return default
+    try:
+        if isinstance(default, numbers.Real):
+            number = OWN_NUMBER.read(default)
+            return int(number) if isinstance(default, numbers.Integral) else number
+    except ValueError:
+        pass
+    raise InputError(
+        f"{about} is not a built-in parameter, so it needs a finite number as its default."
+        + did_you_mean(key, built_in)
+    )

@@ -1,0 +1,180 @@
+"""Read a network from a user's file, in whichever format it comes."""
+
+import logging
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from normsim.errors import InputError
+from normsim.inputs.network_files.advice import settle
+from normsim.inputs.network_files.gml import read_gml
+from normsim.inputs.network_files.listing import FormatError, Listing, NetworkFile, count, simplify
+from normsim.inputs.network_files.matrix_market import read_matrix_market
+from normsim.inputs.network_files.node_link import read_node_link
+from normsim.inputs.network_files.pajek import read_pajek
+from normsim.inputs.network_files.table import read_table
+from normsim.inputs.network_files.workbook import is_workbook, sheet_text
+from normsim.inputs.network_files.xml_graph import read_xml_graph
+from normsim.inputs.network_options import OPTIONS, Column, NetworkSource, Options, as_keywords
+from normsim.inputs.text import UnknownEncodingError, decode, expand_home, read_bytes, tidy_names
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["NetworkFile", "from_graph", "log_summary", "read_network", "read_network_file"]
+
+# Extensions are unreliable (.net, .txt, none at all), so the content decides. A format without a
+# reader is listed because it would pass for a table.
+_FORMATS: dict[str, tuple[str, Callable[[str], Listing] | None]] = {
+    "node-link JSON": (r'\A\s*(\{\s*"|\[\s*[\[{])', read_node_link),
+    "Graphviz DOT": (r"^[ \t]*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{[^'}]", None),
+    "UCINET DL": (r"\A\s*dl[\s,]+n[rcm]?\s*=", None),
+    "GDF": (r"\A\s*nodedef>", None),
+    "DIMACS": (r"^p (edge|sp|col) \d+ \d+", None),
+    "VNA": (r"^[ \t]*\*(node|tie) +(data|properties)\b", None),
+    "GraphML or GEXF": (r"\A\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)", read_xml_graph),
+    "Matrix Market": (r"^[ \t]*%+[ \t]*MatrixMarket[ \t]+(matrix|vector)", read_matrix_market),
+    "Pajek": (r"^[ \t]*\*(vertices|arcs|edges)\b", read_pajek),
+    "GML": (r"^[^#\n]*\bgraph\s*\[", read_gml),
+}
+
+
+def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
+    """The agents and links in a file. Raises InputError if it is faulty or ambiguous."""
+    if not isinstance(source, NetworkSource):
+        source = NetworkSource(str(source))
+    path = expand_home(source.file)
+    data = read_bytes(path)
+    if is_workbook(data):
+        return _read_workbook(data, source)
+    try:
+        text, code_page = decode(data, path, source.options.encoding)
+    except UnknownEncodingError as error:
+        example = source.notation(source.file, replace(source.options, encoding="cp1250"))
+        raise InputError(f"{error} Or name its encoding, in the way of `{example}`.") from None
+    text = tidy_names(text)
+
+    def read(options: Options) -> NetworkFile:
+        listing = _parse(text, options)
+        if code_page:
+            listing.warnings.append(
+                f"code page {code_page} assumed (set encoding if names look wrong)"
+            )
+        return _network(listing)
+
+    return settle(read, source, lambda: text)
+
+
+def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
+    sheet = cache(lambda wanted: sheet_text(data, wanted))
+
+    def read(options: Options) -> NetworkFile:
+        _refuse_idle(options, "a workbook", ["encoding"])
+        name, text = sheet(options.sheet)
+        listing = read_table(tidy_names(text), options, delimiter=",")
+        listing.how = f"sheet {name!r} of a workbook: {listing.how}"
+        return _network(listing)
+
+    def text() -> str:
+        with suppress(FormatError):  # the doubt may be about the sheet
+            return sheet(source.options.sheet)[1]
+        return ""
+
+    return settle(read, source, text)
+
+
+def _parse(text: str, options: Options) -> Listing:
+    for name, (signature, reader) in _FORMATS.items():
+        if re.search(signature, text[:100_000], re.IGNORECASE | re.MULTILINE):
+            if reader is None:
+                raise FormatError(
+                    f"this looks like {name}, which normsim does not read. "
+                    "Export the network as GraphML or as an edge list."
+                )
+            _refuse_idle(options, name, [key for key in OPTIONS if key != "encoding"])
+            return replace(reader(text), how=name)
+    _refuse_idle(options, "a text file", ["sheet"])
+    listing = read_table(text, options)
+    return replace(listing, how=f"a table: {listing.how}")
+
+
+def _refuse_idle(options: Options, kind: str, idle: list[str]) -> None:
+    if given := [key for key in options.given() if key in idle]:
+        raise FormatError(f"this is {kind}, which takes no {' or '.join(given)}. Leave that out.")
+
+
+def _network(listing: Listing) -> NetworkFile:
+    if not listing.names:
+        raise FormatError("the file has no agents and no links.")
+    return simplify(listing)
+
+
+def from_graph(graph: "nx.Graph") -> NetworkFile:
+    """The agents and links of any networkx graph, in its node order.
+
+    Logs a warning if the graph loses directions, weights, parallel edges or self-loops.
+    """
+    names: dict[str, object] = {}
+    for node in graph:
+        if str(node) in names:
+            raise InputError(
+                f"The graph's nodes {names[str(node)]!r} and {node!r} have the same name as text. "
+                "Relabel one of them."
+            )
+        names[str(node)] = node
+    index = {node: position for position, node in enumerate(graph)}
+    ends = [index[node] for edge in graph.edges() for node in edge]
+    weights = [weight for *_, weight in graph.edges(data="weight", default=1)]
+    listing = Listing(list(names), ends, directed=graph.is_directed())
+    listing.weighted = not all(isinstance(weight, Real) and weight == 1 for weight in weights)
+    if zeros := sum(isinstance(weight, Real) and weight == 0 for weight in weights):
+        listing.warnings.append(f"{count(zeros, 'edge')} of weight 0 kept as links")
+    network = simplify(listing)
+    if len(network.links) < len(weights):
+        network = replace(network, simplified=True)
+    log_summary(network, f"The graph {graph.name!r}" if graph.name else "The graph")
+    return network
+
+
+def log_summary(network: NetworkFile, source: object) -> None:
+    """Say what was read. A doubt or a loss is a warning, which Python shows without any setup."""
+    logger = logging.getLogger("normsim")
+    if network.doubtful or network.simplified:
+        logger.warning("%s: %s", source, network.summary)
+    else:
+        logger.info("%s", network.summary)
+
+
+def read_network(
+    path: str | Path,
+    *,
+    layout: str | None = None,
+    source: Column | None = None,
+    target: Column | Sequence[Column] | None = None,
+    tie: Column | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
+    header: bool | int | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> "nx.Graph":
+    """A file's network as a simple undirected graph, with `graph.graph["summary"]`.
+
+    The keywords say what the file is, where a guess would not be safe; see docs/network-files.md.
+    """
+    import networkx as nx
+
+    columns = {"source": source, "target": target, "tie": tie}
+    storage = {"header": header, "encoding": encoding, "sheet": sheet}
+    options = Options.of({"layout": layout, "missing": missing, **columns, **storage})
+    network = read_network_file(NetworkSource(str(path), options, as_keywords))
+    log_summary(network, path)
+    names = network.names
+    graph = nx.Graph(summary=network.summary)
+    graph.add_nodes_from(names)
+    graph.add_edges_from((names[a], names[b]) for a, b in network.links.tolist())
+    return graph

@@ -1,0 +1,115 @@
+"""Turn a doubt about a file into a refusal whose every piece of advice has been tried."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from normsim.errors import InputError
+from normsim.inputs.network_files.listing import FormatError, NetworkFile, count, quote
+from normsim.inputs.network_options import NetworkSource, Options
+
+MOST_TRIED = 24
+MOST_SHOWN = 3
+
+Read = Callable[[Options], NetworkFile]
+
+
+class Outcome(NamedTuple):
+    premise: str
+    options: Options
+    result: NetworkFile | FormatError
+
+
+def settle(read: Read, source: NetworkSource, text: Callable[[], str]) -> NetworkFile:
+    """The network, if the file can be read in one way only. Raises InputError."""
+    try:
+        return read(source.options)
+    except FormatError as error:
+        doubt = error
+    outcomes = list(islice(_follow(read, source.options, doubt), MOST_TRIED))
+    networks = [each.result for each in outcomes if isinstance(each.result, NetworkFile)]
+    if len(networks) == len(outcomes) > 1 and all(_same(networks[0], other) for other in networks):
+        return networks[0]
+
+    place = f"{source.file}, line {doubt.line}" if doubt.line else source.file
+    parts = [f"{place}: {doubt}"]
+    if outcomes and (rows := _first_rows(text())):
+        parts.append(f"The file starts {rows}.")
+    if not doubt.likeliest_first:
+        outcomes.sort(key=_strain)
+    offered = _sensible(outcomes)
+    if offered:
+        parts += [f"Mind that {flaw}." for flaw in offered[0][1].flaws]
+    advice = [
+        f"If {premise} ({count(len(result.names), 'agent')}, {count(len(result.links), 'link')}), "
+        f"use `{source.notation(source.file, options)}`."
+        for (premise, options, _), result in offered
+    ]
+    # The likeliest reading comes first, so a fault that stops it matters more than other advice.
+    if outcomes and isinstance(fault := outcomes[0].result, FormatError):
+        line = f"line {fault.line}: " if fault.line else ""
+        advice.insert(0, f"If {outcomes[0].premise}, there is a fault to mend: {line}{fault}")
+    raise InputError(" ".join(parts + advice[:MOST_SHOWN]))
+
+
+def _strain(outcome: Outcome) -> tuple[int, ...]:
+    """A key that sorts the plainest reading first: it has links, few options and no warning.
+
+    A reading that ends in a fault comes before those that give no links.
+    """
+    result = outcome.result
+    if isinstance(result, FormatError):
+        return 1, len(outcome.options.given())
+    if not len(result.links):
+        return (2,)
+    return 0, len(outcome.options.given()), result.doubtful, -len(result.links)
+
+
+def _sensible(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]]:
+    """The readings that are worth offering, each with its network.
+
+    Each network is offered once. One without links is offered only if no reading has any.
+    """
+    found: list[tuple[Outcome, NetworkFile]] = []
+    for outcome in outcomes:
+        network = outcome.result
+        if isinstance(network, FormatError) or len(network.names) < 2:
+            continue
+        if not any(_same(network, other) for _, other in found):
+            found.append((outcome, network))
+    return [(outcome, network) for outcome, network in found if len(network.links)] or found
+
+
+def _follow(read: Read, options: Options, doubt: FormatError) -> Iterator[Outcome]:
+    """Each reading to its end, through any further doubts. None overrules what the user said."""
+    said = options.given()
+    for premise, changes in doubt.readings.items():
+        if "missing" in changes:
+            changes = changes | {"missing": [*said.get("missing", ()), *changes["missing"]]}
+        try:
+            tried = Options.of(said | changes)
+        except InputError:
+            continue
+        kept = all(tried.given()[key] == said[key] for key in said.keys() - {"missing"})
+        if tried == options or not kept:
+            continue
+        try:
+            yield Outcome(premise, tried, read(tried))
+        except FormatError as error:
+            outcome = None
+            for outcome in _follow(read, tried, error):
+                yield outcome._replace(premise=f"{premise} and {outcome.premise}")
+            if outcome is None:
+                yield Outcome(premise, tried, error)
+
+
+def _same(one: NetworkFile, other: NetworkFile) -> bool:
+    return one.names == other.names and np.array_equal(one.links, other.links)
+
+
+def _first_rows(text: str) -> str:
+    rows = re.finditer(r"^(?![%#] ).*\w.*", text[:100_000], re.MULTILINE)
+    return " / ".join(quote(row[0]) for row in islice(rows, 3))

@@ -1,0 +1,204 @@
+"""Split delimited text into rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from normsim.inputs.network_files.headings import end_columns
+from normsim.inputs.network_files.listing import FormatError, quote
+from normsim.inputs.network_options import BY_HEADING, BY_NUMBER
+
+NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
+SHEET_ERROR = re.compile(r"#(N/A|NV|(DIV/0|NULL|NUM|REF|VALUE|WERT|BEZUG)!|NAME\?)")
+SPACE = " "  # As a delimiter: any run of spaces and tabs.
+SAMPLE = 200  # Rows enough to tell a table's layout.
+
+_DELIMITERS = "\t;,|"
+_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_NETWORKX_ATTRIBUTES = re.compile(r"[\s,;]\{(['\"].*)?\}$")
+# Where names may have spaces, as in "Room # 4", a remark can only follow numbers.
+_REMARK_AFTER_WORDS = re.compile(r'^([^"#]*)\s#\s.*')
+_REMARK_AFTER_NUMBERS = re.compile(r"^([-\d\s.,;]*) # .*")
+# networkx writes the node of a grid as (2, 5), and does not quote it.
+_TUPLE = re.compile(r"\([^()\n]*,[^()\n]*\)")
+_TUPLE_ROW = re.compile(rf"\s*{_TUPLE.pattern}([\s,;]\(|$)")
+_BEFORE_COLON = re.compile(r"^([^:,;\t]+):(?:\s+|$)")
+_SPACED_NUMBERS = re.compile(r"\d+ +\d+(\s+[-\d.e]+)*\s*")
+# The mark alone is not enough, because "#metoo" may be a name.
+_COMMENT = re.compile(r'\s*(%|#(?![^\W_])|//|"# )')
+
+Row = tuple[str, ...]
+
+
+@dataclass
+class Table:
+    rows: list[Row]  # None is empty, and every cell is trimmed.
+    lines: list[int]  # The line on which each row starts.
+    comments: list[str]  # Those above the first row, with their marks.
+    delimiter: str
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    header: Row = ()  # Once it is taken off the rows.
+    dropped: list[int] = field(default_factory=list)  # The file's empty columns, in rising order.
+
+    @property
+    def width(self) -> int:
+        return max(len(self.header), max(map(len, self.rows), default=0))
+
+    def column(self, column: int, rows: int | None = None) -> list[str]:
+        """The cells of the first so many rows. A short row has blanks."""
+        return [row[column] if column < len(row) else "" for row in islice(self.rows, rows)]
+
+    def heading(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else ""
+
+    def option(self, column: int) -> int | str:
+        """How the user names a column: by its heading if that is clear, or else by its number."""
+        if heading := self._clear_heading(column):
+            return BY_HEADING + heading if is_number(heading) else heading
+        number = self._number(column)
+        return f"{BY_NUMBER}{number}" if str(number) in self.header else number
+
+    def name(self, column: int) -> str:
+        """How a message names a column. A heading has quotes, and a number has none."""
+        return repr(self._clear_heading(column) or self._number(column))
+
+    def _clear_heading(self, column: int) -> str:
+        heading = self.heading(column)
+        clear = heading.isprintable() and len(heading) <= 40 and self.header.count(heading) == 1
+        return heading if clear else ""
+
+    def _number(self, column: int) -> int:
+        """The column's number in the file, where empty columns count too."""
+        for empty in self.dropped:
+            column += empty <= column
+        return column + 1
+
+    def show(self, index: int) -> str:
+        return quote(self.delimiter.join(self.rows[index]).rstrip(self.delimiter))
+
+    def skip(self, kind: str) -> None:
+        """Drop the first row, and tell the user."""
+        self.notes.append(f"{kind} {self.show(0)} skipped")
+        del self.rows[0], self.lines[0]
+
+
+def is_number(cell: str) -> bool:
+    return NUMBER.fullmatch(cell) is not None
+
+
+def split_words(text: str, line: int) -> list[str]:
+    """Split at white space, except inside double quotes."""
+    if '"' not in text:
+        return text.split()
+    words = _WORD.findall(text)
+    if any(bare.startswith('"') for _, bare in words):
+        raise FormatError("a quotation mark is never closed. Close or remove it.", line)
+    return [bare or quoted.replace('""', '"').strip() for quoted, bare in words]
+
+
+def split_table(text: str, delimiter: str | None, lists: bool) -> Table:
+    """`lists` says that a row is an agent and its neighbours, of whom there may be none."""
+    lines = text.split("\n")
+    comments, stated = _clear_comments(lines)
+    if "}" in text:
+        lines = [_NETWORKX_ATTRIBUTES.sub("", line) for line in lines]
+    if _TUPLE_ROW.match(next(filter(None, lines), "")):
+        lines = [_TUPLE.sub(_quoted, line) for line in lines]
+    delimiter = delimiter or stated or _find_delimiter(lines, lists)
+    if lists and all(_BEFORE_COLON.match(line) for line in lines if line.strip()):
+        lines = [delimiter.join(_BEFORE_COLON.split(line)[-2:]) for line in lines]
+    if re.search(r"[ \t]#\s", text):
+        remark = _REMARK_AFTER_WORDS if delimiter == SPACE else _REMARK_AFTER_NUMBERS
+        lines = [remark.sub(r"\1", line) for line in lines]
+    if delimiter != ";" and ";" in text:
+        # A spreadsheet that expects semicolons pads the lines of other files with them.
+        lines = [line.rstrip(";") for line in lines]
+    table = Table([], [], comments, delimiter)
+    for number, row in _rows(lines, delimiter):
+        if any(row):
+            table.rows.append(row)
+            table.lines.append(number)
+    return table
+
+
+def _clear_comments(lines: list[str]) -> tuple[list[str], str | None]:
+    """Blank the comments. Returns those at the top, and the delimiter of a `sep=` line."""
+    comments = []
+    delimiter = None
+    at_top = True
+    for index, line in enumerate(lines):
+        if _COMMENT.match(line):
+            lines[index] = ""
+            if at_top:
+                comments.append(line.strip())
+        elif at_top and (hint := re.fullmatch(r'"?sep=([^"])"?[\s,;]*', line, re.IGNORECASE)):
+            lines[index], delimiter = "", hint[1]
+        elif at_top and line.strip():
+            at_top = False
+    return comments, delimiter
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
+    if delimiter == SPACE:
+        for number, line in enumerate(lines, 1):
+            yield number, tuple(split_words(line, number))
+        return
+    # The strict reader finds unclosed quotes, but allows no space after a closing one.
+    padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
+    tidy = ((padding.sub('"', line) if '" ' in line else line) + "\n" for line in lines)
+    reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, tuple(map(str.strip, cells))
+            number = reader.line_num + 1
+    except csv.Error:
+        raise FormatError(
+            "a quotation mark does not close at the end of its cell, or the cell is too long. "
+            'Quote whole cells, and write "" for a quotation mark inside one.',
+            number,
+        ) from None
+
+
+def _find_delimiter(lines: list[str], lists: bool) -> str:
+    filled = (line[:10_000].strip() for line in lines if line.strip(" \t;,|"))
+    # Delimiters inside quotes do not count.
+    sample = [re.sub(r'"[^"]*"', _mask, line) for line in islice(filled, SAMPLE)]
+    for line in sample[:10]:
+        for delimiter in _DELIMITERS:
+            if end_columns(line.split(delimiter)):
+                return delimiter
+    splits = {
+        delimiter: sum(delimiter in line.strip(delimiter) for line in sample)
+        for delimiter in _DELIMITERS
+    }
+    best = max(splits, key=splits.__getitem__)
+    # Spaces come last, because names and titles have them too.
+    # In lists of neighbours, and in a table padded with blanks, many rows may hold one name.
+    padded = len({line.count(best) for line in sample}) == 1
+    few = 0 if padded else min(1, len(sample) / 2) if lists else len(sample) / 2
+    if splits[best] <= few and not (sample and best in sample[-1].strip(best)):
+        return SPACE
+    split = [line for line in sample if best in line]
+    if best == "," and all(re.fullmatch(r"([^\s,]+\s+){2,}-?\d+,\d+", line) for line in split):
+        return SPACE  # The commas are decimal.
+    if best == "\t" and any(map(_SPACED_NUMBERS.fullmatch, lines)):
+        return SPACE  # Numbers with tabs between some and spaces between others.
+    if best == ";" and splits[","] == splits[";"] and re.match(r"[^;]*,[^;\s]*,", split[-1]):
+        raise FormatError(
+            "both commas and semicolons could separate the columns. "
+            "Say which with a first line 'sep=,' or 'sep=;'.",
+            1,
+        )
+    return best
+
+
+def _quoted(cell: re.Match[str]) -> str:
+    return '"' + cell[0].replace('"', '""') + '"'
+
+
+def _mask(quoted: re.Match[str]) -> str:
+    return re.sub(r"[\s;,|]", "_", quoted[0])

@@ -1,0 +1,103 @@
+"""The layout `edges`: one link a row."""
+
+import re
+from collections import Counter
+from itertools import zip_longest
+
+from normsim.inputs.network_files.cells import Table, is_number
+from normsim.inputs.network_files.headings import is_weight
+from normsim.inputs.network_files.listing import FormatError, Listing, count, quote
+from normsim.inputs.network_files.names import doubts, fault
+from normsim.inputs.network_files.plan import NEIGHBOURS, Plan, odd_values, says_no
+
+
+def read_edges(table: Table, plan: Plan, always_apart: bool = False) -> Listing:
+    """With the layout `two_mode`, the two columns hold agents of two kinds."""
+    ends = _ends(table, plan)
+    names = dict.fromkeys(ends)
+    for name in names:
+        if name and (cause := fault(name, names)):
+            raise FormatError(f"{quote(name)} {cause}.", table.lines[ends.index(name) // 2])
+    listing = Listing([], [], warnings=doubts([name for name in names if name]))
+    if plan.layout == "two_mode":
+        ends[0::2], ends[1::2] = tell_apart(ends[0::2], ends[1::2], listing.notes, always_apart)
+    listing.names = [name for name in dict.fromkeys(ends) if name]
+    index = {name: position for position, name in enumerate(listing.names)}
+    listing.ends = [index[name] for name in _linked(table, plan, ends, listing.notes)]
+    _describe(table, plan, listing)
+    return listing
+
+
+def tell_apart(
+    left: list[str], right: list[str], notes: list[str], always: bool = False
+) -> tuple[list[str], list[str]]:
+    """Names for two kinds of agent. Each kind may count from 1, so that a number means two."""
+    if not always and (set(left) - {""}).isdisjoint(right):
+        return left, right
+    notes.append("bipartite, so agents are named 'left ID' and 'right ID'")
+    return [name and f"left {name}" for name in left], [name and f"right {name}" for name in right]
+
+
+def _ends(table: Table, plan: Plan) -> list[str]:
+    """Source, target, source, target and so on. Nobody is a blank."""
+    ends = [""] * (2 * len(table.rows))
+    ends[0::2], ends[1::2] = map(table.column, plan.ends)
+    if plan.missing.given:
+        nobody = {name for name in set(ends) if name in plan.missing}
+        if plan.tie is not None:  # A code of that column, such as 9, may well be an id too.
+            nobody = {name for name in nobody if not name.isdecimal()}
+        return ["" if name in nobody else name for name in ends]
+    if "" in ends:
+        index = ends.index("") // 2
+        raise FormatError(
+            f"{table.show(index)} does not have the two ends of a link. Complete or delete the "
+            "row if it is a slip.",
+            table.lines[index],
+            (NEIGHBOURS if table.width > 2 else {}) | {"a blank means nobody": {"missing": []}},
+        )
+    return ends
+
+
+def _linked(table: Table, plan: Plan, ends: list[str], notes: list[str]) -> list[str]:
+    """The ends of the rows that are links."""
+    if plan.tie is None and not plan.missing.given:
+        return ends
+    ties = [] if plan.tie is None else table.column(plan.tie)
+    off = {cell for cell in set(ties) if says_no(cell) or plan.missing.is_gap(cell)}
+    rows = zip_longest(ends[0::2], ends[1::2], ties)
+    kept = [end for *pair, tie in rows if tie not in off and all(pair) for end in pair]
+    if idle := (len(ends) - len(kept)) // 2:
+        notes.append(f"{count(idle, 'row')} without a link")
+    return kept
+
+
+def _describe(table: Table, plan: Plan, listing: Listing) -> None:
+    """Say what the file holds beside its links."""
+    comments = "\n".join(table.comments)
+    stated = re.search(r"\bNodes: (\d+)", comments)
+    if stated and stated[1] != str(len(listing.names)):
+        listing.notes.append(f"the file's own comment says {stated[1]} nodes")
+    listing.directed = bool(re.search(r"^#\s*Directed", comments, re.MULTILINE))
+    listing.directed |= bool(table.rows) and "Directed" in table.rows[0][2:]
+
+    weights = _weights(table, plan)
+    if plan.tie is not None:
+        values = [cell for cell in weights if not says_no(cell) and not plan.missing.is_gap(cell)]
+        listing.weighted = len(values) > 1
+        listing.warnings += odd_values(values)
+    else:
+        listing.weighted = any(map(is_number, weights))
+        zeros = sum(n for cell, n in weights.items() if is_number(cell) and says_no(cell))
+        if zeros:
+            listing.warnings.append(f"{count(zeros, 'row')} of weight 0 kept as links")
+    if table.width > 2 + (listing.weighted or plan.tie is not None):
+        listing.notes.append("other columns ignored")
+
+
+def _weights(table: Table, plan: Plan) -> Counter[str]:
+    """How often each weight occurs: as the tie, under such a heading, or in an unnamed column."""
+    further = [column for column in range(table.width) if column not in plan.ends]
+    if len(table.header) > 2:
+        further = [column for column in further if is_weight(table.heading(column))]
+    columns = further if plan.tie is None else [plan.tie]
+    return Counter(table.column(columns[0]) if columns else ())

@@ -1,0 +1,207 @@
+"""Which columns of a list hold the agents."""
+
+from collections import Counter
+from collections.abc import Collection
+from itertools import chain, combinations
+from typing import Any
+
+from normsim.inputs.network_files.cells import Table, is_number
+from normsim.inputs.network_files.headings import (
+    end_columns,
+    is_attribute,
+    is_time,
+    paired_columns,
+    series,
+)
+from normsim.inputs.network_files.listing import FormatError, Readings, quote
+from normsim.inputs.network_files.neighbours import separator, whole
+from normsim.inputs.network_files.plan import CODE, GAPS, NEIGHBOURS, Plan
+
+ROWS = 5000  # Enough for the names in two columns to meet.
+COLUMNS = 40  # Beyond these, no column of agents is looked for.
+
+
+def sample(table: Table, column: int) -> list[str]:
+    return [whole(cell) for cell in table.column(column, ROWS)]
+
+
+def overlap(one: Collection[str], other: Collection[str]) -> float:
+    """The share of the names in two columns that are in both."""
+    first, second = set(one) - GAPS, set(other) - GAPS
+    return len(first & second) / max(1, len(first | second))
+
+
+def is_apart(one: list[str], other: list[str]) -> bool:
+    """Whether nearly every row has two different names in these columns, as links do."""
+    return 20 * sum(a == b or not a or not b for a, b in zip(one, other, strict=True)) <= len(one)
+
+
+def names_in(cells: list[str]) -> set[str]:
+    """Without the gaps, and without what repeats like a code for nobody."""
+    return {cell for cell, n in Counter(cells).items() if n < 2 or not _is_code(cell)} - GAPS
+
+
+def _is_code(cell: str) -> bool:
+    return cell == "0" or CODE.fullmatch(cell) is not None
+
+
+def draws_on(cells: list[str], names: set[str], *own: list[str]) -> bool:
+    """Whether a column names the agents, and other ones than each row has in the columns `own`."""
+    if set(cells) == {"0", "1"}:
+        return False
+    if mark := separator(names, set(cells)):
+        cells = [cell.split(mark)[0].strip() for cell in cells]
+    filled = [
+        (cell, agents)
+        for cell, *agents in zip(cells, *own, strict=True)
+        if cell not in GAPS and (cell in names or not _is_code(cell))
+    ]
+    known = [cell for cell, agents in filled if cell in names and cell not in agents]
+    # Ages, grades and weights are ids by chance, but take few values.
+    varied = len(set(known)) >= max(min(2, len(known) - 1), min(len(known), len(names)) / 3)
+    return 2 * len(known) > len(filled) and (varied or not all(map(is_number, known)))
+
+
+def is_roster(table: Table) -> bool:
+    """Whether the first column lists each agent once, and the next two name others of them."""
+    top = table.rows[0]
+    if table.width < 3 or end_columns(top) or paired_columns(top) not in (None, (0, 1)):
+        return False
+    unseen = set(top).isdisjoint(table.column(0, ROWS)[1:])
+    headed = not top[0] or (unseen and not is_number(top[0]))
+    agents, first, second = (sample(table, column)[headed:] for column in range(3))
+    names, named = set(agents), {*first, *second}
+    if len(names) < max(3, len(agents)) or not any(second[1:]):
+        return False
+    if headed and not series(top[1:]):
+        # The numbers of the rows of an edge list run on beyond those of its agents.
+        numbers_links = not top[0] or (
+            all(map(str.isdecimal, named)) and len(named) < 0.6 * len(names)
+        )
+        if numbers_links or any(is_attribute(cell) or is_time(cell) for cell in top[2:3]):
+            return False
+    return draws_on(first, names, agents) and draws_on(second, names, agents, first)
+
+
+def as_ends(table: Table, source: int, target: int) -> Readings:
+    premise = f"the ends are in columns {table.name(source)} and {table.name(target)}"
+    ends = {"source": table.option(source), "target": table.option(target)}
+    return {premise: ends}
+
+
+def choose_ends(
+    table: Table, plan: Plan, source: int | None, target: int | None = None
+) -> tuple[int, int]:
+    """The two ends of a link. One that the user has not named is found from the rest."""
+    if source is not None and target is not None:
+        return source, target
+    free = [column for column in range(max(2, table.width)) if column != plan.tie]
+    header = table.header
+    found = end_columns(header) or paired_columns(header)
+    if source is None and target is None:
+        if not header or all(map(is_number, header[:2])):
+            return free[0], free[-1] if len(free) < 2 else free[1]
+        found = found or _by_content(table, free)
+        if len(header) > 2 and not end_columns(header):
+            names = " and ".join(quote(header[column]) for column in found)
+            table.notes.append(f"links taken from the columns {names}")
+        return found
+    given = source if source is not None else target
+    others = [column for column in (found if found and given in found else free) if column != given]
+    pairs = [(a if source is None else source, a if target is None else target) for a in others]
+    if len(pairs) == 1:
+        return pairs[0]
+    raise FormatError(
+        "only one end of the links is named.",
+        readings=(NEIGHBOURS if target is None else {}) | _likeliest(table, pairs),
+    )
+
+
+def _by_content(table: Table, columns: list[int]) -> tuple[int, int]:
+    """The columns of agents under a header of unfamiliar words."""
+    header, words = table.header, [cell.lower() for cell in table.header]
+    line = table.lines[0] - 1 if table.lines else None
+    if words[:2] in (["id", "label"], ["id", "name"]):
+        cause = "this looks like a table of nodes, not of links. If so, export the table of edges."
+    elif len(header) == 2 and "weight" in words:
+        raise FormatError(
+            "this has only one column of agents. Add the other end of each link.", line
+        )
+    else:
+        free = [c for c in columns if c < len(header) and not is_attribute(header[c])]
+        if len(header) == 2 or free == [1]:
+            return 0, 1
+        if len(free) == 2 and (free == [0, 1] or words[0] != "id"):
+            return free[0], free[1]
+        if len(free) > 1:
+            first, second = (set(table.column(column)) for column in free[:2])
+            if 4 * len(first & second) >= len(first | second):
+                return free[0], free[1]
+        cause = "the header does not say which columns hold the two ends of a link."
+    pairs = list(combinations(columns[:COLUMNS], 2))
+    surveyed = NEIGHBOURS if series(header) or _respondents(table)[1][1:] else {}
+    raise FormatError(cause, line, surveyed | _likeliest(table, pairs))
+
+
+def _likeliest(table: Table, pairs: list[tuple[int, int]]) -> Readings:
+    """The readings of the pairs of columns that share most names."""
+    cells = {column: sample(table, column) for column in {*chain(*pairs)}}
+    shared = {
+        (a, b): len({*cells[a]} & {*cells[b]}) * overlap(cells[a], cells[b]) for a, b in pairs
+    }
+    shared |= {(a, b): -1 for a, b in pairs if not is_apart(cells[a], cells[b])}
+    best = sorted(pairs, key=shared.__getitem__, reverse=True)[:3]
+    likely = [pair for pair in best if shared[pair] >= shared[best[0]] / 2] or best
+    return {key: each for pair in likely for key, each in as_ends(table, *pair).items()}
+
+
+def choose_nominations(
+    table: Table, plan: Plan, source: int | None, targets: list[int]
+) -> tuple[int, list[int]]:
+    """The column of those who answer, and the columns of those whom they name."""
+    if source is not None and targets:
+        return source, targets
+    if not table.header:
+        return source or 0, targets or list(range((source or 0) + 1, table.width))
+    likely, drawing = _respondents(table, source, targets)
+    groups = [group for group in series(table.header) if set(group) <= set(drawing)]
+    plain, after = source or 0, list(range((source or 0) + 1, table.width))
+    if likely == plain and (targets or (len(groups) < 2 and drawing in (after, []))):
+        return plain, targets or after
+    readings: Readings = {}
+    choices = [targets] if targets else [*groups, drawing, list(range(likely + 1, table.width))]
+    for columns in filter(None, choices):
+        names = [table.name(column) for column in columns]
+        listed = ", ".join(names) if len(names) < 4 else f"{names[0]} to {names[-1]} ({len(names)})"
+        options: dict[str, Any] = {"source": table.option(likely)} if source is None else {}
+        options |= {} if targets else {"target": [table.option(column) for column in columns]}
+        readings[f"{table.name(likely)} names those under {listed}"] = options
+    raise FormatError(
+        "it is not plain which column holds the agent, and which hold those it names.",
+        readings=readings,
+    )
+
+
+def _respondents(
+    table: Table, source: int | None = None, targets: Collection[int] = ()
+) -> tuple[int, list[int]]:
+    """The column on whose names most cells of the others draw, and those others."""
+    groups = series(table.header)
+    cells = [sample(table, column) for column in range(min(table.width, 25 * COLUMNS))]
+    numbered = {column for group in groups for column in group} - {0}
+    candidates = [c for c in range(min(len(cells), COLUMNS)) if c not in {*numbered, *targets}]
+    best: tuple[tuple[int, bool], int, list[int]] = ((-1, False), source or 0, [])
+    for candidate in candidates if source is None else [source]:
+        own = cells[candidate]
+        names = names_in(own)
+        others = targets or [c for c in range(len(cells)) if c > candidate or c in numbered]
+        drawing = {c for c in others if c != candidate and draws_on(cells[c], names, own)}
+        drawing |= {c for group in groups if drawing & set(group) for c in group} - {candidate}
+        # A column without a heading, or without a name, goes with the others.
+        drawing |= {
+            c for c in others if drawing and (c >= len(table.header) or set(cells[c]) <= GAPS)
+        }
+        score = sum(cell in names for c in others for cell in cells[c]) if drawing else 0
+        if (rank := (score, bool(score and table.heading(candidate)))) > best[0]:
+            best = rank, candidate, sorted(drawing)
+    return best[1:]

@@ -1,0 +1,292 @@
+"""Signs that a table is not the edge list that it was taken for.
+
+Each is a refusal until an option settles it. Then, or where the sign is weak, it is a warning.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from normsim.inputs.network_files.cells import SPACE, Table, is_number
+from normsim.inputs.network_files.guess.columns import (
+    COLUMNS,
+    ROWS,
+    as_ends,
+    draws_on,
+    is_apart,
+    names_in,
+    overlap,
+    sample,
+)
+from normsim.inputs.network_files.guess.frame import is_gap
+from normsim.inputs.network_files.guess.shape import WIDEST_EDGE_LIST
+from normsim.inputs.network_files.headings import (
+    describes_link,
+    end_columns,
+    is_attribute,
+    is_time,
+    is_weight,
+    paired_columns,
+    series,
+)
+from normsim.inputs.network_files.listing import FormatError, Listing, Readings, quote, simplify
+from normsim.inputs.network_files.neighbours import separator
+from normsim.inputs.network_files.plan import (
+    CODE,
+    EDGES,
+    GAPS,
+    LIST_CODES,
+    NEIGHBOURS,
+    Plan,
+    coded_weights,
+    is_code,
+    says_no,
+)
+from normsim.inputs.network_options import Options
+
+# A date, a time of day, a fraction, or seconds since 1970.
+_MOMENT = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T].*)?|\d\d?:\d\d.*|\d+[.,]\d+|1\d{9}")
+_MOST_CODED_VALUES = 20
+_YES = re.compile(r"\+?1([.,]0*)?(e[-+]?0+)?|true|yes|[tyx]", re.IGNORECASE)
+
+
+def question_rows(table: Table, plan: Plan, options: Options) -> list[str]:
+    """Before the links are read. Returns the warnings."""
+    ends_named = bool(options.source and options.target)
+    rows_named = bool(options.layout or options.tie)
+    _check_width(table)
+    return [
+        *([] if ends_named else _times(table, plan)),
+        *([] if options.tie else _switches(table, plan, settled=rows_named)),
+        *_more_neighbours(table, plan, settled=rows_named or ends_named),
+    ]
+
+
+def question_links(table: Table, plan: Plan, options: Options, listing: Listing) -> list[str]:
+    """After they are read."""
+    size, further = len(listing.names), _further(table, plan)
+    ends = np.reshape(listing.ends, (-1, 2))
+    if not options.layout and plan.tie is None and size and (ends[:, 0] == ends[:, 1]).all():
+        others = as_ends(table, *further[:2]) if len(further) > 1 else {}
+        raise FormatError("no row links two agents.", readings=others | EDGES)
+    if size < 3 or not further or plan.tie is not None or len(ends) < size:
+        return []
+    links = simplify(listing).links
+    degrees = np.bincount(links.ravel(), minlength=size)
+    # Each agent's group is named by its first member. In a complete group that is a neighbour.
+    group = np.arange(size)
+    np.minimum.at(group, links[:, 1], links[:, 0])
+    within = (group[links[:, 0]] == group[links[:, 1]]).all()
+    if not within or (degrees != np.bincount(group)[group] - 1).any() or degrees.min() < 2:
+        return []
+    cause = "every pair is listed" + " within each group" * bool(group.any())
+    readings: Readings = {}
+    for column in further:
+        values, heading = set(table.column(column)), table.heading(column)
+        answers = len(values) == 2 and not is_weight(heading)  # as 1 for yes and 2 for no
+        if len(values) > 1 and (answers or any(map(_is_off, values))) and not is_time(heading):
+            readings |= _as_tie(table, column, values)
+    if readings and size > 3 and not options.layout:
+        raise FormatError(f"{cause}, so a column may say which are links.", None, readings | EDGES)
+    return [f"{cause}, and all are taken as links (name a column as tie if they are not)"]
+
+
+def question_codes(table: Table, plan: Plan) -> Iterator[str]:
+    """Warns of codes such as Siena's 9 and 10 in a column that the user has not named as tie."""
+    further = _further(table, plan)
+    for column in further:
+        heading = table.heading(column)
+        if describes_link(heading) or len(set(table.column(column, ROWS))) > _MOST_CODED_VALUES:
+            continue
+        values = {cell for cell in set(table.column(column)) if not _is_off(cell)}
+        weights = is_weight(heading) or (not heading and column == further[0])
+        # Any other column may hold ages or grades, so it must have nothing but 1 and codes.
+        # Siena writes 11 for a link that cannot be absent.
+        rest = {cell for cell in values if not is_code(cell) and cell != "11"}
+        if weights or (rest and all(map(_YES.fullmatch, rest))):
+            remedy = f"name column {table.name(column)} as tie, and {LIST_CODES}"
+            yield from coded_weights(values, remedy)
+
+
+def _further(table: Table, plan: Plan) -> list[int]:
+    return [c for c in range(min(table.width, COLUMNS)) if c not in (*plan.ends, plan.tie)]
+
+
+def _check_width(table: Table) -> None:
+    width = len(table.header)
+    if not width or table.width <= width:
+        return
+    # A header may name the two ends and leave the numbers that follow in every row unnamed.
+    uniform = len(set(map(len, table.rows))) == 1
+    for row, line in zip(table.rows, table.lines, strict=True):
+        if any(row[width:]) and not (width == 2 and uniform and all(map(is_number, row[2:]))):
+            raise FormatError(
+                f"this row has {len(row)} cells, but the header has {width}. Name every column, "
+                f"and put quotes around cells that contain {table.delimiter!r}.",
+                line,
+                {} if end_columns(table.header) else NEIGHBOURS,
+            )
+
+
+def _times(table: Table, plan: Plan) -> Iterator[str]:
+    """Times or row numbers may come before the agents."""
+    source, target = plan.ends
+    cells = {column: sample(table, column) for column in [*plan.ends, *_further(table, plan)]}
+    timed = {column for column in cells if _are_moments(cells[column])}
+    headed = {c for c in cells if is_time(table.heading(c)) and all(map(is_number, cells[c]))}
+    first, second = set(cells[source]), set(cells[target])
+    for a, b in pairwise(sorted(cells.keys() - {source} - timed - headed)):
+        one, other = set(cells[a]), set(cells[b])
+        described = any(table.heading(c) and is_attribute(table.heading(c)) for c in (a, b))
+        if described or not is_apart(cells[a], cells[b]) or b == target:
+            continue
+        if a == target:
+            cause = "the second and third columns look more like the agents than the first."
+            apart = len(first) > 2 and 4 * len(first & (one | other)) <= len(first)
+            leading = apart and 2 * len(one & other) >= len(one) and not end_columns(table.header)
+            doubt = (source in timed | headed and target not in timed) or leading
+        else:
+            cause = f"the columns {table.name(source)} and {table.name(target)} look like times."
+            # A contact ends soon after it starts. In a sorted list ids rise too, but by any step.
+            spells = _span(cells[source], cells[target]) < _span(cells[a], cells[b])
+            shared = overlap(one, other) >= 1 / 4
+            fewer = len(one | other) < len(first | second)
+            signs = shared + (spells and fewer) + ({source, target} <= headed)
+            doubt = {source, target} <= timed or signs > 1
+        if doubt:
+            as_found = {} if source in timed else as_ends(table, source, target)
+            raise FormatError(cause, readings=as_ends(table, a, b) | as_found)
+    for column in sorted(timed & {source, target})[:1]:
+        yield f"the agents in column {table.name(column)} look like times or measures"
+
+
+def _are_moments(cells: list[str]) -> bool:
+    """Whole numbers may stand among fractions."""
+    digits = all(cell.isdecimal() or _MOMENT.fullmatch(cell) for cell in cells)
+    return digits and 3 * sum(bool(_MOMENT.fullmatch(cell)) for cell in cells) > len(cells)
+
+
+def _span(starts: list[str], ends: list[str]) -> float:
+    """The mean step from start to end, as a share of their range. 1 if any is no step forward."""
+    if not all(cell.isdecimal() for cell in starts + ends):
+        return 1
+    both = np.array([list(map(float, starts)), list(map(float, ends))])
+    steps = both[1] - both[0]
+    return steps.mean() / (np.ptp(both) + 1) if (steps >= 0).all() else 1
+
+
+def _more_neighbours(table: Table, plan: Plan, settled: bool) -> Iterator[str]:
+    """Further cells may be agents too, or parts of names that were split."""
+    header, further = table.header, _further(table, plan)
+    first, second = (sample(table, column) for column in plan.ends)
+    stated = end_columns(header) or paired_columns(header)
+    # Under a plain header, `id` numbers the links; under any other it may be who answers.
+    known = [c for c, cell in enumerate(header) if is_attribute(cell) or is_time(cell)]
+    if not end_columns(header):
+        known = [column for column in known if table.heading(column).lower() != "id"]
+    names = names_in(first + second)
+    drawing = [
+        c for c in further if c not in known and draws_on(sample(table, c), names, first, second)
+    ]
+    fellows = [c for group in series(header) if plan.targets[0] in group for c in group]
+    # R heads the columns of any table V1, V2 and so on.
+    fellows = [] if 0 in fellows else fellows
+    drawing = sorted({*drawing, *fellows} - set(plan.ends))
+    agents = sample(table, min(plan.ends + drawing))
+    row_each = len(set(agents)) == len(agents)
+    if not settled and not header:
+        _question_extra_cells(table, names)
+    if not settled and row_each and separator(set(first), set(second)):
+        cause = f"column {table.name(plan.targets[0])} seems to hold several names in a cell."
+        raise FormatError(cause, readings=NEIGHBOURS | EDGES)
+    if drawing:
+        cause = f"column {table.name(drawing[0])} draws on the same names as the ends"
+        words = not all(map(is_number, names))
+        numbers_links = stated and table.heading(drawing[0]).lower() == "id"
+        survey = any(column in fellows for column in drawing)
+        strong = survey or (words and not stated)
+        if strong and not numbers_links and not settled:
+            raise FormatError(f"{cause}.", readings=NEIGHBOURS | ({} if survey else EDGES))
+        yield f"{cause}, but is ignored (if it holds neighbours, set the layout)"
+    elif further and not header and not settled:
+        cells = [cell for column in further for cell in sample(table, column)]
+        if 2 < len(table.rows) == table.width <= WIDEST_EDGE_LIST and all(map(is_number, cells)):
+            yield "taken as one link a row (if it is a matrix or neighbours, set the layout)"
+        elif row_each and all(map(str.isdecimal, first + cells)):
+            yield "taken as one link a row (if the rest are neighbours, set the layout)"
+
+
+def _question_extra_cells(table: Table, names: set[str]) -> None:
+    widths = set(map(len, table.rows))
+    if max(widths) <= 2:
+        return
+    extra = {cell for row in table.rows for cell in row[2:]}
+    words = {cell for cell in extra if not (cell[:1].isdigit() or is_number(cell) or is_gap(cell))}
+    if len(widths) > 1:
+        # An optional weight is the one harmless cause.
+        suspect = extra if max(widths) > 3 else words | (extra & names)
+    elif table.delimiter == SPACE or len(table.rows) == 1:
+        suspect = words
+    else:
+        # A spreadsheet pads lists of neighbours with empty cells.
+        suspect = names & (extra if "" in extra else words)
+    for row, line in zip(table.rows, table.lines, strict=True):
+        if cell := next((cell for cell in row[2:] if cell and cell in suspect), None):
+            raise FormatError(
+                f"{quote(cell)} could be a property of the link, another neighbour or part of a "
+                f"name. Put quotes around names that contain {table.delimiter!r}.",
+                line,
+                NEIGHBOURS | ({} if min(widths) < 2 else EDGES),
+            )
+
+
+def _switches(table: Table, plan: Plan, settled: bool) -> Iterator[str]:
+    """A column of 0 and 1 may say which rows are links."""
+    readings: Readings = {}
+    causes = []
+    for column in _further(table, plan):
+        heading = table.heading(column)
+        if len(set(table.column(column, ROWS))) > 8:
+            continue
+        values = set(table.column(column))
+        on = set(filter(_YES.fullmatch, values))
+        # A blank may be a weight that was left out.
+        optional = is_weight(heading) or (not heading and min(map(len, table.rows)) <= column)
+        gaps = set() if optional else values & GAPS
+        off = gaps | set(filter(says_no, values))
+        rest = values - on - off - GAPS
+        if not on or not off or not all(CODE.fullmatch(c) or c in plan.missing for c in rest):
+            continue
+        if len(values) == len(table.rows) and column < plan.source:
+            continue  # The numbers of two rows.
+        cause = f"column {table.name(column)} could say which rows are links"
+        if settled or describes_link(heading):
+            yield f"{cause}, but is ignored (if it does, name it as tie)"
+        else:
+            causes.append(cause)
+            readings |= _as_tie(table, column, values)
+    if readings:
+        raise FormatError(f"{causes[0]}.", readings=readings | EDGES)
+
+
+def _is_off(cell: str) -> bool:
+    return says_no(cell) or cell in GAPS
+
+
+def _as_tie(table: Table, column: int, values: set[str]) -> Readings:
+    name, tie = table.name(column), {"tie": table.option(column)}
+    if any(map(_is_off, values)):
+        codes = sorted(filter(CODE.fullmatch, values)) if len(values) <= 8 else []
+        if not codes:
+            return {f"column {name} marks the links": tie}
+        meaning = f"column {name} marks the links, and {' or '.join(codes)} is no answer"
+        return {
+            meaning: tie | {"missing": codes},
+            f"any value in column {name} but 0 is a link": tie,
+        }
+    return {
+        f"{quote(cell)} in column {name} means no link": tie | {"missing": [cell]}
+        for cell in sorted(values, reverse=True)
+    }

@@ -1,0 +1,247 @@
+"""What surrounds the data of a table: comments, titles, a header, a total, empty columns."""
+
+import re
+from itertools import chain, islice
+
+from normsim.inputs.network_files.cells import SAMPLE, SHEET_ERROR, SPACE, Row, Table, is_number
+from normsim.inputs.network_files.headings import end_columns, is_attribute, paired_columns, series
+from normsim.inputs.network_files.listing import FormatError
+from normsim.inputs.network_files.names import TOTAL
+from normsim.inputs.network_files.plan import GAPS
+from normsim.inputs.network_options import Options, stated_heading, stated_number
+
+_MAX_TITLES = 10
+_FIRST_ROW = {"it is a header": {"header": True}, "it is data": {"header": False}}
+
+
+def clear_frame(table: Table, options: Options) -> None:
+    """Leave the data, and the header if there is one."""
+    if any(row[0][:1] == "#" for row in table.rows):
+        _drop_tight_comments(table)
+    if table.rows:
+        _skip_titles(table, options)
+        _drop_total(table)
+        _drop_empty_columns(table)
+
+
+def _drop_tight_comments(table: Table) -> None:
+    """Decide whether lines such as "#word" are comments or start with a hashtag."""
+    marked = {index for index, row in enumerate(table.rows) if row[0].startswith("#")}
+    marked -= {index for index in marked if SHEET_ERROR.fullmatch(table.rows[index][0])}
+    if not marked or any(len(row) > 1 and row[1].startswith("#") for row in table.rows):
+        return
+    kept = [index for index in range(len(table.rows)) if index not in marked]
+    model = table.rows[kept[-1] if kept else -1]
+    for index in sorted(marked):
+        row = table.rows[index]
+        if len(row) == len(model) and not is_number(model[0]) and not end_columns(row):
+            raise FormatError(
+                f"{table.show(index)} could be a comment or a link. Put a space after the # of "
+                "a comment, or remove the # from names.",
+                table.lines[index],
+            )
+        if not kept or index < kept[0]:
+            table.comments.append(table.delimiter.join(row))
+    table.rows = [table.rows[index] for index in kept]
+    table.lines = [table.lines[index] for index in kept]
+
+
+def _skip_titles(table: Table, options: Options) -> None:
+    if type(options.header) is int:
+        if options.header not in table.lines:
+            raise FormatError(f"header is {options.header}, but that line holds no headings.")
+        for _ in range(table.lines.index(options.header)):
+            table.skip("title")
+        return
+    top = table.rows[: _MAX_TITLES + 1] if options.header is not False else []
+    for index, row in enumerate(top):
+        # Some sheets have headings of groups of columns above the headings proper.
+        grouped = index and not any(top[index - 1][:2]) and paired_columns(row)
+        if _names_columns(row, options) or grouped:
+            for _ in range(index):
+                if _has_names(table):
+                    raise FormatError(
+                        f"{table.show(0)} looks like a link, but stands above the header. "
+                        "Move the header to the top.",
+                        table.lines[0],
+                    )
+                table.skip("title")
+            return
+    for _ in range(min(_MAX_TITLES, len(table.rows) - 1)):
+        if not _is_title(table, options):
+            return
+        table.skip("title")
+
+
+def _named(options: Options) -> set[str]:
+    """The headings that the options name."""
+    columns = (options.source, *(options.target or ()), options.tie)
+    words = [column for column in columns if isinstance(column, str) and not stated_number(column)]
+    return {name.lower() for word in words for name in (word, stated_heading(word))}
+
+
+def _names_columns(row: Row | list[str], options: Options) -> bool:
+    if named := _named(options):
+        return not named.isdisjoint(cell.strip().lower() for cell in row)
+    return end_columns(row) is not None
+
+
+def _is_title(table: Table, options: Options) -> bool:
+    """Whether the first row is a title, in a table without a header that settles it."""
+    first, second, last = table.rows[0], table.rows[1], table.rows[-1]
+    words = _filled(first)
+    if options.layout == "neighbours":
+        # A name on its own is an agent who names nobody.
+        headed = options.header or (series(second) and set(second).isdisjoint(table.column(0)[2:]))
+        return len(words) == 1 < len(second) and bool(headed) and options.header is not False
+    if len(words) == 1:
+        triangle = options.layout == "matrix" and len(first) + 1 == len(second) < len(last)
+        return not triangle and not _has_names(table)
+    # A title that has the delimiter in it stands out only above numbers or a matrix's corner.
+    return (
+        len(first) != len(last)
+        and not is_number(words[0])
+        and ((all(map(is_number, last)) and not _is_heading(first, options)) or not second[0])
+        and not _has_names(table)
+    )
+
+
+def _is_heading(row: Row, options: Options) -> bool:
+    """Whether a row that is shorter or longer than the last is the header all the same."""
+    return bool(series(row)) or options.layout in ("matrix", "two_mode")
+
+
+def _has_names(table: Table) -> bool:
+    """Whether the first row may be a link, or what is left of one."""
+    cells = _filled(table.rows[0])
+    if len(cells) == 1:
+        words = re.split(r"[\s,;|]+", cells[0])
+        if len(words) > 1 and all(map(is_number, words)):
+            return True
+        if is_number(cells[0]) and len(table.rows[0]) == 1:
+            return False  # The number of agents or links.
+        cells += words if len(words) == 2 else []
+    elif all(map(is_number, cells[:2])):
+        return True
+    words = [cell for cell in cells[:3] if not is_number(cell) or len(cells) == 1]
+    below = chain.from_iterable(islice(table.rows, 1, None))
+    return not set(words).isdisjoint(below)
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row if cell]
+
+
+def _drop_total(table: Table) -> None:
+    word, *figures = _filled(table.rows[-1])
+    if not TOTAL.fullmatch(word) or not figures or not all(cell[0].isdigit() for cell in figures):
+        return
+    if len(table.rows) > 2 and not any(word in row for row in table.rows[:-1]):
+        table.notes.append(f"last row {table.show(-1)} skipped")
+        del table.rows[-1], table.lines[-1]
+
+
+def _drop_empty_columns(table: Table) -> None:
+    """Spreadsheets leave them beside a table, and tabs that align leave them within it."""
+    empty = set(range(max(map(len, table.rows))))
+    for row in table.rows:
+        empty.difference_update(column for column, cell in enumerate(row) if cell)
+        if not empty:
+            return
+    table.dropped = sorted(empty)
+    table.rows = [
+        tuple(cell for column, cell in enumerate(row) if column not in empty) for row in table.rows
+    ]
+
+
+def take_header(table: Table, options: Options) -> None:
+    """Take the header off a list of links or of neighbours, if it has one."""
+    if options.header is False:
+        return
+    if not _names_columns(table.rows[0], options) and not options.header:
+        table.header = _commented_header(table, options)
+        if table.header or not (_named(options) or _is_header(table, options)):
+            return
+    table.header = table.rows[0]
+    table.skip("header")
+    # Files that were joined repeat their header.
+    while table.header in table.rows:
+        index = table.rows.index(table.header)
+        del table.rows[index], table.lines[index]
+
+
+def _commented_header(table: Table, options: Options) -> Row:
+    """A header such as SNAP's "# FromNodeId ToNodeId"."""
+    delimiter = None if table.delimiter == SPACE else table.delimiter
+    for comment in reversed(table.comments):
+        words = [word.strip() for word in comment.lstrip("#%/ \t").split(delimiter)]
+        if len(words) == len(table.rows[0]) and _names_columns(words, options):
+            # A sentence with "from" and "to" in it is no header.
+            source, target = end_columns(words) or (0, 1)
+            if abs(source - target) == 1:
+                return tuple(words)
+    return ()
+
+
+def _is_header(table: Table, options: Options) -> bool:
+    """Whether a first row that does not say "source" and "target" is a header all the same."""
+    first, sample = table.rows[0], table.rows[1:SAMPLE]
+    # In a list of neighbours any cell may be a name.
+    width = None if options.layout == "neighbours" else 2
+    ends = first[:2] if width else _filled(first)
+    if len(first) < 2 or not sample or all(map(is_number, ends)):
+        _question_size_line(table)
+        return False
+    if not first[0] and len(first) > 2 and all(row[0].isdecimal() for row in sample):
+        return True  # Above the row numbers that pandas and R write.
+    below = {cell for row in islice(table.rows, 1, None) for cell in row[:width]}
+    if not width:
+        below -= GAPS
+    if all(map(is_number, below)):
+        if not any(map(is_number, ends)):
+            return True
+        if not width and all(cell in GAPS or is_number(cell) for cell in ends):
+            return False
+    elif not below.isdisjoint(ends) or not all(ends):
+        return False
+    else:
+        for column, cell in enumerate(first):
+            cells = {row[column] for row in sample if column < len(row)} - {""}
+            if cells and all(map(_has_digits_only, cells)) and not is_gap(cell):
+                return not _has_digits_only(cell)
+            if column > 1 and cell in cells:
+                return False
+        if {_shape(cell) for cell in ends} <= {_shape(cell) for cell in below}:
+            return False
+        if paired_columns(first) or series(first[1:]) or any(c and is_attribute(c) for c in first):
+            return True
+    raise FormatError(f"{table.show(0)} could be a header or a link.", table.lines[0], _FIRST_ROW)
+
+
+def is_gap(cell: str) -> bool:
+    return cell.lower() in GAPS or cell.lower() in ("na", "inf")
+
+
+def _has_digits_only(cell: str) -> bool:
+    """Whether a cell is a number, a date or a time."""
+    return is_number(cell) or re.fullmatch(r"\d[\d\s:/.TZ+-]*", cell) is not None
+
+
+def _shape(name: str) -> str:
+    """What the names of a series have in common: p1, p2, p3 or A, B, C."""
+    return "" if len(name) == 1 else re.sub(r"\d+", "0", name)
+
+
+def _question_size_line(table: Table) -> None:
+    """Some programs start with "agents links" or "agents agents links"."""
+    first, links = table.rows[0], len(table.rows) - 1
+    if first[-1] != str(links) or not first[0].isdecimal() or len(set(first[:-1])) != 1:
+        return
+    agents = len({cell for row in table.rows[1:] for cell in row[:2]})
+    # In a short list of small numbers the match is usually chance.
+    if len(first) == 3 or (first[0] == str(agents) and links > 10):
+        raise FormatError(
+            f"{table.show(0)} could be a link or the numbers of agents and links.",
+            table.lines[0],
+            _FIRST_ROW,
+        )

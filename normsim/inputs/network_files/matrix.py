@@ -1,0 +1,165 @@
+"""The layouts `matrix` and `two_mode`: an entry for each pair."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+
+from normsim.inputs.network_files.cells import Row, Table, is_number
+from normsim.inputs.network_files.edge_list import read_edges, tell_apart
+from normsim.inputs.network_files.listing import FormatError, Listing, numbered, quote
+from normsim.inputs.network_files.names import TOTAL
+from normsim.inputs.network_files.plan import GAPS, Missing, Plan, odd_values
+
+_WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
+# These could be names, so they count only in a table that is known to be a matrix.
+_MARKS = {"no": 0.0, "yes": 1.0, "x": 1.0}
+
+
+def read_matrix(table: Table, plan: Plan) -> Listing:
+    rows, lines, size = table.rows, table.lines, len(table.rows)
+    side = table.column(0)
+    left = int(table.width > size or all(value(cell) is None for cell in side))
+    names = side if left else list(table.header) or numbered(size)
+    notes = []
+    if left and table.header:
+        above = labels_above(table.header, side)
+        if sorted(above) == sorted(side):
+            row_of = {label: index for index, label in enumerate(side)}
+            order = [row_of[label] for label in above]
+            rows, lines, names = [rows[i] for i in order], [lines[i] for i in order], above
+        elif len(table.header) - size in (0, 1) and set(above).isdisjoint(side):
+            notes.append("columns taken to be in the order of the rows")
+        else:
+            raise unmatched(table.header, side, lines[0])
+    if len(names) != size:
+        raise FormatError(f"the matrix has {len(names)} labels above {size} rows.", lines[0])
+    _check_labels(names, lines[0])
+    matrix = _square(rows, lines, left, _entries(plan.missing))
+    listing = matrix_listing(names, matrix)
+    listing.notes = [*notes, "read as an adjacency matrix"]
+    listing.warnings = _doubts(names, matrix[~np.eye(size, dtype=bool)])
+    return listing
+
+
+def read_two_mode(table: Table, plan: Plan) -> Listing:
+    """Rows and columns are agents of two kinds, such as people and their clubs."""
+    if plan.targets:
+        return read_edges(table, plan)
+    side, header, width = table.column(0), table.header, table.width
+    # Labels differ from row to row; entries of 0 and 1 cannot.
+    labelled = len(set(side)) == len(side) and not set(side) <= {"0", "1"}
+    cornered = header and (not header[0] or len(header) < width)
+    left = int(bool(cornered or labelled) or any(_mark(cell) is None for cell in side))
+    rows = side if left else numbered(len(side))
+    columns = list(header[left - width :]) if header else numbered(width - left)
+    _check_labels(rows, table.lines[0])
+    _check_labels(columns, table.lines[0])
+    read = _entries(plan.missing)
+    matrix = np.zeros((len(rows), len(columns)))
+    for index, (row, line) in enumerate(zip(table.rows, table.lines, strict=True)):
+        _check_length(row[left:], len(columns), line)
+        matrix[index] = [read(cell, line) for cell in row[left:]]
+    notes = [f"read as a two-mode matrix of {len(rows):,} by {len(columns):,}"]
+    rows, columns = tell_apart(rows, columns, notes)
+    ends = np.argwhere(matrix) + np.array([0, len(rows)])
+    weighted = not np.isin(matrix, (0, 1)).all()
+    return Listing(rows + columns, ends, False, weighted, notes, _doubts(rows + columns, matrix))
+
+
+def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
+    """Every entry other than zero is a link."""
+    linked = matrix != 0
+    symmetric = np.array_equal(linked, linked.T)
+    ends = np.argwhere(np.triu(linked) if symmetric else linked)
+    return Listing(names, ends, not symmetric, bool((matrix[linked] != 1).any()))
+
+
+def matrix_values(entries: np.ndarray) -> list[str]:
+    """The distinct entries other than zero, as text. Twenty tell codes from weights."""
+    return [f"{number:g}" for number in np.unique(entries[entries != 0])[:20]]
+
+
+def labels_above(header: Row, side: list[str]) -> list[str]:
+    above = list(header[-len(side) :])
+    # R writes the columns of unnamed or numbered agents as V1 or X1.
+    return side if [re.sub(r"^[VX](?=\d)", "", label) for label in above] == side else above
+
+
+def unmatched(header: Row, side: list[str], line: int) -> FormatError:
+    odd = (set(header[1:]) ^ set(side)) - {"", header[0]}
+    return FormatError(
+        f"{quote(min(odd, default=''))} labels a row or a column of the matrix, but not both. "
+        "Give rows and columns the same labels.",
+        line,
+    )
+
+
+@lru_cache(maxsize=1024)
+def value(cell: str) -> float | None:
+    return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower())
+
+
+def _mark(cell: str) -> float | None:
+    return _MARKS.get(cell.lower(), value(cell))
+
+
+def entry(cell: str, line: int) -> float:
+    number = _mark(cell)
+    if number is None:
+        raise FormatError(
+            f"{quote(cell)} in the matrix is not a number. Write 1 for a link and 0 for none.",
+            line,
+            {"it means no link": {"missing": [cell]}} if cell in GAPS or not cell.isalnum() else {},
+        )
+    return number
+
+
+def _entries(missing: Missing) -> Callable[[str, int], float]:
+    is_gap = cache(missing.is_gap)
+    return lambda cell, line: 0.0 if missing.given and is_gap(cell) else entry(cell, line)
+
+
+def _square(
+    rows: Sequence[Row], lines: Sequence[int], start: int, read: Callable[[str, int], float]
+) -> np.ndarray:
+    """The entries from column `start` on. Short rows make a triangle."""
+    size = len(rows)
+    lengths = [len(row) - start for row in rows]
+    if lengths not in (list(range(size)), list(range(1, size + 1))):
+        for row, line in zip(rows, lines, strict=True):
+            _check_length(row[start:], size, line)
+    matrix = np.zeros((size, size))
+    for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
+        cells = list(row[start:])
+        # People cross out the diagonal with "-", "x" or "NA".
+        if index < len(cells) and value(cells[index]) is None:
+            cells[index] = ""
+        matrix[index, : len(cells)] = [read(cell, line) for cell in cells]
+    return matrix
+
+
+def _check_length(cells: Row, size: int, line: int) -> None:
+    if len(cells) != size:
+        raise FormatError(
+            f"this row of the matrix has {len(cells)} entries, not {size}. "
+            "Give it one for each agent.",
+            line,
+        )
+
+
+def _check_labels(labels: list[str], line: int) -> None:
+    seen = set()
+    for label in labels:
+        if not label or label in seen:
+            cause = f"the label {quote(label)} twice" if label else "an empty label"
+            raise FormatError(f"the matrix has {cause}. Give each agent its own name.", line)
+        seen.add(label)
+
+
+def _doubts(names: list[str], entries: np.ndarray) -> list[str]:
+    warnings = odd_values(matrix_values(entries))
+    if entries.size > 6 and entries.all():
+        warnings.append("no entry is 0, so all pairs are linked")
+    return warnings + [f"{quote(n)} kept as an agent" for n in names if TOTAL.fullmatch(n)]

@@ -1,0 +1,85 @@
+"""Matrix Market: checked and tidied here, parsed by scipy."""
+
+import io
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from normsim.inputs.network_files.cells import NUMBER
+from normsim.inputs.network_files.listing import FormatError, Listing, numbered, quote
+from normsim.inputs.network_files.matrix import matrix_listing, matrix_values
+from normsim.inputs.network_files.plan import coded_weights
+
+_BANNER = re.compile(
+    r"MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double)\s+"
+    r"(general|symmetric|skew-symmetric)",
+    re.IGNORECASE,
+)
+
+
+def read_matrix_market(text: str) -> Listing:
+    from scipy.io import mmread
+
+    banner = _BANNER.search(text)
+    if not banner:
+        raise FormatError(
+            "the banner must read like '%%MatrixMarket matrix coordinate real general', "
+            "with pattern, integer or real entries.",
+            text.count("\n", 0, text.lower().find("matrixmarket")) + 1,
+        )
+    layout, kind, symmetry = map(str.lower, banner.groups())
+    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    rows = [(number, line) for number, line in lines if line and line[0] != "%"]
+    names = _check(rows, layout, kind, symmetry)
+    # Read as "general", a symmetric file keeps each link once. Read as "real", 0.5 is not 0.
+    shape = symmetry if layout == "array" else "general"
+    head = f"%%MatrixMarket matrix {layout} {'pattern' if kind == 'pattern' else 'real'} {shape}\n"
+    body = "".join(line + "\n" for _, line in rows).replace(",", ".").replace("+", "")
+    try:
+        matrix = mmread(io.BytesIO((head + body).encode()))
+    except (ValueError, OverflowError) as error:
+        fault = re.match(r"Line (\d+): (.*)", str(error))
+        raise FormatError(
+            f"{fault[2] if fault else error} Entries are numbered from 1 to {len(names)}; "
+            "correct the entry or the size line.",
+            rows[min(int(fault[1]) - 2, len(rows) - 1)][0] if fault else None,
+        ) from None
+    if layout == "array":
+        return replace(matrix_listing(names, matrix), warnings=coded_weights(matrix_values(matrix)))
+    ends = np.column_stack([matrix.row, matrix.col])[matrix.data != 0]
+    weighted = not np.isin(matrix.data, (0, 1)).all()
+    warnings = coded_weights(matrix_values(matrix.data))
+    return Listing(names, ends, symmetry == "general", weighted, warnings=warnings)
+
+
+def _check(rows: list[tuple[int, str]], layout: str, kind: str, symmetry: str) -> list[str]:
+    """The agents' names, if the size line and the entries agree. scipy overlooks stray text."""
+    if not rows:
+        raise FormatError("the file ends after its banner. Is it cut short?")
+    line, sizes = rows[0]
+    sparse = layout == "coordinate"
+    if not re.fullmatch(r"[0-9]{1,18}" + r"[ \t]+[0-9]{1,18}" * (1 + sparse), sizes):
+        wanted = "rows, columns and entries" if sparse else "rows and columns"
+        raise FormatError(f"the size line must give the numbers of {wanted}.", line)
+    size, width, *entries = map(int, sizes.split())
+    if size != width or not size:
+        raise FormatError(f"the matrix is {size} × {width}. A network needs a square one.", line)
+    triangle = size * (size + (1 if symmetry == "symmetric" else -1)) // 2
+    expected = entries[0] if sparse else size**2 if symmetry == "general" else triangle
+    if len(rows) - 1 != expected:
+        raise FormatError(
+            f"the size line calls for {expected:,} entries, but {len(rows) - 1:,} follow. "
+            "Correct it, or copy the file again if it is cut short.",
+            line,
+        )
+    value = r"([ \t].*)?" if kind == "pattern" else rf"[ \t]+{NUMBER.pattern}"
+    form = re.compile(rf"[0-9]+[ \t]+[0-9]+{value}") if sparse else NUMBER
+    for number, row in rows[1:]:
+        if not form.fullmatch(row):
+            raise FormatError(
+                f"{quote(row)} is not an entry of a '{layout} {kind}' matrix. "
+                "Correct the entry or the banner.",
+                number,
+            )
+    return numbered(size, line)

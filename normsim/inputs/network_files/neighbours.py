@@ -1,0 +1,103 @@
+"""The layout `neighbours`: a row for each agent, and in it those whom the agent names."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+from normsim.inputs.network_files.cells import Table
+from normsim.inputs.network_files.listing import FormatError, Listing, count, quote, quote_few
+from normsim.inputs.network_files.names import doubts, fault
+from normsim.inputs.network_files.plan import CODE, GAPS, Missing, Plan
+
+_WHOLE = re.compile(r"(-?\d+)\.0+")
+
+
+def read_neighbours(table: Table, plan: Plan) -> Listing:
+    """Those who have a row come first, in the order of their rows."""
+    agents = [whole(cell) for cell in table.column(plan.source)]
+    wanted = set(plan.targets)
+    named = [
+        [whole(cell) for column, cell in enumerate(row) if cell and column in wanted]
+        for row in table.rows
+    ]
+    rows = Counter(agents)
+    if mark := separator(rows, {cell for cells in named for cell in cells} - GAPS):
+        named = [[part.strip() for cell in row for part in cell.split(mark)] for row in named]
+    lines: dict[str, int] = {}  # Where each name is first seen.
+    for agent, line in zip(agents, table.lines, strict=True):
+        lines.setdefault(agent, line)
+    for cells, line in zip(named, table.lines, strict=True):
+        for cell in cells:
+            lines.setdefault(cell, line)
+    _question_codes(lines, rows, plan.missing)
+
+    # A word for a gap is a name if it has a row, and the user has not listed it.
+    nobody = {name for name in lines if name in plan.missing} | (GAPS - rows.keys()) | {""}
+    names = [name for name in lines if name not in nobody]
+    for name in names:
+        if cause := fault(name, lines):
+            raise FormatError(f"{quote(name)} {cause}.", lines[name])
+    index = {name: position for position, name in enumerate(names)}
+    ends = [
+        end
+        for agent, cells in zip(agents, named, strict=True)
+        for cell in cells
+        if agent in index and cell in index
+        for end in (index[agent], index[cell])
+    ]
+    listing = Listing(names, ends, warnings=doubts(names))
+    if outsiders := [name for name in names if name not in rows]:
+        number = count(len(outsiders), "agent")
+        listing.warnings.append(f"{number} named without a row: {quote_few(outsiders, 3)}")
+    if repeated := [name for name in names if rows[name] > 1]:
+        listing.flaws.append(
+            f"ids repeat, so several rows are joined for {quote_few(repeated, 3)} (if ids restart "
+            "in each group, give every agent its own id, or every group its own file)"
+        )
+    if idle := sum(rows[name] for name in nobody):
+        listing.warnings.append(f"{count(idle, 'row')} of nobody gave no links")
+    if table.width > len(plan.ends):
+        listing.notes.append("other columns ignored")
+    return listing
+
+
+def whole(cell: str) -> str:
+    """pandas writes the ids in a column that has gaps as 2.0."""
+    return found[1] if "." in cell and (found := _WHOLE.fullmatch(cell)) else cell
+
+
+def separator(agents: Collection[str], cells: Collection[str]) -> str | None:
+    """What stands between several names in one cell, as a form with tick boxes saves them."""
+    for mark in ";|,\n ":
+        lists = [cell.split(mark) for cell in cells if mark in cell]
+        parts = [part.strip() for names in lists for part in names]
+        if not parts or any(mark in agent for agent in agents):
+            continue
+        known = sum(part in agents for part in parts)
+        if known > len(parts) * (3 / 4 if mark == " " else 1 / 2):
+            return mark
+    return None
+
+
+def _question_codes(lines: dict[str, int], rows: Collection[str], missing: Missing) -> None:
+    """A code that passed for an agent would be the best linked one."""
+    if missing.given:
+        return
+    codes = [
+        name
+        for name in lines
+        if (name in GAPS if name in rows else name == "0" or (CODE.fullmatch(name) and name != "9"))
+    ]
+    if codes == [""]:
+        raise FormatError(
+            "this row does not say whose it is. Complete or delete it if that is a slip.",
+            lines[""],
+            {"such a row gives no links": {"missing": []}},
+        )
+    if codes := [code for code in codes if code]:
+        shown = " or ".join(map(quote, codes[:6]))
+        raise FormatError(
+            f"{shown} could be an agent, or a code for nobody.",
+            lines[codes[0]],
+            {f"{shown} means nobody": {"missing": codes}, f"{shown} is an agent": {"missing": []}},
+        )

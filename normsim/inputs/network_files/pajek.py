@@ -1,0 +1,138 @@
+"""Pajek. networkx drops most links of *Edgeslist and *Arcslist sections."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from normsim.inputs.network_files.cells import split_words
+from normsim.inputs.network_files.listing import Declarations, FormatError, Listing, numbered, quote
+from normsim.inputs.network_files.matrix import entry, matrix_listing, matrix_values
+from normsim.inputs.network_files.plan import coded_weights
+
+_LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
+# In a project file these have a *Vertices line of their own, which starts no network.
+_VALUE_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+
+
+@dataclass
+class _Section:
+    kind: str
+    arguments: list[str]
+    line: int
+    rows: list[tuple[int, str]] = field(default_factory=list)
+
+
+def read_pajek(text: str) -> Listing:
+    sections = _sections(text)
+    if not sections or sections[0].kind != "vertices":
+        raise FormatError("the file has no *Vertices line before its links. Add '*Vertices N'.")
+    vertices, *others = sections
+    listing = _vertices(vertices)
+    ends: list[int] = []
+    for section in others:
+        if section.kind == "vertices":
+            raise FormatError("a second network starts here. Keep one a file.", section.line)
+        if section.kind == "matrix":
+            part = _matrix(section, vertices)
+        else:
+            part = _links(section, len(listing.names))
+        ends += np.ravel(part.ends).tolist()
+        listing.directed |= part.directed
+        listing.weighted |= part.weighted
+        listing.warnings += part.warnings
+    listing.ends = ends
+    return listing
+
+
+def _sections(text: str) -> list[_Section]:
+    """The sections that describe networks."""
+    sections: list[_Section] = []
+    in_values = False
+    current = None
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if heading := re.match(r"\*\s*(\w*)(.*)", line):
+            kind = heading[1].lower()
+            if kind not in ("network", "vertices", *_LINK_SECTIONS, *_VALUE_SECTIONS):
+                raise FormatError(
+                    f"{quote(line)} is not a Pajek section. Links go under *Edges, *Arcs, "
+                    "*Edgeslist, *Arcslist or *Matrix.",
+                    number,
+                )
+            in_values = kind in _VALUE_SECTIONS or (in_values and kind == "vertices")
+            current = None
+            if not in_values and kind != "network":
+                current = _Section(kind, heading[2].split(), number)
+                sections.append(current)
+        elif current and line and line[0] not in "%#":
+            current.rows.append((number, line))
+    return sections
+
+
+def _vertices(section: _Section) -> Listing:
+    if not section.arguments or not all(map(_is_count, section.arguments[:2])):
+        raise FormatError("*Vertices needs their number, as in '*Vertices 34'.", section.line)
+    labels = dict.fromkeys(numbered(int(section.arguments[0]), section.line), "")
+    described = Declarations()
+    for line, row in section.rows:
+        node, label, *rest = [*split_words(row, line), ""]
+        # Coordinates or a shape may follow a label; other words are the rest of a bare name.
+        if '"' not in row and not any(re.search(r"\d|^(ellipse|box|diamond)$", w) for w in rest):
+            label = " ".join([label, *rest])
+        described.add_node(str(_index(node, len(labels), line) + 1), label, line)
+    return Declarations(labels | described.labels).listing()
+
+
+def _is_count(word: str) -> bool:
+    return word.isdecimal() and len(word) < 19
+
+
+def _index(word: str, size: int, line: int) -> int:
+    if not (_is_count(word) and 1 <= int(word) <= size):
+        raise FormatError(
+            f"{quote(word)} is not a vertex number from 1 to {size}. "
+            "Correct it, or the number after *Vertices.",
+            line,
+        )
+    return int(word) - 1
+
+
+def _links(section: _Section, size: int) -> Listing:
+    is_list = section.kind.endswith("list")
+    ends: list[int] = []
+    weights: set[str] = set()
+    for line, row in section.rows:
+        # A link may start with the number of its relation, as in "2: 1 5".
+        words = re.sub(r"^\d+:\s*(?=\S)", "", row).split()
+        if not is_list:
+            if len(words) < 2:
+                raise FormatError("a link needs two vertex numbers, with a space between.", line)
+            weights.update(words[2:3] or ["1"])
+            words = words[:2]
+        else:
+            words = [word.removeprefix("-") for word in words]  # Pajek ignores a list's signs.
+        source = _index(words[0], size, line)
+        for word in words[1:]:
+            ends += source, _index(word, size, line)
+    directed = section.kind.startswith("arcs") and bool(ends)
+    weighted = not weights <= {"1", "1.0"}
+    return Listing([], ends, directed, weighted, warnings=coded_weights(weights))
+
+
+def _matrix(section: _Section, vertices: _Section) -> Listing:
+    # "*Vertices 32 18" is a two-mode network: 18 rows for one mode, 14 columns for the other.
+    size, first_mode = map(int, [*vertices.arguments, "0"][:2])
+    height, width = first_mode or size, size - first_mode
+    values = [entry(word, line) for line, row in section.rows for word in row.split()]
+    if len(values) != height * width:
+        raise FormatError(
+            f"the matrix has {len(values)} entries, but *Vertices calls for {height} × {width}. "
+            "Correct one or the other.",
+            section.line,
+        )
+    matrix = np.reshape(values, (height, width))
+    warnings = coded_weights(matrix_values(matrix))
+    if not first_mode:
+        return replace(matrix_listing([], matrix), warnings=warnings)
+    ends = np.argwhere(matrix) + np.array([0, first_mode])
+    return Listing([], ends, weighted=not np.isin(matrix, (0, 1)).all(), warnings=warnings)

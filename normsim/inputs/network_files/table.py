@@ -1,0 +1,96 @@
+"""Delimited text: settle what it is, then hand it to the reader of its layout."""
+
+from dataclasses import replace
+
+from normsim.inputs.network_files.cells import Table, split_table
+from normsim.inputs.network_files.edge_list import read_edges
+from normsim.inputs.network_files.guess.columns import choose_ends, choose_nominations
+from normsim.inputs.network_files.guess.doubts import question_codes, question_links, question_rows
+from normsim.inputs.network_files.guess.frame import clear_frame, take_header
+from normsim.inputs.network_files.guess.shape import matrix_header
+from normsim.inputs.network_files.konect import konect_kind, read_konect
+from normsim.inputs.network_files.listing import FormatError, Listing
+from normsim.inputs.network_files.matrix import read_matrix, read_two_mode
+from normsim.inputs.network_files.neighbours import read_neighbours
+from normsim.inputs.network_files.plan import Missing, Plan, find_columns
+from normsim.inputs.network_options import Column, Options
+
+READERS = {
+    "edges": read_edges,
+    "neighbours": read_neighbours,
+    "matrix": read_matrix,
+    "two_mode": read_two_mode,
+}
+
+
+def read_table(text: str, options: Options, delimiter: str | None = None) -> Listing:
+    table = split_table(text, delimiter, lists=options.layout == "neighbours")
+    clear_frame(table, options)
+    if not table.rows:
+        return Listing([], [])
+    konect = konect_kind(table) if options.layout in (None, "edges") else None
+    if konect:
+        options = replace(options, layout="edges", header=options.header or False)
+    plan = _plan(table, options)
+    if not table.rows:
+        return Listing([], [])
+    if konect:
+        listing = read_konect(table, plan, konect)
+    elif plan.layout == "edges":
+        warnings = question_rows(table, plan, options)
+        listing = read_edges(table, plan)
+        listing.warnings += warnings
+    else:
+        listing = READERS[plan.layout](table, plan)
+    # A KONECT file declares what its weights mean.
+    if plan.layout in ("edges", "two_mode") and plan.targets and plan.tie is None and not konect:
+        listing.warnings += question_codes(table, plan)
+    if plan.layout == "edges":
+        listing.warnings += question_links(table, plan, options, listing)
+    listing.notes = table.notes + listing.notes
+    listing.warnings = table.warnings + listing.warnings
+    listing.how = "KONECT, " * bool(konect) + plan.describe(table)
+    return listing
+
+
+def _plan(table: Table, options: Options) -> Plan:
+    """Take the header off the table, and find the layout and the columns."""
+    listed = options.source or options.target or options.tie
+    if not listed and options.layout in (None, "matrix", "two_mode"):
+        labelled = matrix_header(table, options)
+        if labelled is not None:
+            if labelled:
+                table.header = table.rows.pop(0)
+                del table.lines[0]
+            # Where the user has said that it is a matrix, NA is a gap without being listed.
+            codes = (options.missing or ()) if options.layout else options.missing
+            return Plan(options.layout or "matrix", Missing(codes))
+
+    take_header(table, options)
+    plan = Plan(options.layout or "edges", Missing(options.missing))
+    source = _one(table, "source", options.source)
+    targets = find_columns(table, "target", options.target or ())
+    plan.tie = _one(table, "tie", options.tie)
+    if options.target and not targets:
+        raise FormatError("the column of target is empty.")
+    if plan.layout == "neighbours":
+        plan.source, plan.targets = choose_nominations(table, plan, source, targets)
+    elif len(targets) > 1:
+        raise FormatError(
+            "target has several columns, but a link has one.",
+            readings={"each holds an agent that the source names": {"layout": "neighbours"}},
+        )
+    else:
+        plan.source, *plan.targets = choose_ends(table, plan, source, *targets)
+    if len({*plan.ends, plan.tie}) <= len(plan.ends):
+        raise FormatError("source, target and tie must be different columns.")
+    return plan
+
+
+def _one(table: Table, option: str, written: Column | None) -> int | None:
+    if written is None:
+        return None
+    found = find_columns(table, option, [written])
+    if len(found) != 1:
+        raise FormatError(f"{option} is {written!r}, but must be one column that is not empty.")
+    return found[0]

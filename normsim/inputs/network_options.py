@@ -1,0 +1,242 @@
+"""What a user can say about a network file, and the three ways to write it down."""
+
+import codecs
+import json
+import re
+import shlex
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import yaml
+
+from normsim.errors import InputError, did_you_mean, unknown
+from normsim.inputs.text import read_path
+
+LAYOUTS = ("edges", "neighbours", "matrix", "two_mode")
+
+Column = int | str  # its number from 1, or its heading
+# Where headings are numbers too, "heading:3" and "column:3" say which of the two is meant.
+BY_HEADING = "heading:"
+BY_NUMBER = "column:"
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves an option to be guessed."""
+
+    layout: str | None = None
+    source: Column | None = None
+    target: tuple[Column, ...] | None = None
+    tie: Column | None = None
+    missing: tuple[str, ...] | None = None
+    header: bool | int | None = None  # whether there is one, or its line
+    encoding: str | None = None
+    sheet: str | None = None
+
+    @classmethod
+    def of(cls, written: Mapping[str, Any]) -> "Options":
+        """From what people type. Raises InputError."""
+        values = {}
+        for key, value in written.items():
+            if key not in OPTIONS:
+                raise InputError(unknown(key, "an option of a network file", OPTIONS))
+            try:
+                values[key] = None if value is None else OPTIONS[key].read(value)
+            except ValueError as hint:
+                allowed = OPTIONS[key].allowed
+                raise InputError(f"{key} is {value!r}, but must be {allowed}.{hint}") from None
+        options = cls(**values)
+        idle = {"matrix": ("source", "target", "tie"), "neighbours": ("tie",)}
+        for key in idle.get(options.layout or "", ()):
+            if key in options.given():
+                raise InputError(f"The layout {options.layout} takes no {key}. Leave one out.")
+        return options
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        raise ValueError
+    return unicodedata.normalize("NFC", str(value)).strip()
+
+
+def _several(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        raise ValueError
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def _layout(value: Any) -> str:
+    word = re.sub(r"[\s-]", "_", _text(value).lower()).replace("neighbor", "neighbour")
+    if word not in LAYOUTS:
+        raise ValueError(did_you_mean(word, LAYOUTS))
+    return word
+
+
+def _column(value: Any) -> Column:
+    text = _text(value)
+    if not text or isinstance(value, bool):
+        raise ValueError
+    if re.fullmatch(r"0|-\d+", text):
+        raise ValueError(f" For the column headed '{text}', write {BY_HEADING}{text}.")
+    return int(text) if re.fullmatch(r"[1-9][0-9]{0,8}", text) else text
+
+
+def stated_number(column: Column) -> int | None:
+    """The 3 of "column:3", or None if the column is written in any other way."""
+    found = re.fullmatch(rf"{BY_NUMBER} *([1-9][0-9]{{0,8}})", str(column))
+    return int(found[1]) if found else None
+
+
+def stated_heading(column: Column) -> str:
+    """The heading that a column is looked for under. That of "heading:3" is "3"."""
+    return str(column).removeprefix(BY_HEADING).strip()
+
+
+def _columns(value: Any) -> tuple[Column, ...]:
+    if not (columns := tuple(map(_column, _several(value)))):
+        raise ValueError
+    return columns
+
+
+def _codes(value: Any) -> tuple[str, ...]:
+    written = ",".join(_text(code) for code in _several(value) if code is not None)
+    codes = re.split(r"[,;]|(?<=\d) +(?=-?\d)", written.replace("−", "-").strip("[]"))
+    return tuple(dict.fromkeys(filter(None, (code.strip(" '\"") for code in codes))))
+
+
+def _header(value: Any) -> bool | int:
+    word = _text(value).lower()
+    if word in ("true", "yes", "false", "no"):
+        return word in ("true", "yes")
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", word):
+        raise ValueError
+    return int(word)
+
+
+def _encoding(value: Any) -> str:
+    try:
+        b"    ".decode(_text(value), errors="replace")
+    except (LookupError, ValueError):
+        raise ValueError from None
+    return codecs.lookup(_text(value)).name
+
+
+class Option(NamedTuple):
+    read: Callable[[Any], Any]
+    meaning: str
+    allowed: str
+    several: bool = False
+
+
+_COLUMN = "a column's name, or its number from 1"
+OPTIONS = {
+    "layout": Option(_layout, "What the rows of a table are.", "one of " + ", ".join(LAYOUTS)),
+    "source": Option(_column, "Where a link starts, or who answers.", _COLUMN),
+    "target": Option(
+        _columns, "Where a link ends, or who is named.", f"{_COLUMN}; for neighbours, several", True
+    ),
+    "tie": Option(_column, "A row with 0, nothing or a missing code here is no link.", _COLUMN),
+    "missing": Option(_codes, "What means nobody or no link.", "codes, such as -99 or 9,10", True),
+    "header": Option(_header, "Whether there are headings.", "true, false or their line from 1"),
+    "encoding": Option(_encoding, "How the text is stored.", "a name such as cp1250 or shift_jis"),
+    "sheet": Option(_text, "The sheet of a workbook.", "its name, or its number from 1"),
+}
+
+
+def as_flags(_file: str, options: Options) -> str:
+    """`--layout neighbours --missing -99`"""
+    return " ".join(
+        f"--{key} {shlex.quote(_word(item))}"
+        for key, value in options.given().items()
+        for item in _items(value)
+    )
+
+
+def as_keywords(_file: str, options: Options) -> str:
+    """`layout='neighbours', missing=['-99']`"""
+    return ", ".join(f"{key}={value!r}" for key, value in _plain(options).items())
+
+
+def as_mapping(file: str, options: Options) -> str:
+    """`{file: class.csv, layout: neighbours, missing: [-99]}`"""
+    values = {"file": file} | _plain(options)
+    return "{" + ", ".join(f"{key}: {_yaml(value)}" for key, value in values.items()) + "}"
+
+
+Notation = Callable[[str, Options], str]
+
+
+def _items(value: Any) -> list[Any]:
+    # Without codes, `missing` still says that blanks mean nobody.
+    return list(value or [""]) if isinstance(value, tuple) else [value]
+
+
+def _plain(options: Options) -> dict[str, Any]:
+    return {
+        key: items if key == "missing" or len(items) > 1 else items[0]
+        for key, value in options.given().items()
+        for items in [_items(value)]
+    }
+
+
+def _word(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _yaml(value: Any) -> str:
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_yaml, value)) + "]"
+    word = _word(value)
+    if re.fullmatch(r"(~/|-)?[\w./]+([ -]+[\w./]+)*", word) and word.lower() != "null":
+        return word
+    return json.dumps(word, ensure_ascii=not word.isprintable())
+
+
+_MAPPING = re.compile(rf"\s*\{{\s*[\"']?(file|{'|'.join(OPTIONS)})[\"']?\s*:")
+
+
+@dataclass(frozen=True)
+class NetworkSource:
+    """A file and what the user says of it. Its text reads back to the same."""
+
+    file: str
+    options: Options = Options()
+    notation: Notation = as_mapping  # for advice, in the form that the user writes
+
+    @classmethod
+    def of(cls, value: Any) -> "NetworkSource":
+        """From a path, a mapping with `file`, or the text of one. Raises ValueError."""
+        if isinstance(value, NetworkSource):
+            return value
+        if isinstance(value, str) and _MAPPING.match(value):
+            try:
+                value = yaml.load(value, yaml.BaseLoader)
+            except (yaml.YAMLError, RecursionError):
+                raise ValueError(" Check the brackets and quotes.") from None
+        written = dict(value) if isinstance(value, Mapping) else {"file": value}
+        if "file" not in written:
+            raise ValueError(" Name the file, as in {file: class.csv, layout: neighbours}.")
+        file = written.pop("file")
+        if isinstance(file, list):
+            raise ValueError(" Put several under `sweep`.")
+        return cls(read_path(file), Options.of(written))
+
+    def __str__(self) -> str:
+        mistakable = _MAPPING.match(self.file) or self.file.lower() in ("unset", "none", "null")
+        if self.options.given() or mistakable:
+            return as_mapping(self.file, self.options)
+        return self.file
+
+
+def short_name(text: str) -> str:
+    """For a plot's label: `class.csv, advice` of `{file: class.csv, tie: advice}`."""
+    if not _MAPPING.match(text):
+        return text
+    source = NetworkSource.of(text)
+    values = (" ".join(map(_word, _items(value))) for value in source.options.given().values())
+    return ", ".join(filter(None, [source.file, *values]))

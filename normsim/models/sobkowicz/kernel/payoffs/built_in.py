@@ -1,0 +1,35 @@
+"""The built-in payoffs of one agent, shared by the complete graph and all other networks."""
+
+from normsim.engine.jit import step
+from normsim.models.sobkowicz.kernel.periods import PayoffParameters
+
+NO_VIGILANCE = 1e-12  # below this a sum of v is rounding left by a running total, not an enforcer
+
+
+@step
+def fine(parameters: PayoffParameters, escape: float) -> float:
+    """The expected fine per unit of boldness."""
+    return parameters.penalty * (1.0 - escape)
+
+
+@step
+def costs(parameters: PayoffParameters, v: float, meta_v: float, meta_escape: float) -> float:
+    """What an agent pays whatever its boldness. P′ and E′ are 0 unless the game has metanorms."""
+    watching = parameters.enforcement_cost * v + parameters.meta_enforcement_cost * meta_v
+    return watching + parameters.meta_penalty * (1.0 - meta_escape)
+
+
+@step
+def bounty_share(fine: float, vigilance: float) -> float:
+    """A fine, divided among the vengefulness around the agent who pays it."""
+    return fine / vigilance if vigilance > NO_VIGILANCE else 0.0
+
+
+@step
+def rounded(parameters: PayoffParameters, payoff: float) -> float:
+    """Round to about 12 digits of the largest payoff parameter.
+
+    Payoffs that are equal on paper must tie. Unrounded, the order of a sum would rank them.
+    Adding a large number and taking it away again rounds without a division.
+    """
+    return (payoff + parameters.rounder) - parameters.rounder

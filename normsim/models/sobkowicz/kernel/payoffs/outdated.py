@@ -1,0 +1,36 @@
+"""The agents whose payoff is out of date."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from normsim.engine.jit import step
+
+
+class Outdated(NamedTuple):
+    agents: np.ndarray  # the first size[0] count
+    size: np.ndarray
+    listed: np.ndarray  # per agent
+
+    @classmethod
+    def empty(cls, agents: int) -> "Outdated":
+        return cls(
+            np.zeros(agents + 1, np.uint32), np.zeros(1, np.int64), np.zeros(agents, np.bool_)
+        )
+
+
+@step
+def mark(outdated: Outdated, agent: int, affected: bool, size: int) -> int:
+    """List an affected agent, once. There is no branch, as it could not be predicted."""
+    listed = outdated.listed[agent]
+    outdated.agents[np.uint64(size)] = agent
+    outdated.listed[agent] = listed | affected
+    return size + (affected > listed)
+
+
+@step
+def mark_all(outdated: Outdated) -> None:
+    outdated.listed[:] = 1
+    outdated.size[0] = len(outdated.listed)
+    for agent in range(len(outdated.listed)):
+        outdated.agents[agent] = agent

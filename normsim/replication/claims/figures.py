@@ -1,0 +1,198 @@
+"""The paper's claims on its five figures."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from normsim.experiments.readings import QUORUMS
+from normsim.replication.claims import curves
+from normsim.replication.claims.checks import Check, at_least, at_most, within
+from normsim.replication.claims.claim import Evidence, Group, penalty_of
+from normsim.replication.claims.curves import (
+    ABOVE,
+    COSTS,
+    LEVEL,
+    LOW,
+    MIDDLE,
+    NEAR,
+    NOTICEABLE,
+    SAME_PLACE,
+    STEP_WIDTH,
+    bands,
+    below,
+    change,
+    traits,
+)
+
+GROUPS = ONE, TWO, THREE, FOUR, FIVE = [Group(f"Figure {number}") for number in range(1, 6)]
+SPARSE, DENSE = 0.005, 0.02
+LARGER, SMALLER = at_least(NOTICEABLE), at_most(-NOTICEABLE)
+WIDTH = "width in T/P of b's rise from 0.25 to 0.75"
+DENSER = f"at φ = {DENSE} minus at φ = {SPARSE}"
+
+
+def _denser(values: xr.DataArray) -> xr.DataArray:
+    return change(values, "filling_factor", SPARSE, DENSE)
+
+
+def _three_quorums(data: Evidence) -> xr.DataArray:
+    """Boldness in the three rows of Figure 3, under the reading of the quorum that was run."""
+    b = data["figure3"].boldness
+    return b.sel(enforcers=QUORUMS["at_least" if 1 in b.enforcers else "more_than"])
+
+
+@ONE.claim("§1.2.3", "figure1", "The three topologies give the same curves.")
+def topologies_agree(data: Evidence) -> Iterator[Check]:
+    means = bands(traits(data["figure1_precise"]))
+    for other in ("nearest_neighbour", "random"):
+        difference = change(means, "topology", "small_world", other)
+        yield Check(
+            f"traits, {other.replace('_', ' ')} minus small world", difference, within(LEVEL)
+        )
+
+
+@ONE.claim("§1.2.3", "figure1", "At E/P′ < 1, b is step-like, v is larger and v′ stays small.")
+def cheap_enforcement(data: Evidence) -> Iterator[Check]:
+    both = data["figure1"]
+    cheap = both.sel(enforcement_cost=2)
+    yield Check(WIDTH, cheap.boldness, at_most(STEP_WIDTH), curves.width)
+    more = change(below(both.vengefulness), "enforcement_cost", 5, 2)
+    yield Check("v below T = P, at E = 2 minus at E = 5", more, LARGER)
+    yield Check("v′", bands(cheap.meta_vengefulness), at_most(2 * LEVEL))
+
+
+@ONE.claim("§1.2.3", "figure1", "At E/P′ > 1, b grows gradually, v is smaller and v′ larger.")
+def costly_enforcement(data: Evidence) -> Iterator[Check]:
+    both = data["figure1"]
+    yield Check(WIDTH, both.boldness.sel(enforcement_cost=5), at_least(STEP_WIDTH), curves.width)
+    dearer = change(below(traits(both)), "enforcement_cost", 2, 5)
+    yield Check("v below T = P, at E = 5 minus at E = 2", dearer.sel(trait="v"), SMALLER)
+    yield Check("v′ below T = P, at E = 5 minus at E = 2", dearer.sel(trait="v′"), LARGER)
+
+
+@TWO.claim("§1.2.4", "figure2", "At E = 5, more neighbours lower v and v′.")
+def neighbours_lower_vengefulness(data: Evidence) -> Iterator[Check]:
+    denser = _denser(below(traits(data["figure2"].sel(enforcement_cost=5))))
+    for trait in ("v", "v′"):
+        yield Check(f"{trait} below T = P, {DENSER}", denser.sel(trait=trait), SMALLER)
+
+
+@TWO.claim("§1.2.4", "figure2", "At E = 5, more neighbours sharpen the kink in b at T/P = 1.")
+def neighbours_sharpen_kink(data: Evidence) -> Iterator[Check]:
+    b = data["figure2"].boldness.sel(enforcement_cost=5)
+    what = f"b's rise from T/P = 0.9 to 1 less its rise from 1 to 1.1, {DENSER}"
+    yield Check(what, _denser(curves.kink(b)), LARGER)
+
+
+@TWO.claim("§1.2.4", "figure2", "At E = 2, fewer neighbours move the step in b below T/P = 1.")
+def few_neighbours_shift_step(data: Evidence) -> Iterator[Check]:
+    b = data["figure2"].boldness.sel(enforcement_cost=2)
+    sparse = b.sel(filling_factor=SPARSE)
+    yield Check(
+        f"T/P where b passes 0.5, at φ = {SPARSE}", sparse, at_most(1 - NOTICEABLE), curves.step
+    )
+    what = f"T/P where b passes 0.5, {DENSER}"
+    yield Check(what, b, LARGER, lambda mean: _denser(curves.step(mean)))
+
+
+@TWO.claim(
+    "§1.2.4", "figure2", "At E = 2, the step lies near the effective deterrent P(1 − (1 − v)^k)."
+)
+def step_at_effective_deterrent(data: Evidence) -> Iterator[Check]:
+    cheap = data["figure2"].sel(enforcement_cost=2)
+    for phi in cheap.filling_factor.values:
+        one = cheap.sel(filling_factor=phi)
+
+        def gap(mean: xr.Dataset, k: float = float(one.neighbours)) -> xr.DataArray:
+            place = curves.step(mean.boldness)
+            return place - (1 - (1 - curves.at(mean.vengefulness, place)) ** k)
+
+        what = f"T/P where b passes 0.5, minus 1 − (1 − v)^k there, at φ = {phi:g}"
+        yield Check(what, one[["boldness", "vengefulness"]], within(SAME_PLACE), gap)
+
+
+@TWO.claim("§1.2.4", "figure2", "At E = 2, v grows with T even far below P.")
+def vengefulness_depends_on_treasure(data: Evidence) -> Iterator[Check]:
+    v = bands(data["figure2_precise"].vengefulness.sel(enforcement_cost=2))
+    for phi in v.filling_factor.values:
+        growth = change(v.sel(filling_factor=phi), "band", LOW, MIDDLE)
+        yield Check(f"v at {MIDDLE} minus at {LOW}, at φ = {phi:g}", growth, LARGER)
+
+
+@THREE.claim("§1.3", "figure3", "A larger quorum moves the regime of high b further down.")
+def quorum_shifts_step(data: Evidence) -> Iterator[Check]:
+    for cost in COSTS:
+        b = _three_quorums(data).sel(enforcement_cost=cost)
+        what = f"shift in the T/P where b passes 0.5, for each further enforcer, at E = {cost}"
+        yield Check(what, b, SMALLER, lambda mean: curves.step(mean).diff("enforcers"))
+
+
+@THREE.claim("§1.3", "figure3", "A larger quorum brings no radical change: both regimes remain.")
+def quorum_keeps_shape(data: Evidence) -> Iterator[Check]:
+    rise = change(bands(_three_quorums(data)), "band", LOW, ABOVE)
+    for quorum in rise.enforcers.values[1:]:
+        what = f"b at {ABOVE} minus at {LOW}, with {quorum} enforcers"
+        yield Check(what, rise.sel(enforcers=quorum), at_least(0.5))
+
+
+@FOUR.claim(
+    "§2", "figure4", "With v = 1 − b, everybody enforces at small T and breaks the norm at large T."
+)
+def exclusive_pure_ends(data: Evidence) -> Iterator[Check]:
+    b = bands(data["figure4"].boldness)
+    yield Check(f"b at {LOW}", b.sel(band=LOW), at_most(LEVEL))
+    yield Check(f"b at {ABOVE}", b.sel(band=ABOVE), at_least(1 - LEVEL))
+
+
+@FOUR.claim("§2", "figure4", "Norm breaking sets in at T = P − E.")
+def exclusive_onset(data: Evidence) -> Iterator[Check]:
+    exclusive = data["figure4"]
+    predicted = 1 - exclusive.enforcement_cost / penalty_of(exclusive)
+    for phi in (SPARSE, DENSE):
+        what = f"T/P where b passes {LEVEL}, minus (P − E)/P, at φ = {phi}"
+        b = exclusive.boldness.sel(filling_factor=phi)
+        yield Check(what, b, within(SAME_PLACE), lambda mean: curves.onset(mean) - predicted)
+
+
+@FOUR.claim("§2", "figure4", "With more neighbours the transition is narrower.")
+def exclusive_transition_narrows(data: Evidence) -> Iterator[Check]:
+    for cost in COSTS:
+        b = data["figure4"].boldness.sel(enforcement_cost=cost)
+        what = f"{WIDTH}, {DENSER}, at E = {cost}"
+        yield Check(what, b, SMALLER, lambda mean: _denser(curves.width(mean)))
+
+
+@FIVE.claim("§3", "figure5", "A very small bounty gives curves like those of metanorms.")
+def small_bounty_resembles_metanorms(data: Evidence) -> Iterator[Check]:
+    bounty = data["figure5"].sel(bounty_fraction=0.01, coupling="independent")
+    metanorms = data["figure1"].sel(topology="small_world")
+    differences = bands(traits(bounty)) - bands(traits(metanorms))
+
+    def from_nearer_column(mean: xr.DataArray) -> xr.DataArray:  # the paper does not say which
+        distance = abs(mean).max("band").fillna(0)
+        return mean.isel(distance.argmin(["enforcement_cost"]), drop=True)
+
+    for trait in ("b", "v"):
+        what = f"{trait} at f = 0.01, minus in the nearer column of Figure 1"
+        yield Check(what, differences.sel(trait=trait), within(LEVEL), from_nearer_column)
+
+
+@FIVE.claim("§3", "figure5", "With a larger bounty, b and v rise together, and smoothly.")
+def large_bounty_raises_both(data: Evidence) -> Iterator[Check]:
+    large = data["figure5"].sel(bounty_fraction=[0.4, 1], coupling="independent")
+    rise = change(bands(traits(large)), "band", LOW, NEAR)
+    for trait in ("b", "v"):
+        yield Check(f"{trait} at {NEAR} minus at {LOW}", rise.sel(trait=trait), at_least(LEVEL))
+    yield Check(WIDTH, large.boldness, at_least(STEP_WIDTH), curves.width)
+
+
+@FIVE.claim("§3", "figure5", "With both couplings, b starts to rise at about the same T.")
+def bounty_onsets_agree(data: Evidence) -> Iterator[Check]:
+    b = data["figure5"].boldness
+
+    def gap(mean: xr.DataArray) -> xr.DataArray:
+        return change(curves.onset(mean), "coupling", "independent", "exclusive")
+
+    for f in b.bounty_fraction.values:
+        what = f"T/P where b passes {LEVEL}, exclusive minus independent, at f = {f:g}"
+        yield Check(what, b.sel(bounty_fraction=f), within(SAME_PLACE), gap)

@@ -1,0 +1,100 @@
+"""The picture of claims by readings: a row for each claim, and a column for each joint reading."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+
+from normsim.experiments.readings import QUORUM
+from normsim.plots.canvas import Canvas, style
+from normsim.replication.claims.robustness import Reading, joint_readings
+from normsim.replication.claims.verdicts import DOES_NOT_HOLD, HOLDS, IN_PART, UNDECIDED
+from normsim.replication.report.page import Findings, class_of
+
+# Each has a sign too, for grey print and for readers who confuse red and green.
+LOOKS = {
+    HOLDS: ("#a9d8a9", "✓"),
+    IN_PART: ("#fbdf93", "◐"),
+    DOES_NOT_HOLD: ("#ee9a90", "✗"),
+    UNDECIDED: ("#ececec", "?"),
+}
+FONT_SIZE = 7.5
+LETTER, ROW, LEGEND = 0.056, 0.19, 0.4  # inches
+OUTLINES = {"ours": ("our reading", ":"), "best": ("most claims hold", "-")}
+
+
+class Row(NamedTuple):
+    label: str
+    verdicts: Sequence[str] = ()  # none, in a heading
+    remark: str = ""
+
+
+def verdict_grid(found: Findings) -> Canvas:
+    choices = {key: values for key, values in found["choices"].items() if key != QUORUM}
+    columns, rows = joint_readings(choices), _rows(found)
+    spans = {key: _spans(columns, key) for key in choices}
+    cell = max(LETTER * (len(text) + 2) / span for each in spans.values() for text, _, span in each)
+    left = LETTER * max(len(row.label) for row in rows) + 0.1
+    right = LETTER * max(len(row.remark) for row in rows) + 0.3
+    width = left + cell * len(columns) + right
+    height = ROW * (len(choices) + len(rows) + 1) + LEGEND
+    with style():
+        canvas = Canvas(figsize=(width, height))
+        box = left / width, LEGEND / height, cell * len(columns) / width, 1 - LEGEND / height
+        ax = canvas.add_axes(box)
+        ax.set(xlim=(0, len(columns)), ylim=(len(rows) + 0.5, -len(choices) - 0.5))
+        ax.set_axis_off()
+        for y, (key, each) in enumerate(spans.items(), -len(choices)):
+            _write(ax, -0.2, y, key, "right", color="#555")
+            for text, start, span in each:
+                _write(ax, start + span / 2, y, text, "center")
+                ax.hlines(y + 0.95, start + 0.1, start + span - 0.1, color="#999", linewidth=0.6)
+        for y, row in enumerate(rows):
+            _write(ax, -0.2, y, row.label, "right", weight="normal" if row.verdicts else "bold")
+            _write(ax, len(columns) + 0.2, y, row.remark, "left")
+            for x, verdict in enumerate(row.verdicts):
+                colour, sign = LOOKS[verdict]
+                ax.add_patch(Rectangle((x, y), 1, 1, facecolor=colour, edgecolor="white"))
+                _write(ax, x + 0.5, y, sign, "center", color="#333")
+        handles = [
+            Rectangle((0, 0), 1, 1, facecolor=colour, label=f"{sign} {verdict}")
+            for verdict, (colour, sign) in LOOKS.items()
+        ] + [_outline(ax, found, key, columns, len(rows)) for key in OUTLINES if found[key]]
+        canvas.legend(handles=handles, loc="lower center", ncols=len(handles))
+    return canvas
+
+
+def _rows(found: Findings) -> list[Row]:
+    """A claim on the quorum takes a row for each of its readings."""
+    rows = []
+    for group, claims in groupby(found["claims"], lambda claim: claim["group"]):
+        rows.append(Row(group))
+        for claim in claims:
+            by_quorum: dict[str, list[str]] = {}
+            for cell in claim["cells"]:
+                by_quorum.setdefault(cell["reading"].get(QUORUM), []).append(cell["verdict"])
+            for index, (quorum, verdicts) in enumerate(by_quorum.items()):
+                words, remark = ("The same.", "") if index else (claim["words"], class_of(claim))
+                rows.append(Row(f"{words} ({quorum})" if quorum else words, verdicts, remark))
+    return rows
+
+
+def _spans(columns: list[Reading], key: str) -> list[tuple[str, int, int]]:
+    """The label, first column and width of each run of columns with one value."""
+    runs = groupby(range(len(columns)), lambda column: columns[column][key])
+    return [(str(value), (run := list(each))[0], len(run)) for value, each in runs]
+
+
+def _outline(ax: Axes, found: Findings, key: str, columns: list[Reading], rows: int) -> Line2D:
+    label, line = OUTLINES[key]
+    x = next(x for x, column in enumerate(columns) if column.items() <= found[key].items())
+    look: dict[str, Any] = {"color": "black", "linestyle": line, "linewidth": 1}
+    ax.add_patch(Rectangle((x, 0.9), 1, rows - 0.8, fill=False, zorder=3, clip_on=False, **look))
+    return Line2D([], [], label=label, **look)
+
+
+def _write(ax: Axes, x: float, y: int, text: str, side: str, **look: Any) -> None:
+    ax.text(x, y + 0.55, text, ha=side, va="center", fontsize=FONT_SIZE, **look)

@@ -1,0 +1,123 @@
+"""Recomputing points of a dataset from what the dataset says of itself."""
+
+import logging
+import math
+import random
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from normsim.errors import InputError
+from normsim.experiments.grid import Experiment
+from normsim.inputs import table
+from normsim.models import MODELS
+from normsim.parameters import Point
+from normsim.parameters.kinds import UNSET
+from normsim.parameters.point import added_by
+from normsim.parameters.user_input import UserInput
+from normsim.results.applied import IN_SEED
+from normsim.results.computing import run_experiment
+from normsim.results.stored_networks import stored_network
+
+TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one agent's step
+
+
+class Comparison(NamedTuple):
+    point: str
+    differing: list[str]  # variables
+
+
+def verify(
+    dataset: xr.Dataset, sample: int, code: Mapping[str, Sequence[str]] | None = None
+) -> Iterator[Comparison]:
+    """Compare up to `sample` points. The same file always gets the same ones.
+
+    A dataset is only data, so a function that it names is never loaded. `code` has the caller's
+    for each such parameter, as FILE:NAME.
+    """
+    model = MODELS.get(dataset.attrs.get("model", ""))
+    if model is None:
+        raise InputError(f"The dataset's model must be one of {', '.join(MODELS)}.")
+    offered = {
+        key: [model.read(key, each) for each in listed]
+        for key, listed in (code or {}).items()
+        if listed
+    }
+    swept = [str(dim) for dim in dataset.boldness.dims if dim != "replicate"]
+    shape = [dataset.sizes[key] for key in swept]
+    count = math.prod(shape)
+    for flat in sorted(random.Random(0).sample(range(count), min(sample, count))):
+        stored = dataset.isel(dict(zip(swept, np.unravel_index(flat, shape), strict=True)))
+        experiment = Experiment.of(model.model, _values(model, stored, offered))
+        for key, (value,) in experiment.user_inputs.items():
+            known = value.digest in dataset.attrs.get(f"{key}_digests", "")
+            if not known and key not in model.functions:
+                raise InputError(f"{value} has other rows than when the dataset was made.")
+        fresh = run_experiment(experiment, cores=None, progress=None)
+        if "agent_degree" not in stored:  # normsim 1.0 did not keep it
+            fresh = fresh.drop_vars("agent_degree", errors="ignore")
+        differing = [str(name) for name in fresh if not _agree(fresh[name], stored.get(name))]
+        yield Comparison(experiment.points[0].describe(), differing)
+
+
+def _values(
+    model: type[Point], stored: xr.Dataset, offered: Mapping[str, list[Any]]
+) -> dict[str, Any]:
+    # A selection keeps the swept values that it was made at as scalar coordinates.
+    stated = stored.attrs | {
+        key: each.item() for key, each in stored.coords.items() if not each.dims
+    }
+    # A parameter that the dataset leaves out had no effect, so its default will do.
+    values = {
+        key: stated[name]
+        for key in model.model_fields
+        for name in (key, IN_SEED.format(key))
+        if name in stated
+    }
+    for key, text in values.items():
+        if key in model.functions and text not in model.kind(key).words:
+            values[key] = _function(key, str(text), offered.get(key, []), stored)
+        elif key == "network" and text != UNSET:
+            values[key] = stored_network(stored, str(text), from_file=True)
+        elif str(text).startswith(table.FROM_PYTHON):
+            raise InputError(f"The {key} was given in Python, so the dataset cannot name a file.")
+    return values | {key: stated[key] for key in added_by(values.values()) if key in stated}
+
+
+def _function(key: str, label: str, offered: list[Any], stored: xr.Dataset) -> UserInput:
+    """Chosen by its name, as another version of Python gives the same code another hash."""
+    digests = str(stored.attrs.get(f"{key}_digests", "")).split()
+    functions = [each for each in offered if isinstance(each, UserInput)]
+    name = re.sub(r".*:|\(\)| \(\d+\)", "", label)
+    named = [each for each in functions if str(each).rpartition(":")[2] == name]
+    if len(digests) <= 1:
+        named = named or functions
+    if not named:
+        raise InputError(
+            f"The dataset was made with the {key} {label!r}, but no code is run because a dataset "
+            f"names it. If you trust the code, give it as --{key} FILE:NAME."
+        )
+    best = max(named, key=lambda each: (str(each) == label, each.digest in digests))
+    if best.digest not in digests:
+        _warn_of_other_code(best)
+    return best
+
+
+@cache
+def _warn_of_other_code(function: UserInput) -> None:
+    logging.getLogger("normsim").warning(
+        "%s is not the code that made the dataset, or this is another version of Python.", function
+    )
+
+
+def _agree(fresh: xr.DataArray, stored: xr.DataArray | None) -> bool:
+    if stored is None or stored.dims != fresh.dims:
+        return False
+    if "agent" in fresh.dims and stored.agent.dtype.kind in "OU":
+        fresh = fresh.assign_coords(agent=fresh.agent.astype(str))
+    stored = stored.reindex({dim: fresh[dim].values for dim in fresh.dims})
+    return bool(np.allclose(fresh, stored, rtol=TOLERANCE, atol=TOLERANCE))
