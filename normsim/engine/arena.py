@@ -1,8 +1,12 @@
 """Cheap temporary arrays for a user's compiled function.
 
 An array expression on ten neighbours spends most of its time in malloc and free. No array outlives
-a call, so here small ones are cut from a block that each call starts anew. The block belongs to
-the machine code, of which each thread therefore loads a copy.
+a call of the function. So small arrays are cut from one block of memory, the arena, which each call
+starts anew. The arena is part of the machine code, so each thread loads its own copy of that code.
+
+This rewrites the LLVM text that numba generates, and knows how numba lays out an array in memory.
+It is therefore used only with the versions that it was tested with. With any other, the function
+runs as numba compiled it, which gives the same numbers more slowly.
 """
 
 import re
@@ -11,6 +15,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from llvmlite import binding
+
+from normsim.engine import numba_internals
 
 ALLOCATE = "NRT_MemInfo_alloc_aligned"
 BYTES = 2**16
@@ -56,23 +62,24 @@ define i64 @arena_entry(ptr %values, i64 %items, ptr %row) {{
 """
 
 
-class Code:
-    """A numba cfunc, with the arena built in."""
+class MachineCode:
+    """A function that numba compiled as a `cfunc`, with the arena built in where that is safe."""
 
     def __init__(self, plain: Any) -> None:
         self.plain, self.object_file = plain, None
-        self.idle: list[Any] = []
-        with suppress(RuntimeError):  # if a later LLVM reads the text otherwise, only speed is lost
-            self.object_file = _with_arena(plain.inspect_llvm(), plain.native_name)
+        self.unused_copies: list[Any] = []
+        if numba_internals.is_tested():
+            with suppress(RuntimeError):  # LLVM refused the text; only speed is lost
+                self.object_file = _with_arena(plain.inspect_llvm(), plain.native_name)
 
     @contextmanager
     def loaded(self) -> Iterator[int]:
-        """The address of a copy that no other thread is using."""
+        """Lend the address of a copy of the code that no other thread is using."""
         if self.object_file is None:
             yield self.plain.address
             return
         try:
-            engine = self.idle.pop()
+            engine = self.unused_copies.pop()
         except IndexError:
             engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _machine())
             engine.add_object_file(binding.ObjectFileRef.from_data(self.object_file))
@@ -80,10 +87,11 @@ class Code:
         try:
             yield engine.get_function_address("arena_entry")
         finally:
-            self.idle.append(engine)
+            self.unused_copies.append(engine)
 
 
 def _with_arena(text: str, entry: str) -> bytes:
+    """Compile numba's LLVM text again, so that it takes its arrays from the arena."""
     text = re.sub(rf"@{ALLOCATE}\b", "@arena_allocate", text)
     # One thread has these arrays, so counting references needs neither a call nor a lock.
     text = re.sub(r"(?m)^(attributes .*) noinline\b", r"\1 inlinehint", text)
@@ -101,6 +109,7 @@ def _with_arena(text: str, entry: str) -> bytes:
 
 
 def _unlocked(counting: re.Match[str]) -> str:
+    """Turn an atomic change of a reference count into a plain load and store."""
     old, operation, count = counting.groups()
     new = f"%counted{counting.start()}"
     return f"""{old} = load i64, ptr {count}

@@ -11,10 +11,9 @@ import numpy as np
 from cachetools import LRUCache, cached
 from numba import types
 
-from normsim.engine.arena import Code
+from normsim.engine.arena import MachineCode
 from normsim.engine.jit import INNER
-from normsim.engine.semantics import COMPILERS
-from normsim.engine.semantics.guards import GuardError
+from normsim.engine.semantics import GuardError, compilers
 from normsim.errors import InputError
 from normsim.inputs.functions.faults import Trial
 from normsim.inputs.functions.freezing import Freezer
@@ -47,23 +46,26 @@ class Convention(NamedTuple):
 
 
 class BoundFunction:
-    """`rows` has the function's further arguments: a row for each set that a run uses."""
+    """A user's function with its calling convention and the values of its further arguments.
+
+    `rows` has one row of those values for each set that a run uses.
+    """
 
     def __init__(
-        self, given: UserFunction, convention: Convention, rows: Sequence[Sequence[Any]]
+        self, user_function: UserFunction, convention: Convention, rows: Sequence[Sequence[Any]]
     ) -> None:
-        self.given, self.convention, self.rows = given, convention, rows
+        self.user_function, self.convention, self.rows = user_function, convention, rows
         # Compiled code gets every argument as a float. This Python text restores their types.
         columns = enumerate(zip(*rows, strict=True))
         self.unpacking = "".join(f"{_unpacked(index, column)}, " for index, column in columns)
         numbers = [[0 if isinstance(each, str) else each for each in row] for row in rows]
         self.arguments = np.array(numbers, float)
 
-    def compile(self) -> Code:
+    def compile(self) -> MachineCode:
         """Return the machine code, or raise an InputError that says why there is none."""
         with quietly():
             try:
-                return _machine_code(self.given, self.convention, self.unpacking)
+                return _machine_code(self.user_function, self.convention, self.unpacking)
             except Exception as error:  # numba has many kinds
                 sample = np.full(self.convention.head + 3 * self.convention.each, 0.5)
                 trial, _ = self.in_python(sample, 0)
@@ -78,7 +80,7 @@ class BoundFunction:
         def call(function: Callable[..., Any]) -> bool:
             return self.convention.adapt(function)(values, items, tuple(self.rows[row]))
 
-        return Trial(self.given, call, numpy_scalars), values[: self.convention.results]
+        return Trial(self.user_function, call, numpy_scalars), values[: self.convention.results]
 
     def failure(self, values: np.ndarray, row: int) -> InputError:
         """Find out why a call failed, and return the message for it."""
@@ -98,7 +100,7 @@ class BoundFunction:
             return strict.failed(case, returns)
         cause = f"{type(error).__name__}: {error}" if error else f"it does not give {returns}"
         return InputError(
-            f"{self.given.place}: {self.given.name} works in plain Python, but fails when it is "
+            f"{self.user_function.place_and_name} works in plain Python, but fails when it is "
             f"compiled ({cause}), for {case}."
         )
 
@@ -110,7 +112,9 @@ class BoundFunction:
             return numba.njit(tuple(map(numba.typeof, arguments)))(call.py_func)
 
         try:
-            _with_first_compiler(self.given, self.convention, self.unpacking, build)(*arguments)
+            _with_first_compiler(self.user_function, self.convention, self.unpacking, build)(
+                *arguments
+            )
         except Exception as error:
             return error
         return None
@@ -133,40 +137,42 @@ def _unpacked(index: int, column: tuple[Any, ...]) -> str:
     return f"int(row[{index}])" if whole else f"row[{index}]"
 
 
-@cached(LRUCache(64), key=lambda given, *rest: (given.digest, *rest))
-def _machine_code(given: UserFunction, convention: Convention, unpacking: str) -> Code:
+@cached(LRUCache(64), key=lambda user_function, *rest: (user_function.digest, *rest))
+def _machine_code(
+    user_function: UserFunction, convention: Convention, unpacking: str
+) -> MachineCode:
     head, each = convention.head, convention.each
 
-    def build(call: Any) -> Code:
+    def build(call: Any) -> MachineCode:
         def entry(values: Any, items: int, row: Any) -> int:
             try:
                 return call(numba.carray(values, head + each * items), items, row)
             except Exception:
                 return 0
 
-        return Code(numba.cfunc(SIGNATURE)(entry))
+        return MachineCode(numba.cfunc(SIGNATURE)(entry))
 
-    return _with_first_compiler(given, convention, unpacking, build)
+    return _with_first_compiler(user_function, convention, unpacking, build)
 
 
 def _with_first_compiler(
-    given: UserFunction, convention: Convention, unpacking: str, build: Callable[[Any], Any]
+    user_function: UserFunction, convention: Convention, unpacking: str, build: Callable[[Any], Any]
 ) -> Any:
     """Let `build` compile a call of the function, with the first compiler that accepts it."""
     pasted = numba.njit(inline="always")
 
-    def call_with(compiler: type) -> Any:
+    def call_with(compiler: Any) -> Any:
         checked = numba.njit(pipeline_class=compiler, boundscheck=True, **INNER)
-        function = Freezer(checked).function(given.function)
+        function = Freezer(checked).function(user_function.function)
         adapter = pasted(convention.adapt(function))
         unpack = pasted(eval(f"lambda row: ({unpacking})"))
         # This one is not pasted, as numba's `try` catches only what a called function raises.
         call = numba.njit(**INNER)
         return call(lambda values, items, row: adapter(values, items, unpack(row)))
 
-    for compiler in COMPILERS[:-1]:
+    for compiler in compilers()[:-1]:
         try:
             return build(call_with(compiler))
         except numba.TypingError:
             continue
-    return build(call_with(COMPILERS[-1]))
+    return build(call_with(compilers()[-1]))

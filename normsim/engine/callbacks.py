@@ -18,39 +18,48 @@ intrinsic: Any = extending.intrinsic  # its annotations miss that callers omit t
 
 
 class Callback(NamedTuple):
+    """All that a kernel needs to call one function of the user's."""
+
     address: int
-    values: np.ndarray
+    values: np.ndarray  # the kernel writes a call's values here, and finds its results here
     arguments: np.ndarray  # a row for each set of the further arguments
     last: np.ndarray  # of the last call: whether it failed, its row and its number of items
 
 
 @intrinsic
-def _jump(_: Any, address: Any, values: Any, items: Any, arguments: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        first = context.make_array(values)(context, builder, given[1]).data
-        second = context.make_array(arguments)(context, builder, given[3]).data
-        whole = ir.IntType(64)
-        pointer = ir.FunctionType(whole, [first.type, whole, second.type]).as_pointer()
-        return builder.call(builder.inttoptr(given[0], pointer), [first, given[2], second])
+def _call_address(_: Any, address: Any, values: Any, items: Any, arguments: Any) -> Any:
+    """Call the C function at `address`. Its two arrays are passed by their addresses too."""
 
-    return types.int64(types.int64, values, types.int64, arguments), generate
+    def generate(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        whole, array = ir.IntType(64), ir.DoubleType().as_pointer()
+        function = ir.FunctionType(whole, [array, whole, array]).as_pointer()
+        first, second = (builder.inttoptr(operands[index], array) for index in (1, 3))
+        return builder.call(builder.inttoptr(operands[0], function), [first, operands[2], second])
+
+    return types.int64(types.int64, types.uintp, types.int64, types.uintp), generate
 
 
 @step
 def call(function: Callback, row: int, items: int) -> bool:
-    valid = _jump(function.address, function.values, items, function.arguments[row]) != 0
+    """Call the function on `function.values`, and say whether it gave a valid result."""
+    values, arguments = function.values.ctypes.data, function.arguments[row].ctypes.data
+    valid = _call_address(function.address, values, items, arguments) != 0
     function.last[0], function.last[1], function.last[2] = not valid, row, items
     return valid
 
 
 @step
 def failed(function: Callback) -> bool:
+    """Say whether the last call failed. The kernel must then stop, and leave `values` as it is."""
     return function.last[0] != 0
 
 
 @contextmanager
 def callback(function: BoundFunction | None, items: int) -> Iterator[Callback]:
-    """For one thread, and calls with up to `items`. A call that failed is raised on leaving."""
+    """Lend one thread a Callback for calls with up to `items` items, such as neighbours.
+
+    If a call has failed, leaving the block raises an InputError that says why.
+    """
     last = np.zeros(3, np.int64)
     if function is None:
         yield Callback(0, np.zeros(0), np.zeros((0, 0)), last)

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from normsim.engine.bound_function import BoundFunction, quietly
+from normsim.engine.semantics import has_guards
 from normsim.errors import InputError
+from normsim.inputs.functions.plain_python import NotAListError
 
 FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
@@ -56,6 +58,7 @@ def python_results(function: BoundFunction, calls: Iterable[Call]) -> tuple[np.n
 
 @contextmanager
 def _compiled(function: BoundFunction, optional: bool = False) -> Iterator[Compiled]:
+    """Give a way to call the machine code. If that is `optional` and missing, every call fails."""
     try:
         code = function.compile()
     except InputError:
@@ -75,6 +78,7 @@ def _compiled(function: BoundFunction, optional: bool = False) -> Iterator[Compi
 
 
 def _compare(function: BoundFunction, compiled: Compiled, values: np.ndarray, row: int) -> Compared:
+    """Make one call in both ways. Raises InputError if only Python raises an exception."""
     ours = compiled(values, row)
     trial, results = function.in_python(values, row)
     if trial.valid and (ours is None or _close(ours, results)):
@@ -84,7 +88,8 @@ def _compare(function: BoundFunction, compiled: Compiled, values: np.ndarray, ro
     if ours is None:
         relies_on_them = second.valid and isinstance(trial.error, AttributeError)
         return Compared(second_results if relies_on_them else None)
-    if second.valid and _close(ours, second_results):
+    may_be_trusted = has_guards() or not isinstance(trial.error, NotAListError)
+    if second.valid and may_be_trusted and _close(ours, second_results):
         return Compared(second_results)
     if _is_rounding(function, compiled, values, row):
         return Compared(ours)
@@ -92,11 +97,12 @@ def _compare(function: BoundFunction, compiled: Compiled, values: np.ndarray, ro
     # Where math.exp overflows, compiled code goes on with infinity, which often serves.
     if not trial.valid and not isinstance(trial.error, OverflowError):
         raise trial.failed(case, function.convention.returns)
-    given, shown = function.given, ", ".join(f"{each:.9g}" for each in ours)
+    place, name = function.user_function.place, function.user_function.name
+    shown = ", ".join(f"{each:.9g}" for each in ours)
     in_python = f"fails ({trial.raised})" if trial.error else f"gives {trial.shown}"
     return Compared(
         results if trial.valid else None,
-        f"{given.place}: compiled, {given.name} gives {shown}, but in plain Python it {in_python}, "
+        f"{place}: compiled, {name} gives {shown}, but in plain Python it {in_python}, "
         f"for {case}. A simulation uses the compiled value, so its results may be wrong.",
     )
 

@@ -1,4 +1,7 @@
-"""How kernels are compiled, and where the machine code is kept between processes."""
+"""How kernels are compiled, and where the machine code is kept between processes.
+
+A kernel is the compiled function that runs a batch of replicates. Its parts are called steps.
+"""
 
 import fcntl
 import logging
@@ -14,60 +17,56 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core.caching import UserProvidedCacheLocator
 
+from normsim.engine.numba_internals import compile_with_cache, known_options
 from normsim.parameters import Point
 from normsim.parameters.fingerprint import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without the runtime (`_nrt`) compiled code cannot allocate, and so counts no references. Counting
-# them for every array of the state would cost more than the arithmetic.
-OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-}
-# For a function that only compiled code calls.
-INNER: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# For a function that only compiled code calls, and that is inlined there.
+INNER: dict[str, Any] = {"forceinline": True} | known_options(
+    no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
+# Without numba's runtime (`_nrt`), compiled code cannot allocate arrays, and so need not count the
+# references to them. Counting for every array of the state would cost more than the arithmetic.
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"} | known_options(
+    _nrt=False, no_cfunc_wrapper=True
+)
 INLINED = OPTIONS | INNER
 
 _compiling = threading.Lock()
 
 
 def step(function: Function) -> Function:
-    """Compile a step of a kernel. It is inlined, so that a name costs nothing."""
+    """Compile a function that a kernel calls. It is inlined, so the call costs nothing."""
     return cast(Function, numba.njit(**INLINED)(function))
 
 
 def in_any_order(function: Function) -> Function:
-    """A step whose sums the CPU may regroup. They must be exact, or results would depend on it."""
+    """Compile a step whose sums the CPU may add up in any order, which lets it use vectors.
+
+    Those sums must be exact. Otherwise the results would depend on the CPU.
+    """
     return cast(Function, numba.njit(**INLINED, fastmath={"reassoc"})(function))
 
 
 def pasted(function: Function) -> Function:
-    """A step whose code is pasted into its caller before compiling.
+    """Mark a step whose source is pasted into its caller before that is compiled.
 
-    Without the runtime, one that returns a slice must be. One that mostly calls others should be,
-    as each compiled step compiles all those below it again.
+    A step that returns a slice needs this, because there is no runtime to keep the slice alive. A
+    step that mostly calls others compiles faster with it, since LLVM optimises the code of all
+    inner steps again for each step that is compiled on its own.
     """
     return cast(Function, numba.njit(inline="always")(function))
 
 
-class SharedLocator(UserProvidedCacheLocator):
-    """Leaves the source's path out of the cache's, so that all copies of an engine share one."""
-
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        return ""
-
-
 class Kernel:
-    """A compiled function that Python calls, always with the same argument types.
+    """A compiled function that Python calls, always with the same types of argument.
 
-    numba's own cache misses edits to a step in another file and lets processes race. Here each
-    engine version, numba version and CPU has its own folder, and one process compiles at a time.
+    It is compiled at its first call, and its machine code is kept on disk. numba's own cache misses
+    an edit to a step in another file, and lets processes write over each other. So here each
+    version of the engine, of numba and of the CPU has its own folder, and processes take turns.
     """
 
     def __init__(self, function: Callable[..., Any], model: type[Point]) -> None:
@@ -83,33 +82,26 @@ class Kernel:
         return self.compiled(*arguments)
 
     def _load(self, signature: tuple[Any, ...]) -> Any:
-        folder = _cache_folder(self.model, self.function.__name__)
-        if folder:
+        """Read the machine code from the cache, or else compile it."""
+        if folder := _cache_folder(self.model, self.function.__name__):
             with _locked(folder):
                 if not any(folder.rglob("*.nbc")):
                     logging.getLogger("normsim").info(
                         "Compiling the %s kernel, once.", self.model.model
                     )
                 try:
-                    return self._compile(signature, folder)
+                    compiled = compile_with_cache(self.function, folder, OPTIONS)
+                    compiled.compile(signature)
+                    return compiled
                 except Exception:  # a damaged cache or a full disk must not stop a run
                     shutil.rmtree(folder, ignore_errors=True)
-        return self._compile(signature, None)
-
-    def _compile(self, signature: tuple[Any, ...], folder: Path | None) -> Any:
-        config: Any = numba.config
-        before = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
-        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}.SharedLocator"
-        try:
-            compiled = numba.njit(cache=bool(folder), **OPTIONS)(self.function)
-        finally:
-            config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = before
+        compiled = numba.njit(**OPTIONS)(self.function)
         compiled.compile(signature)
         return compiled
 
 
 def _cache_folder(model: type[Point], name: str) -> Path | None:
-    """The first writable place for this kernel's machine code, if there is one."""
+    """Make a folder for this kernel's machine code. Returns None if no place is writable."""
     cpu = [binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()]
     version = digest([model.fingerprint(), numba.__version__, sys.version, cpu])
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
@@ -125,7 +117,10 @@ def _cache_folder(model: type[Point], name: str) -> Path | None:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Where locks do not work, processes compile side by side and write the same files."""
+    """Wait until no other process is compiling into the folder.
+
+    Some file systems have no locks. There, processes compile side by side and write the same files.
+    """
     with ExitStack() as stack:
         with suppress(OSError):
             fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)

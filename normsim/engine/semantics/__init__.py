@@ -1,67 +1,60 @@
-"""A numba compiler for users' functions that keeps the meaning of their Python.
+"""Compiling a user's function so that it keeps the meaning of its Python.
 
-numba differs from Python in ways that give a wrong number and no error. Two steps are added to its
-usual ones. `rewrites` removes the differences that can be removed. `guards` makes compiled code
-raise an exception where it would otherwise go on with a wrong value.
+numba differs from Python in ways that give a wrong number and no error. So two kinds of step are
+added to its compiler. `rewrites` removes the differences that can be removed. `guards` makes
+compiled code raise an exception where it would otherwise go on with a wrong value.
+
+Both edit numba's intermediate code, which may change between its versions. If they do not work,
+numba's own compiler is used, and only the comparison with plain Python finds a difference.
 """
 
-from collections.abc import Callable
+import logging
+from functools import cache
 from typing import Any
 
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.typed_passes import NopythonTypeInference
-from numba.core.untyped_passes import InlineClosureLikes
+import numba
+import numpy as np
 
-from normsim.engine.semantics import guards, rewrites
-from normsim.engine.semantics.editor import Editor
+from normsim.engine import numba_internals
 
-
-def _as_pass(edit: Callable[[Editor], None]) -> type:
-    """Register a function that edits numba's intermediate code as a step of the compiler."""
-
-    class Pass(FunctionPass):
-        _name = f"normsim_{edit.__name__}"
-
-        def __init__(self) -> None:
-            FunctionPass.__init__(self)
-
-        def run_pass(self, state: Any) -> bool:
-            edit(Editor(state))
-            return True
-
-    return register_pass(mutates_CFG=False, analysis_only=False)(Pass)
+PLAIN_COMPILER = None  # as `pipeline_class`, this is numba's own
 
 
-_BEFORE_TYPING = [
-    _as_pass(edit)
-    for edit in (
-        rewrites.drop_prints,
-        rewrites.convert_truth_values,
-        rewrites.even_out_matrices,
-        rewrites.multiply_matrices_as_floats,
-        guards.guard_unset_variables,
-        guards.guard_length_of_neighbours,
+class GuardError(Exception):
+    """Raised by compiled code. The message has the file, the line and the cause."""
+
+
+@cache
+def compilers() -> tuple[Any, ...]:
+    """Return the values of numba's `pipeline_class` to try on a function, in this order."""
+    try:
+        from normsim.engine.semantics.pipelines import COMPILERS
+
+        if numba_internals.is_tested() or _works(COMPILERS[0]):
+            return COMPILERS
+    except Exception:  # a changed numba can fail in any way
+        pass
+    logging.getLogger("normsim").warning(
+        "With numba %s, your functions are compiled without normsim's guards. They are still "
+        "compared with plain Python on a sample of the calls.",
+        numba.__version__,
     )
-]
-_DECIMAL_POWERS = _as_pass(rewrites.raise_to_powers_as_floats)
-_AFTER_TYPING = _as_pass(guards.guard_operations)
+    return (PLAIN_COMPILER,)
 
 
-def _compiler(before_typing: list[type]) -> type:
-    class Compiler(CompilerBase):
-        def define_pipelines(self) -> list[Any]:
-            passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
-            for step in reversed(before_typing):
-                passes.add_pass_after(step, InlineClosureLikes)
-            passes.add_pass_after(_AFTER_TYPING, NopythonTypeInference)
-            passes.finalize()
-            return [passes]
-
-    return Compiler
+def has_guards() -> bool:
+    return PLAIN_COMPILER not in compilers()
 
 
-# To be tried in this order. In Python, 2 ** n is whole or not depending on the sign of n, but
-# compiled code must choose one type. A float has the right value in both cases. It cannot serve as
-# an index, though, so the second compiler keeps powers whole and refuses a negative exponent.
-COMPILERS = (_compiler([*_BEFORE_TYPING, _DECIMAL_POWERS]), _compiler(_BEFORE_TYPING))
+def _works(compiler: Any) -> bool:
+    """Try one rewrite and one guard."""
+
+    @numba.njit(pipeline_class=compiler)
+    def probe(n: int) -> float:
+        return np.array([[1, 0], [2**-n, 0]])[1, 0] + n * n
+
+    try:
+        probe(2**40)
+    except GuardError:
+        return bool(probe(2) == 4.25)
+    return False

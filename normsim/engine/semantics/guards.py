@@ -10,6 +10,7 @@ from numba import extending, types
 from numba.core import analysis, ir
 
 from normsim.engine.jit import INNER
+from normsim.engine.semantics import GuardError
 from normsim.engine.semantics.editor import Editor, expression_of
 from normsim.engine.semantics.rewrites import WHOLE
 from normsim.inputs.functions.plain_python import NOT_A_LIST, Neighbourhood
@@ -23,10 +24,6 @@ TOO_LARGE = (
 COLLECTION_FUNCTIONS = (len, bool, iter, enumerate, zip, reversed, list, sorted, sum, min, max)
 
 _condition = numba.njit(**INNER)
-
-
-class GuardError(Exception):
-    """Raised by compiled code. The message has the file, the line and the cause."""
 
 
 # Each condition gets its arguments as floats, which do not wrap around.

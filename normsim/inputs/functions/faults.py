@@ -42,11 +42,11 @@ class Trial:
 
     def __init__(
         self,
-        given: UserFunction,
+        user_function: UserFunction,
         call: Callable[[Callable[..., Any]], bool],
         numpy_scalars: bool = False,
     ) -> None:
-        self.given = given
+        self.user_function = user_function
         self.returned: Any = None
         self.valid = False
         self.error: Exception | None = None  # raised by the function itself
@@ -54,7 +54,7 @@ class Trial:
         def watched(*arguments: Any) -> Any:
             try:
                 converted = arguments if numpy_scalars else map(as_plain_python, arguments)
-                self.returned = given.function(*converted)
+                self.returned = user_function.function(*converted)
             except Exception as error:
                 self.error = error
                 raise
@@ -72,10 +72,12 @@ class Trial:
             return None
         frames = traceback.extract_tb(self.error.__traceback__)
         places = [
-            f"{f.filename}, line {f.lineno}" for f in frames if f.filename in self.given.files
+            f"{f.filename}, line {f.lineno}"
+            for f in frames
+            if f.filename in self.user_function.files
         ]
         kind = "" if isinstance(self.error, NotAListError) else f"{type(self.error).__name__}: "
-        return f"{[self.given.place, *places][-1]}: {kind}{self.error}".rstrip(". ")
+        return f"{[self.user_function.place, *places][-1]}: {kind}{self.error}".rstrip(". ")
 
     def failed(self, case: str, returns: str) -> InputError:
         """The message for a call that failed. `case` describes its arguments."""
@@ -84,7 +86,7 @@ class Trial:
         if self.error:
             return InputError(f"{self.raised}, for {case}.")
         return InputError(
-            f"{self.given.place}: {self.given.name} returned {self.shown} for {case}. "
+            f"{self.user_function.place_and_name} returned {self.shown} for {case}. "
             f"It must return {returns}."
         )
 
@@ -98,7 +100,7 @@ class Trial:
             return InputError(f"{self.raised}.")
         if not place and not self.valid:
             return InputError(
-                f"{self.given.place}: {self.given.name} returns {self.shown}, "
+                f"{self.user_function.place_and_name} returns {self.shown}, "
                 f"but must return {returns}."
             )
         causes = (
@@ -107,7 +109,7 @@ class Trial:
             if (found := re.search(sign, text))
         )
         return InputError(
-            f"{place or self.given.place}: {self.given.name} cannot be compiled: "
+            f"{place or self.user_function.place}: {self.user_function.name} cannot be compiled: "
             f"{next(causes, 'numba does not know this kind of Python')}. {ADVICE}"
         )
 
@@ -124,7 +126,7 @@ class Trial:
 
     def _place(self, text: str) -> str | None:
         """The first place that numba names in the user's files, which is the innermost."""
-        files = {Path(file).name: file for file in self.given.files}
+        files = {Path(file).name: file for file in self.user_function.files}
         for found in _PLACES.findall(text):
             file, line = filter(None, found)
             if Path(file).name in files:

@@ -1,7 +1,8 @@
-"""A function, its helpers and its constants, copied as they are now, and a hash of them.
+"""Freezing a user's function: copying it, its helpers and its constants as they are now.
 
-The hash is of bytecode and values. So it needs no file, follows a notebook's variables, and is
-blind to comments, to line numbers and to the rest of a file.
+A later change to a global variable then cannot reach a running simulation. While it copies, the
+Freezer also describes the bytecode and the values, and that description is hashed. So the hash
+needs no file, follows a notebook's variables, and ignores comments and the rest of a file.
 """
 
 import builtins
@@ -25,7 +26,11 @@ MOST_PRINTS = 20
 
 
 class Freezer:
-    """`finish` is applied to each copied function. `description` lists all that they depend on."""
+    """Copies one function with all that it reads, and refuses what could not be compiled.
+
+    `finish` is applied to each copied function, for example to compile it. Afterwards,
+    `description` lists everything that the function's result depends on.
+    """
 
     def __init__(self, finish: Callable[[FunctionType], Any] = lambda function: function) -> None:
         self.finish = finish
@@ -35,7 +40,7 @@ class Freezer:
         self.builtins = vars(builtins) | {"print": _limited_print()}
 
     def function(self, original: FunctionType) -> Any:
-        """The copy takes all its arguments by position, and has no defaults."""
+        """Return the frozen copy, which takes all its arguments by position and has no defaults."""
         code = original.__code__
         return self._copy(
             original,
@@ -46,6 +51,7 @@ class Freezer:
         )
 
     def _helper(self, original: FunctionType, place: str) -> Any:
+        """Return the copy of a function that is called at `place`. Each is copied once."""
         if original not in self.copies:
             code = original.__code__
             if code.co_kwonlyargcount:
@@ -71,7 +77,8 @@ class Freezer:
         return self.copies[original]
 
     def _copy(self, original: FunctionType, code: CodeType, defaults: Any) -> Any:
-        self.copies[original] = None
+        """Make a function with this code, and with frozen copies of the outer names it reads."""
+        self.copies[original] = None  # until it is finished, so that recursion can be noticed
         if not (self.files and is_installed(code.co_filename)):
             self.files.add(code.co_filename)
         cells = dict(zip(code.co_freevars, original.__closure__ or (), strict=True))
@@ -96,7 +103,11 @@ class Freezer:
         return self.copies[original]
 
     def _reads(self, code: CodeType) -> Iterator[tuple[bool, list[str], str]]:
-        """Each outside name that is read, with the attributes taken of it. Describes the code."""
+        """Describe the code, and yield each global or enclosed name that it reads.
+
+        A name comes with whether it is global, the attributes taken of it, and its place. So
+        `np.linalg.norm` gives True, ["np", "linalg", "norm"] and the line.
+        """
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
         self.description.append([code.co_varnames, code.co_exceptiontable.hex()])
         for index, step in enumerate(steps):
@@ -120,7 +131,7 @@ class Freezer:
                 yield step.opname == "LOAD_GLOBAL", chain, place
 
     def _value(self, value: Any, name: str, chains: list[list[str]], place: str) -> Any:
-        """`chains` are the attributes that the code takes of it."""
+        """Describe a value and return its copy. `chains` are the attributes taken of it."""
         value = getattr(value, "py_func", value)  # a helper that was compiled with numba
         if isinstance(value, ModuleType):
             return self._module(value, name, chains, place)
@@ -152,12 +163,13 @@ class Freezer:
         )
 
     def _module(self, module: ModuleType, name: str, chains: list[list[str]], place: str) -> Any:
+        """Return a library as it is. Of a user's module, copy only what the code reads."""
         if _library_of(module, name, place):
             self.description.append(module.__name__)
             if any(chain[:1] == ["random"] for chain in chains):
                 raise _random(f"{name}.random", place)
             return module
-        copy = ModuleType(module.__name__)  # one of the user's: only what is read of it counts
+        copy = ModuleType(module.__name__)
         for attribute in dict.fromkeys(chain[0] for chain in chains if chain):
             if not hasattr(module, attribute):
                 raise _undefined(f"{name}.{attribute}", place)
@@ -211,7 +223,7 @@ def place_of(code: CodeType, line: int | None = None) -> str:
 
 
 def _library_of(value: Any, name: str, place: str) -> str | None:
-    """The library that a module, function or class is part of, if numba knows it."""
+    """Name the library that a module, function or class is part of, if numba knows it."""
     if isinstance(value, ModuleType):
         home = value.__name__
     else:  # a method of a generator, or a ufunc, may name no module itself
@@ -220,7 +232,7 @@ def _library_of(value: Any, name: str, place: str) -> str | None:
     package = home.split(".")[0]
     if package in ("random", "secrets") or home.startswith("numpy.random"):
         raise _random(name, place)
-    # What only claims to come from there, as a user's wrapper may, could be edited unnoticed.
+    # A user's wrapper may carry a library's name. It must be hashed, or an edit would go unnoticed.
     listed = getattr(sys.modules.get(home), getattr(value, "__name__", ""), None) is value
     return package if package in LIBRARIES and (listed or isinstance(value, ModuleType)) else None
 

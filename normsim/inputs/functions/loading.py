@@ -24,7 +24,7 @@ _importing = threading.RLock()
 
 
 def load(path: Path, name: str) -> Any:
-    """Runs the file, but not what stands under `if __name__ == "__main__"`."""
+    """Run the file as a module, not as a script, and return what it defines as `name`."""
     source = read_text(path)
     scope: dict[str, Any] = {"__name__": f"{path.stem}_of_normsim", "__file__": str(path)}
     try:

@@ -33,6 +33,8 @@ COMPILING_CODE = (
 
 @dataclass(frozen=True, eq=False)
 class UserFunction(UserInput):
+    """A user's function as the value of a parameter such as `game`."""
+
     source: str = field()
     path: Path | None = field()
     function: FunctionType  # a frozen copy, which takes all arguments by position
@@ -55,9 +57,17 @@ class UserFunction(UserInput):
     def place(self) -> str:
         return place_of(self.function.__code__)
 
+    @property
+    def place_and_name(self) -> str:
+        return f"{self.place}: {self.name}"
+
 
 def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[Point]]) -> Kind:
-    """A word, or a function whose first arguments are `leading`, such as "me, neighbours"."""
+    """Return the kind of a parameter that takes one of `words`, or a function of the user's.
+
+    That function must start with the arguments `leading`, such as "me, neighbours". `model` returns
+    the model's class, which does not exist yet when its parameters are declared.
+    """
 
     def unread(value: Any) -> Any:
         if callable(value) or isinstance(value, UserFunction) or REFERENCE.fullmatch(str(value)):
@@ -71,18 +81,18 @@ def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[P
         if callable(value):
             name = getattr(value, "__name__", "")
             # The label must not pass for a built-in word.
-            return _given(f"{name}()" if spelling(name) in words else name, None, value)
+            return _freeze(f"{name}()" if spelling(name) in words else name, None, value)
         file, name = REFERENCE.findall(str(value))[0]
-        return _given(f"{file}:{name}", expand_home(file), load(expand_home(file), name))
+        return _freeze(f"{file}:{name}", expand_home(file), load(expand_home(file), name))
 
-    def _given(source: str, path: Path | None, function: Any) -> UserFunction:
+    def _freeze(source: str, path: Path | None, function: Any) -> UserFunction:
         function = getattr(function, "py_func", function)
         if not isinstance(function, FunctionType):
             raise InputError(
                 f"{source or 'this'} is a {type(function).__name__}, but must be a plain function, "
                 f"as `def name({leading})`. Give further values as parameters."
             )
-        arguments, parameters = _further(function, leading, model())
+        arguments, parameters = _further_arguments(function, leading, model())
         freezer = Freezer()
         frozen, files = freezer.function(function), frozenset(freezer.files)
         hashed = digest(freezer.description)
@@ -92,9 +102,10 @@ def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[P
     return Kind(read, allowed, unread=unread, words=words)
 
 
-def _further(
+def _further_arguments(
     function: FunctionType, leading: str, model: type[Point]
 ) -> tuple[tuple[str, ...], dict[str, float]]:
+    """Return the names of the arguments after `leading`, and the defaults of the new ones."""
     place = f"{place_of(function.__code__)}: {function.__name__}"
     signature = inspect.signature(function, follow_wrapped=False)
     listed, count = list(signature.parameters.values()), len(leading.split())
@@ -124,6 +135,7 @@ def _further(
 
 
 def _default(about: str, default: Any, key: str, built_in: Mapping[str, Any]) -> float:
+    """Check the default of a parameter that the function adds, and keep its type."""
     if isinstance(default, bool):
         return default
     try:

@@ -24,10 +24,29 @@ def payoffs(
     meta_vengefulness: ArrayLike | None = None,
     **parameters: Any,
 ) -> np.ndarray:
-    """Each agent's expected payoff, in the graph's node order.
+    """Compute each agent's expected payoff for traits that you choose, without simulating.
 
-    A trait is one number per node, or one for all. Traits count as given, whatever the coupling.
-    Only the metanorms game needs `meta_vengefulness`; for a game of your own it is otherwise 0.
+    Parameters
+    ----------
+    graph
+        A networkx graph, whose nodes are the agents.
+    boldness, vengefulness
+        One number from 0 to 1 for each node, in the graph's node order, or one for all. They count
+        as they are, whatever the coupling.
+    meta_vengefulness
+        The same. The metanorms game needs it. For a game of your own, it is 0 if left out.
+
+    Returns
+    -------
+    numpy.ndarray
+        The payoffs, in the graph's node order.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import normsim
+    >>> normsim.payoffs(nx.path_graph(2), [1, 0], [0, 0.5], game="norms", harm=0).tolist()
+    [0.0, -1.0]
     """
     p = Parameters.unchecked(parameters)
     if not is_graph(graph):
@@ -76,7 +95,10 @@ def _own_payoffs(point: Parameters, traits: np.ndarray, links: np.ndarray) -> np
 
 
 def tail(quorum: int, chances: np.ndarray, agent: np.ndarray, agents: int) -> np.ndarray:
-    """For each agent, the chance that at least `quorum` of its independent events happen."""
+    """Return, for each agent, the chance that at least `quorum` of its events happen.
+
+    The events are independent. Event e has the chance chances[e], and belongs to agent[e].
+    """
     events = np.bincount(agent, minlength=agents)
     if quorum > events.max(initial=0):
         return np.zeros(agents)

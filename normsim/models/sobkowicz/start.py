@@ -9,7 +9,10 @@ from normsim.models.sobkowicz.start_table import LEFT_OUT, StartTable
 
 
 class Start(NamedTuple):
-    """By replicate and agent. Where there is only one of either, it serves all."""
+    """Each agent's starting levels, and whether it is fixed, by replicate and agent.
+
+    An array with a single replicate serves all replicates, and one with a single agent all agents.
+    """
 
     levels: np.ndarray
     fixed: np.ndarray
@@ -17,15 +20,15 @@ class Start(NamedTuple):
     @classmethod
     def of(cls, point: Parameters, replicates: range) -> "Start":
         if not isinstance(point.start, StartTable):
-            given = point.start != "random"
+            chosen = point.start != "random"
             same = (
-                [round(trait * point.steps) for trait in point.start] if given else [LEFT_OUT] * 3
+                [round(trait * point.steps) for trait in point.start] if chosen else [LEFT_OUT] * 3
             )
             return cls(np.array([[same]], np.int32), np.zeros((1, 1), bool))
         tables = point.start.places(point.network, point.size, point.steps).replicates
-        chosen = [tables[replicate % len(tables)] for replicate in replicates[: len(tables)]]
-        levels = np.full((len(chosen), point.size, 3), LEFT_OUT, np.int32)
-        fixed = np.zeros((len(chosen), point.size), bool)
-        for row, table in enumerate(map(np.array, chosen)):
+        used = [tables[replicate % len(tables)] for replicate in replicates[: len(tables)]]
+        levels = np.full((len(used), point.size, 3), LEFT_OUT, np.int32)
+        fixed = np.zeros((len(used), point.size), bool)
+        for row, table in enumerate(map(np.array, used)):
             levels[row, table[:, 0]], fixed[row, table[:, 0]] = table[:, 1:4], table[:, 4]
         return cls(levels, fixed)

@@ -29,6 +29,8 @@ class Places(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StartTable(UserInput):
+    """A table that says how some agents start, as a value of the parameter `start`."""
+
     source: str = field()
     path: Path | None = field()
     table: Table
@@ -51,6 +53,7 @@ class StartTable(UserInput):
         return digest(self.values)
 
     def places(self, network: Any, agents: int, steps: int) -> Places:
+        """Match the rows with the agents of a society. Raises ParameterError for a misfit."""
         return _places(self, network, agents, steps)
 
 
@@ -100,7 +103,8 @@ def _places(start: StartTable, network: Any, agents: int, steps: int) -> Places:
 
 
 def _agent(written: str, names: dict[str, int], count: int) -> int | None:
-    """A spreadsheet may have made 7.0 of 7, and a ' keeps it from running a name as a formula."""
+    """Find the agent that a cell names: by its name, or else by a number below `count`."""
+    # A spreadsheet may have made 7.0 of 7, and a ' keeps it from running a name as a formula.
     plain = re.sub(r"^'|(?<=\d)[.,]0$", "", written)
     # NumPy writes 7 as 7.000e+00. A spreadsheet's capital E marks an id that it has rounded.
     if re.fullmatch(r"\d\.\d+e\+0\d", plain) and float(plain).is_integer():
@@ -110,6 +114,7 @@ def _agent(written: str, names: dict[str, int], count: int) -> int | None:
 
 
 def _unread(value: Any) -> Any:
+    """Check the form of a start, without opening its file."""
     if isinstance(value, StartTable) or is_frame(value):
         return value
     looks_like_a_file = isinstance(value, str) and (

@@ -40,10 +40,8 @@ def run(
         with callback(game, point.size) as pay, callback(coupling, 0) as couple:
             payoff_cache = PayoffCache.of(rules, periods.quorums.max(), pay, control.stop)
             choice = Imitation.empty(rules, bool(start.fixed.any()))
-            kernel(
-                rules, periods, start, society, networks, payoff_cache, choice, couple, streams, records,
-                control,
-            )  # fmt: skip
+            state = society, networks, payoff_cache, choice
+            kernel(rules, periods, start, *state, couple, streams, records, control)
 
     # Users' functions are compared with plain Python on the start of the point's first replicate
     # and on the end of its last. These are the same however the replicates are cut into batches.

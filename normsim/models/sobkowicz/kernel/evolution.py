@@ -87,7 +87,7 @@ def imitate(world: World, choice: Imitation, afresh: bool) -> bool:
     afresh |= rules.selection != EXTREMES and CROWD * count > rules.agents
     for pair in range(count):
         traits = pairs.traits[pair, 0], pairs.traits[pair, 1], pairs.traits[pair, 2]
-        adopt(world, pairs.copiers[pair], traits, afresh)
+        adopt(world, pairs.learners[pair], traits, afresh)
     return afresh
 
 

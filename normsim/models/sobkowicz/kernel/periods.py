@@ -10,7 +10,7 @@ from normsim.models.sobkowicz.parameters import Parameters
 
 
 class PayoffParameters(NamedTuple):
-    """A term that the game lacks is 0."""
+    """The payoff parameters of one period. One that the game does not have is 0."""
 
     period: int
     treasure: float
@@ -20,19 +20,21 @@ class PayoffParameters(NamedTuple):
     meta_enforcement_cost: float
     harm: float
     bounty_fraction: float
-    rounder: float  # see `payoff.rounded`
+    rounder: float  # see `built_in.rounded`
     enforcers: int
     meta_enforcers: int
 
 
 class Periods(NamedTuple):
+    """The payoff parameters of all periods, as arrays that compiled code can read."""
+
     starts: np.ndarray  # each period's first generation, and last the one after the run's end
     amounts: np.ndarray  # a row for each period, in the order of PayoffParameters
     quorums: np.ndarray
 
     @classmethod
     def of(cls, point: Parameters) -> "Periods":
-        """The period that begins at a run's last generation still pays it."""
+        # A period that would begin after the run's end becomes empty.
         starts = np.minimum([*point.periods, point.generations + 1], point.generations + 1)
         amounts, quorums = [], []
         for values in point.periods.values():

@@ -16,7 +16,7 @@ CACHE_BYTES = 256 * 2**20
 
 
 def replicate_networks(point: Parameters, replicates: range) -> Network:
-    """The networks stacked, one row per replicate, or one row if they are all the same."""
+    """Return the networks stacked: a row for each replicate, or one row if all are the same."""
     if point.complete:
         return Network.stack([Network.from_links(0, np.zeros((0, 2), int))])
     if point.network and not point.shuffle_links:
@@ -27,6 +27,7 @@ def replicate_networks(point: Parameters, replicates: range) -> Network:
 
 
 def _origin(point: Parameters) -> tuple[Any, ...]:
+    """Return the values that decide a network, apart from the seed and the replicate."""
     if point.network:
         return (point.network.digest,)
     rewiring = point.rewiring if point.topology == "small_world" else 0.0

@@ -28,7 +28,11 @@ def shuffled(network: Network, rng: np.ndarray) -> Network:
 def swap_links(
     links: np.ndarray, first: np.ndarray, following: np.ndarray, tries: int, rng: np.ndarray
 ) -> None:
-    """Links are found in a hash table: `first` starts each chain, and `following` continues it."""
+    """Try this many swaps, and change `links` in place.
+
+    Links are looked up in a hash table, in which `first` starts each chain and `following`
+    continues it.
+    """
     for link in range(len(links)):
         _enter(links, first, following, link)
     for _ in range(tries):
@@ -50,6 +54,7 @@ _swap = Kernel(swap_links, Parameters)
 
 @step
 def _chain(first: np.ndarray, a: int, b: int) -> np.int64:
+    """Return the chain of the hash table that holds the link between a and b."""
     pair = np.uint64(min(a, b) << 27 | max(a, b))
     return np.int64(pair * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)) & (len(first) - 1)
 

@@ -1,4 +1,7 @@
-"""Drawing and mutating the traits of one agent, as (b, v, v′)."""
+"""Choosing and mutating the traits of one agent, as (b, v, v′).
+
+A trait's level is a whole number from 0 to `rules.steps`. The trait is its level divided by that.
+"""
 
 import numpy as np
 
@@ -32,8 +35,9 @@ def level(rules: Rules, trait: float) -> int:
 
 @step
 def own_coupling(rules: Rules, coupling: Callback, levels: Levels) -> Levels:
+    """Apply the user's coupling, and round its results to the levels."""
     values = coupling.values
-    if failed(coupling):  # the values must stay those at fault
+    if failed(coupling):  # keep the values of the failed call for the message
         return levels
     for trait in range(3):
         values[OWN_TRAITS + trait] = levels[trait] / rules.steps if trait < rules.traits else 0.0
@@ -44,7 +48,7 @@ def own_coupling(rules: Rules, coupling: Callback, levels: Levels) -> Levels:
 
 @step
 def coupled(rules: Rules, coupling: Callback, levels: Levels) -> Traits:
-    """The traits at these levels, but for those that the coupling or the game decides."""
+    """Turn levels into traits, and apply the coupling. A game without v′ keeps it at 0."""
     b, v, meta_v = own_coupling(rules, coupling, levels) if rules.coupling == OWN else levels
     if rules.coupling == EXCLUSIVE:
         v = rules.steps - b
@@ -62,9 +66,9 @@ def random_levels(rules: Rules, rng: np.ndarray) -> Levels:
 
 
 @step
-def starting_levels(rules: Rules, given: np.ndarray, rng: np.ndarray) -> Levels:
-    """A negative level is left to chance."""
-    b, v, meta_v = int(given[0]), int(given[1]), int(given[2])
+def starting_levels(rules: Rules, prescribed: np.ndarray, rng: np.ndarray) -> Levels:
+    """Return the levels that the start prescribes, with a random one for each that is negative."""
+    b, v, meta_v = int(prescribed[0]), int(prescribed[1]), int(prescribed[2])
     if min(b, v, meta_v) >= 0:
         return b, v, meta_v
     drawn = random_levels(rules, rng)
@@ -73,7 +77,7 @@ def starting_levels(rules: Rules, given: np.ndarray, rng: np.ndarray) -> Levels:
 
 @step
 def free_trait(rules: Rules, rng: np.ndarray) -> int:
-    """The index of a random one of the traits that can change on their own."""
+    """Pick one of the traits that the game has and the coupling leaves free. Returns its index."""
     v_is_free = rules.coupling != EXCLUSIVE
     meta_v_is_free = rules.traits == 3 and rules.coupling != LINKED
     index = below(rng, 1 + v_is_free + meta_v_is_free)
@@ -82,7 +86,7 @@ def free_trait(rules: Rules, rng: np.ndarray) -> int:
 
 @step
 def stepped(rules: Rules, start: int, rng: np.ndarray) -> int:
-    """One level down, none or one up; for continuous traits anything up to 0.1 either way."""
+    """Move a level by −1, 0 or +1. A continuous trait moves by up to 0.1 either way."""
     reach = rules.steps // 10 if rules.continuous else 1
     return min(max(start - reach + below(rng, 2 * reach + 1), 0), rules.steps)
 

@@ -23,6 +23,8 @@ from normsim.networks.graph import Network
 
 
 class Imitation(NamedTuple):
+    """The work space of the imitation rules."""
+
     pairs: Pairs
     ranking: Ranking
     survey: Survey
@@ -42,7 +44,10 @@ def revise(
     count: int,
     rng: np.ndarray,
 ) -> None:
-    """The local rules. A reviser that copies nobody is its own model."""
+    """Let `count` random agents, the revisers, each choose a teacher by a local rule.
+
+    A reviser that copies nobody is its own teacher.
+    """
     payoff = society.payoff
     if rules.complete and rules.selection != FERMI:
         find_leaders(payoff, survey)
@@ -54,14 +59,14 @@ def revise(
             agent = int(pick_next(rng, society.pool, pair, rules.agents))
         around = network.neighbours if rules.complete else neighbours(network, agent)
         if society.fixed[agent] or not (rules.complete or len(around) > 0):
-            model = agent
+            teacher = agent
         elif rules.selection == FERMI:
-            model = fermi.model_for(rules, payoff, agent, around, rng)
+            teacher = fermi.teacher_for(rules, payoff, agent, around, rng)
         elif rules.selection == BEST_NEIGHBOUR:
-            model = best_neighbour.model_for(rules, payoff, agent, around, survey, rng)
+            teacher = best_neighbour.teacher_for(rules, payoff, agent, around, survey, rng)
         else:
-            model = death_birth.model_for(rules, payoff, agent, around, survey, rng)
-        pairs.copiers[pair], pairs.models[pair] = agent, model
+            teacher = death_birth.teacher_for(rules, payoff, agent, around, survey, rng)
+        pairs.learners[pair], pairs.teachers[pair] = agent, teacher
 
 
 @pasted

@@ -8,7 +8,7 @@ from normsim.models.sobkowicz.kernel.state import Rules
 
 
 @step
-def model_for(
+def teacher_for(
     rules: Rules,
     payoff: np.ndarray,
     agent: int,

@@ -15,9 +15,10 @@ from normsim.models.sobkowicz.kernel.state import Rules
 
 @step
 def weigh_all(rules: Rules, payoff: np.ndarray, survey: Survey) -> None:
-    """Running sums of the weights of all but one leader, who needs just those to draw from.
+    """Prepare the complete graph: store the running sums of everybody's weights.
 
-    The last of `survey.weights` is the chance that anybody else draws that leader.
+    One best-paid agent, the leader, is left out of the sums. Its weight may dwarf all others, and
+    it cannot copy itself. The last entry holds the chance that another reviser picks the leader.
     """
     leader, second, total = survey.leaders[0], -np.inf, 0.0
     for place in range(rules.agents - 1):
@@ -30,6 +31,7 @@ def weigh_all(rules: Rules, payoff: np.ndarray, survey: Survey) -> None:
 
 @step
 def among_all(agent: int, survey: Survey, rng: np.ndarray) -> int:
+    """Pick a teacher on the complete graph, by bisection in the running sums."""
     leader, sums = int(survey.leaders[0]), survey.weights
     while True:  # a reviser that is not the leader draws itself at most half the time
         if agent != leader and uniform(rng) < sums[-1]:
@@ -44,7 +46,7 @@ def among_all(agent: int, survey: Survey, rng: np.ndarray) -> int:
 
 
 @step
-def model_for(
+def teacher_for(
     rules: Rules,
     payoff: np.ndarray,
     agent: int,

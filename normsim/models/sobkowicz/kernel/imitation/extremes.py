@@ -11,7 +11,10 @@ from normsim.models.sobkowicz.kernel.state import Rules, Society
 
 @step
 def hide_fixed(society: Society, visible: np.ndarray) -> int:
-    """Or fixed agents, once they are the worst, would end all selection. Counts the others."""
+    """Hide the fixed agents from the ranking, and count the others.
+
+    Otherwise they could fill the bottom places, and nobody would be replaced.
+    """
     free = 0
     for agent in range(len(society.fixed)):
         visible[agent] = np.nan if society.fixed[agent] else society.payoff[agent]
@@ -21,6 +24,7 @@ def hide_fixed(society: Society, visible: np.ndarray) -> int:
 
 @step
 def hide_chosen(society: Society, chosen: np.ndarray, visible: np.ndarray) -> None:
+    """Show everybody to the ranking again, except the chosen agents."""
     for agent in range(len(society.fixed)):
         visible[agent] = society.payoff[agent]
     for agent in chosen:
@@ -31,7 +35,8 @@ def hide_chosen(society: Society, chosen: np.ndarray, visible: np.ndarray) -> No
 def pair_up(
     rules: Rules, society: Society, ranking: Ranking, pairs: Pairs, count: int, rng: np.ndarray
 ) -> int:
-    worst, best, some_fixed = pairs.copiers, pairs.models, len(ranking.visible) > 0
+    """Pair up to `count` of the worst with as many of the best, and return that number."""
+    worst, best, some_fixed = pairs.learners, pairs.teachers, len(ranking.visible) > 0
     payoff = ranking.visible if some_fixed else society.payoff
     count = min(count, rules.agents // 2, hide_fixed(society, payoff) if some_fixed else count)
     if count == 0:

@@ -11,7 +11,7 @@ from normsim.models.sobkowicz.kernel.state import Rules
 
 
 @step
-def model_for(
+def teacher_for(
     rules: Rules, payoff: np.ndarray, agent: int, around: np.ndarray, rng: np.ndarray
 ) -> int:
     if rules.complete:

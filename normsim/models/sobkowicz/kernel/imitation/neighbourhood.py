@@ -10,7 +10,7 @@ from normsim.models.sobkowicz.kernel.state import EXTREMES, Rules
 
 
 class Survey(NamedTuple):
-    """The complete graph is surveyed once a generation, not by each reviser."""
+    """What all revisers on the complete graph need to know. It is found once for them all."""
 
     leaders: np.ndarray  # the first size[0] have the highest payoff
     size: np.ndarray
@@ -24,6 +24,7 @@ class Survey(NamedTuple):
 
 @step
 def find_leaders(payoff: np.ndarray, survey: Survey) -> None:
+    """List the agents who have the highest payoff."""
     top, size = -np.inf, 0
     for agent in range(len(survey.leaders)):
         if payoff[agent] > top:

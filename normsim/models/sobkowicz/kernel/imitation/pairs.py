@@ -1,4 +1,4 @@
-"""What every rule of imitation decides: who copies whom in this generation."""
+"""What every imitation rule decides: which learners copy which teachers in this generation."""
 
 from typing import NamedTuple
 
@@ -10,9 +10,11 @@ from normsim.models.sobkowicz.kernel.traits import traits_of
 
 
 class Pairs(NamedTuple):
-    copiers: np.ndarray
-    models: np.ndarray
-    traits: np.ndarray  # the models', a row each
+    """Learner i copies teacher i."""
+
+    learners: np.ndarray
+    teachers: np.ndarray
+    traits: np.ndarray  # of each teacher, as they were before anybody changed
 
     @classmethod
     def empty(cls, rules: Rules) -> "Pairs":
@@ -22,12 +24,15 @@ class Pairs(NamedTuple):
 
 @step
 def note_traits(society: Society, pairs: Pairs, count: int) -> int:
-    """Before anybody changes, as a model may be a copier too. Keeps the pairs that differ."""
+    """Note each teacher's traits, drop the pairs that would change nothing, and count the rest.
+
+    This must happen before anybody changes, because a teacher may be a learner too.
+    """
     kept = np.uint64(0)
     for pair in range(count):  # without branches, which would be mispredicted
-        copier = pairs.copiers[pair]
-        old, new = traits_of(society, copier), traits_of(society, pairs.models[pair])
-        pairs.copiers[kept] = copier
+        learner = pairs.learners[pair]
+        old, new = traits_of(society, learner), traits_of(society, pairs.teachers[pair])
+        pairs.learners[kept] = learner
         pairs.traits[kept, 0], pairs.traits[kept, 1], pairs.traits[kept, 2] = new
         kept += np.uint64((old[0] != new[0]) | (old[1] != new[1]) | (old[2] != new[2]))
     return int(np.int64(kept))

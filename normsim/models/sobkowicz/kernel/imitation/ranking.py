@@ -1,6 +1,10 @@
 """Finding the worst and the best agents in linear time, with ties broken at random.
 
-Both ends use the same code: `sign * payoff` is smallest at the end that is sought.
+Only a few agents are wanted, so most are ruled out by comparing them with a bar: a payoff that
+enough agents pass. The bar of the last generation usually still serves. The exact cut-off is then
+found among the few who pass it.
+
+Both ends of the ranking use the same code: `sign * payoff` is smallest at the end that is sought.
 """
 
 from typing import NamedTuple
@@ -49,7 +53,7 @@ class Ranking(NamedTuple):
 
 @step
 def nth_smallest(values: np.ndarray, size: int, rank: int, spare: np.ndarray) -> float:
-    """Quickselect among values[:size], counting from 1. It overwrites both arrays."""
+    """Return the rank-th smallest of values[:size], by quickselect. Overwrites both arrays."""
     while True:
         pivot = values[size // 2]
         smaller = larger = 0
@@ -69,9 +73,10 @@ def nth_smallest(values: np.ndarray, size: int, rank: int, spare: np.ndarray) ->
 
 @step
 def safe_bar(payoff: np.ndarray, sign: float, wanted: int, ranking: Ranking) -> float:
-    """A bar that at least `wanted` agents reach, and seldom many more pass.
+    """Return a new bar, which at least `wanted` agents reach and seldom many more pass.
 
-    Agents are dealt into lanes like cards. The bar is the wanted-th of the lanes' extremes.
+    The agents are dealt into lanes like cards, and each lane's most extreme payoff is found. The
+    bar is the wanted-th of those, since each of that many lanes holds an agent who reaches it.
     """
     agents = len(ranking.chosen)
     lanes = min(agents, -(-LANES_PER_AGENT * wanted // BLOCK) * BLOCK)
@@ -90,7 +95,7 @@ def mark(payoff: np.ndarray, relation: str, bar: float, ranking: Ranking, enough
     """Mark the agents with `payoff relation bar`, and count them until there are enough."""
     marked = kept = 0
     for block in range(len(payoff) // BLOCK):
-        mask = compare_block(payoff, block, relation, bar)
+        mask = compare_block(payoff.ctypes.data, block, relation, bar)
         ranking.masks[np.uint64(kept)], ranking.blocks[np.uint64(kept)] = mask, block
         kept += mask != 0  # empty masks are written over
         marked += count_bits(mask)
@@ -101,6 +106,7 @@ def mark(payoff: np.ndarray, relation: str, bar: float, ranking: Ranking, enough
 
 @step
 def list_marked(ranking: Ranking, marked: int, agents: np.ndarray) -> None:
+    """Write the agents that `mark` has marked into `agents`, in rising order."""
     kept = np.uint64(0)
     for place in range(marked):
         mask = ranking.masks[kept]
@@ -113,10 +119,10 @@ def list_marked(ranking: Ranking, marked: int, agents: np.ndarray) -> None:
 def narrow(
     payoff: np.ndarray, sign: float, wanted: int, beyond: int, ranking: Ranking, end: np.ndarray
 ) -> tuple[float, int, int]:
-    """Raise the bar to the wanted-th candidate.
+    """Find the cut-off among the `beyond` candidates: the wanted-th most extreme payoff.
 
-    Those still beyond it go to `end`, and those at it stay candidates. Returns the bar and both
-    counts.
+    Candidates beyond it go to `end`, and those exactly at it stay candidates. Returns the cut-off
+    and both counts.
     """
     candidates = ranking.candidates[:beyond]
     for place in range(beyond):
@@ -171,15 +177,16 @@ def choose_end(
             break
         ranking.bars[side] = safe_bar(payoff, sign, min(agents, wanted * 3 // 2), ranking)
 
-    drawn = 0
+    # Fill the remaining places from the agents who tie at the cut-off.
+    tried = 0
     while count < wanted:
         if ranking.ties_by_index:
-            agent = np.uint32(drawn if sign == WORST else agents - 1 - drawn)
+            agent = np.uint32(tried if sign == WORST else agents - 1 - tried)
         elif listed:
-            agent = np.uint32(pick_next(rng, ranking.candidates, drawn, tied))
+            agent = np.uint32(pick_next(rng, ranking.candidates, tried, tied))
         else:
             agent = np.uint32(below(rng, agents))
-        drawn += 1
+        tried += 1
         accepted = (sign * payoff[agent] == cutoff) & (ranking.chosen[agent] == 0)
         end[np.uint64(count)] = agent
         ranking.chosen[agent] |= accepted

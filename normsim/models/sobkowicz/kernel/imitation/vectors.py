@@ -15,30 +15,33 @@ intrinsic: Any = extending.intrinsic  # its annotations miss that callers omit t
 
 @intrinsic
 def compare_block(_: Any, values: Any, block: Any, relation: Any, bar: Any) -> Any:
-    """A mask whose bit i says whether `values[BLOCK * block + i] relation bar`. NaN never does."""
+    """Return a mask whose bit i says whether `values[BLOCK * block + i] relation bar` holds.
+
+    `values` is the address of an array of floats. For NaN, no relation holds.
+    """
     if not isinstance(relation, types.StringLiteral):
         return None
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         vector = ir.VectorType(ir.DoubleType(), BLOCK)
-        data = context.make_array(values)(context, builder, arguments[0]).data
-        address = builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
+        address = builder.gep(builder.inttoptr(arguments[0], vector.as_pointer()), [arguments[1]])
         first = builder.insert_element(vector(ir.Undefined), arguments[3], ir.IntType(32)(0))
         bars = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), BLOCK)(None))
         holds = builder.fcmp_ordered(relation.literal_value, builder.load(address, align=8), bars)
         return builder.bitcast(holds, ir.IntType(BLOCK))
 
-    return types.uint64(values, types.int64, relation, types.float64), generate
+    return types.uint64(types.uintp, types.int64, relation, types.float64), generate
 
 
 @intrinsic
 def count_bits(_: Any, mask: Any) -> Any:
+    """Return the number of bits that are set."""
     return types.int64(types.uint64), lambda _, builder, __, masks: builder.ctpop(masks[0])
 
 
 @intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
-    """The position of the lowest bit that is set."""
+    """Return the position of the lowest bit that is set."""
     defined_for_zero = ir.IntType(1)(0)
     return types.int64(types.uint64), (
         lambda _, builder, __, masks: builder.cttz(masks[0], defined_for_zero)

@@ -14,7 +14,7 @@ from normsim.networks.graph import Network
 
 
 class PayoffCache(NamedTuple):
-    """Each way's work space. Those not in use are empty."""
+    """What is remembered between generations. Only the part for the run's game has content."""
 
     around: local.Neighbourhoods
     kinds: complete.Kinds
@@ -39,7 +39,7 @@ def mark_changed(
     agent: int,
     traits: Traits,
 ) -> None:
-    """The agent is about to take these traits."""
+    """Note that the agent is about to take these traits, which makes some payoffs outdated."""
     _, v, meta_v = traits
     if rules.game == OWN:
         own_game.mark_changed(rules, network, payoff_cache.own, agent)
@@ -60,7 +60,7 @@ def update_payoffs(
     payoff_cache: PayoffCache,
     afresh: bool,
 ) -> None:
-    """`afresh` relies on nothing that was announced."""
+    """Bring the outdated payoffs up to date. With `afresh`, compute all from the traits alone."""
     if rules.game == OWN:
         own_game.update_payoffs(
             rules, parameters.period, society, network, payoff_cache.own, afresh

@@ -8,20 +8,20 @@ NO_VIGILANCE = 1e-12  # below this a sum of v is rounding left by a running tota
 
 @step
 def fine(parameters: PayoffParameters, escape: float) -> float:
-    """The expected fine per unit of boldness."""
+    """Return the expected fine per unit of boldness. `escape` is the chance to go unpunished."""
     return parameters.penalty * (1.0 - escape)
 
 
 @step
 def costs(parameters: PayoffParameters, v: float, meta_v: float, meta_escape: float) -> float:
-    """What an agent pays whatever its boldness. P′ and E′ are 0 unless the game has metanorms."""
+    """Return what an agent pays whatever its boldness. Without metanorms, P′ and E′ are 0."""
     watching = parameters.enforcement_cost * v + parameters.meta_enforcement_cost * meta_v
     return watching + parameters.meta_penalty * (1.0 - meta_escape)
 
 
 @step
 def bounty_share(fine: float, vigilance: float) -> float:
-    """A fine, divided among the vengefulness around the agent who pays it."""
+    """Divide a fine by the vigilance, which is the sum of v around the agent who pays it."""
     return fine / vigilance if vigilance > NO_VIGILANCE else 0.0
 
 

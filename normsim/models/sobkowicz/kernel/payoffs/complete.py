@@ -1,4 +1,4 @@
-"""Running payoffs on the complete graph, from counts of agents and without any links."""
+"""Keeping the built-in payoffs up to date on the complete graph, from counts and without links."""
 
 import math
 from typing import NamedTuple
@@ -21,7 +21,7 @@ KIND_SLOTS = 4096
 
 
 class Kinds(NamedTuple):
-    """The complete graph: agents with the same v and v′ are one kind and face the same odds."""
+    """Agents with the same v and v′ form a kind. All of a kind face the same chance of a fine."""
 
     of_agent: np.ndarray
     vengefulness: np.ndarray
@@ -58,7 +58,11 @@ class Kinds(NamedTuple):
 
 @step
 def join(kinds: Kinds, agent: int, v: float, meta_v: float) -> None:
-    """Count the agent to its kind. A missed look-up splits a kind in two, which costs only time."""
+    """Add the agent to the kind with this v and v′, or found that kind.
+
+    The hash table remembers one kind for each slot. If it has forgotten this one, the kind is
+    founded a second time, which costs time but changes no payoff.
+    """
     slot = int(v * 1_000_003.0 + meta_v * 30_011.0) % KIND_SLOTS
     kind = np.int64(kinds.recent[slot])
     known = kind < kinds.in_use[0]
@@ -125,7 +129,7 @@ def fewer_than(
     scale: float,
     work_space: np.ndarray,
 ) -> float:
-    """The chance that fewer than `quorum` act on an agent of the kind `own`."""
+    """Return the chance that fewer than `quorum` others act on an agent of the kind `own`."""
     exactly = work_space[:quorum]
     exactly[:] = 0.0
     exactly[0] = escape = 1.0
@@ -146,7 +150,7 @@ def fewer_than(
 def share_bounties(
     rules: Rules, parameters: PayoffParameters, society: Society, kinds: Kinds, living: np.ndarray
 ) -> None:
-    """Everybody collects from everybody else, so from all shares but their own."""
+    """Add the bounties to each kind's payoff. An agent collects from all fines but its own."""
     vigilance = society.totals[1] / rules.steps
     for kind in living:
         paid = parameters.treasure - kinds.gain[kind]
@@ -164,6 +168,7 @@ def share_bounties(
 def update_payoffs(
     rules: Rules, parameters: PayoffParameters, society: Society, kinds: Kinds, afresh: bool
 ) -> None:
+    """Compute the terms of the payoff for each kind, and from them every agent's payoff."""
     if afresh or kinds.in_use[0] > rules.agents * 3 // 2:
         census(rules, society, kinds)
     living = living_kinds(kinds)

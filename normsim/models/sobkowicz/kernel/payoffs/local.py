@@ -1,4 +1,4 @@
-"""Running payoffs on a network: only what a change of traits touches is computed again.
+"""Keeping the built-in payoffs up to date on a network, by computing only what has changed.
 
 With a quorum of one, the chance to escape punishment is a product over the neighbours, and a
 neighbour's change swaps one factor. Where that is not possible (a larger quorum, a product near
@@ -52,11 +52,13 @@ class Neighbourhoods(NamedTuple):
 
 @step
 def stays_out(chance: float) -> float:
+    """Return the chance that a neighbour does not act."""
     return max(1.0 - chance, SMALLEST_FACTOR)
 
 
 @step
 def rescaled(escape: float, ratio: float) -> float:
+    """Swap one factor of a chance to escape. A ratio of STALE makes the result STALE."""
     return escape * ratio if escape > SMALLEST_PRODUCT else STALE
 
 
@@ -64,7 +66,7 @@ def rescaled(escape: float, ratio: float) -> float:
 def fewer_than(
     quorum: int, around: np.ndarray, trait: np.ndarray, scale: float, exactly: np.ndarray
 ) -> float:
-    """The chance that fewer than `quorum` of `around` act, each with chance trait · scale."""
+    """Return the chance that fewer than `quorum` of `around` act, each with trait · scale."""
     if quorum == 1:
         none = 1.0
         for j in around:
@@ -118,7 +120,10 @@ def mark_changed(
     v: float,
     meta_v: float,
 ) -> None:
-    """Tell an agent's neighbours that it is about to take this v and v′."""
+    """Update the neighbours' totals for an agent that is about to take this v and v′.
+
+    The agent is marked as outdated, and so is each neighbour whose payoff depends on the change.
+    """
     old_v, old_meta_v = society.vengefulness[agent], society.meta_vengefulness[agent]
     watched = neighbours(network, agent)
     count = mark(around.outdated, agent, True, around.outdated.size[0])
@@ -174,6 +179,7 @@ def recount(
 
 @step
 def offer_bounty(network: Network, around: Neighbourhoods, agent: int, paid: float) -> None:
+    """Pass a change in the fine that the agent pays on to its neighbours' bounties."""
     share = bounty_share(paid, around.vigilance[agent])
     change = share - around.share[agent]
     if change != 0.0:
@@ -186,7 +192,7 @@ def offer_bounty(network: Network, around: Neighbourhoods, agent: int, paid: flo
 def collect_bounties(
     rules: Rules, parameters: PayoffParameters, society: Society, around: Neighbourhoods
 ) -> None:
-    """One vector pass over everybody is quicker than tracking whose shares_around changed."""
+    """Add everybody's bounty. One pass in vectors is quicker than tracking whose has changed."""
     for agent in range(rules.agents):
         bounty = (
             parameters.bounty_fraction * society.vengefulness[agent] * around.shares_around[agent]
@@ -203,10 +209,11 @@ def update_payoffs(
     around: Neighbourhoods,
     afresh: bool,
 ) -> None:
+    """Compute the payoffs of the outdated agents, or with `afresh` those of all."""
     if afresh:
         forget(rules, society, network, around)
     outdated = around.outdated.agents[: around.outdated.size[0]]
-    for agent in outdated:  # apart, so that its branches do not hold up the arithmetic below
+    for agent in outdated:  # a loop of its own, so that its branches do not slow the next
         around.outdated.listed[agent] = 0
         recount(rules, parameters, society, network, around, agent)
         if rules.game == BOUNTY:

@@ -8,6 +8,8 @@ from normsim.engine.jit import step
 
 
 class Outdated(NamedTuple):
+    """A list of agents in which each stands at most once."""
+
     agents: np.ndarray  # the first size[0] count
     size: np.ndarray
     listed: np.ndarray  # per agent
@@ -21,7 +23,10 @@ class Outdated(NamedTuple):
 
 @step
 def mark(outdated: Outdated, agent: int, affected: bool, size: int) -> int:
-    """List an affected agent, once. There is no branch, as it could not be predicted."""
+    """Add the agent to a list of this size if it is affected, and return the new size.
+
+    The agent is always written, and only counted if it is new. The CPU could not predict a branch.
+    """
     listed = outdated.listed[agent]
     outdated.agents[np.uint64(size)] = agent
     outdated.listed[agent] = listed | affected

@@ -58,7 +58,7 @@ def gather(rules: Rules, society: Society, network: Network, values: np.ndarray,
 
 @step
 def to_twelve_digits(payoff: float) -> float:
-    """Veltkamp's split. Unrounded, the order of a sum would rank payoffs that are equal."""
+    """Round to 40 bits, by Veltkamp's splitting, so that payoffs that are equal on paper tie."""
     scaled = payoff * SPLITTER
     return scaled - (scaled - payoff)
 
