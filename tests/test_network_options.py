@@ -53,7 +53,7 @@ KNOWN = [
     ("emoji.gexf", {}, 3, 2),
 ]
 
-# A file that is not plain, and the links of one reading that its refusal must offer.
+# A file that is not plain, and the links of one alternative that its refusal must offer.
 DOUBTFUL = [
     *(((CASES / name).read_text(), links) for name, options, _, links in KNOWN[:10]),
     ("Mentor,Pupil\nAnn,Bob\n", "Ann-Bob"),

@@ -17,72 +17,82 @@ from normsim.parameters.point import read_value
 if TYPE_CHECKING:
     from normsim.inputs.network_files import NetworkFile
 
-FIRST_FEW = 5
+FIRST_FEW = 5  # how many agents or links are shown as examples
+MEANINGS = {
+    "layout": "What the rows of a table are.",
+    "source": "Where a link starts, or who answers.",
+    "target": "Where a link ends, or who is named.",
+    "tie": "A row with 0, nothing or a missing code here is no link.",
+    "missing": "What means nobody or no link.",
+    "header": "Whether there are headings.",
+    "encoding": "How the text is stored.",
+    "sheet": "The sheet of a workbook.",
+}
 
 
 def file_options() -> list[click.Parameter]:
     return [
         click.Option(
             [f"--{key}"],
-            multiple=option.several,
+            multiple=kind.compound,
             metavar="VALUE",
-            help=f"[network file] {option.meaning} Takes {option.allowed}.",
+            help=f"[network file] {MEANINGS[key]} Takes {kind.allowed}.",
         )
-        for key, option in OPTIONS.items()
+        for key, kind in OPTIONS.items()
     ]
 
 
-def with_file_options(given: dict[str, Any], hidden: Iterable[str] = ()) -> dict[str, Any]:
+def with_file_options(values: dict[str, Any], overridden: Iterable[str] = ()) -> dict[str, Any]:
     """A command's values, with those of `file_options` moved into the value of `network`."""
-    keys = OPTIONS.keys() - set(hidden)
-    flags = _typed(given, keys)
-    rest = {key: value for key, value in given.items() if key not in keys}
-    if read_value("network", given["network"], optional(NETWORK).deferred):
-        return rest | {"network": _source(given["network"], flags)}
+    keys = OPTIONS.keys() - set(overridden)
+    flags = _flags_used(values, keys)
+    rest = {key: value for key, value in values.items() if key not in keys}
+    if read_value("network", values["network"], optional(NETWORK).deferred):
+        return rest | {"network": _source(values["network"], flags)}
     if flags:
         raise InputError(f"--{min(flags)} describes a network file. Name one with --network.")
     return rest
 
 
-def _typed(given: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
-    return {key: given[key] for key in keys if given[key] not in (None, ())}
+def _flags_used(values: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    return {key: values[key] for key in keys if values[key] not in (None, ())}
 
 
 def _source(file: str, flags: dict[str, Any]) -> NetworkSource:
     source = NetworkSource.of(read_value("FILE", file, NETWORK.deferred))
-    return NetworkSource(source.file, Options.of(source.options.given() | flags), as_flags)
+    return NetworkSource(source.file, Options.of(source.options.stated() | flags), as_flags)
 
 
 @click.command()
 @click.argument("file")
 @click.option("--plot", "picture", type=FILE, help="Draw the network as .png, .pdf or .svg.")
-def network(file: str, picture: Path | None, **given: Any) -> None:
+def network(file: str, picture: Path | None, **values: Any) -> None:
     """Show what is read from a network file, and how."""
     from normsim.inputs.network_files import read_network_file
 
-    source = _source(file, _typed(given, OPTIONS))
+    source = _source(file, _flags_used(values, OPTIONS))
     check_outputs({"--plot": (picture, PICTURES)}, [expand_home(source.file)])
-    read = read_network_file(source)
-    rows = {"read as": read.how, **_measures(read), "in a config": f"network: {source}"}
-    click.echo(read.summary)
+    content = read_network_file(source)
+    rows = {"read as": content.how, **_measures(content), "in a config": f"network: {source}"}
+    click.echo(content.summary)
     click.echo("\n".join(f"{label:17}{value}" for label, value in rows.items()))
     if picture:
         from normsim.plots.network import draw_network
 
-        draw_network(read.names, read.links, title=Path(source.file).name).save(picture)
+        draw_network(content.names, content.links, title=Path(source.file).name).save(picture)
 
 
 network.params += file_options()
 
 
-def _measures(read: "NetworkFile") -> dict[str, str]:
+def _measures(content: "NetworkFile") -> dict[str, str]:
     import numpy as np
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     from normsim.inputs.network_files.listing import quote, quote_few
 
-    names, links, size = read.names, read.links, len(read.names)
+    names, links, size = content.names, content.links, len(content.names)
     degrees = np.bincount(links.ravel(), minlength=size)
     matrix = coo_array((np.ones(len(links), bool), tuple(links.T)), shape=(size, size))
     components, member_of = connected_components(matrix, directed=False)

@@ -7,12 +7,13 @@ import shlex
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 
 from normsim.errors import InputError, did_you_mean, unknown
 from normsim.inputs.text import read_path
+from normsim.parameters.kinds import Kind, as_text
 
 LAYOUTS = ("edges", "neighbours", "matrix", "two_mode")
 
@@ -48,37 +49,37 @@ class Options:
                 allowed = OPTIONS[key].allowed
                 raise InputError(f"{key} is {value!r}, but must be {allowed}.{hint}") from None
         options = cls(**values)
-        idle = {"matrix": ("source", "target", "tie"), "neighbours": ("tie",)}
-        for key in idle.get(options.layout or "", ()):
-            if key in options.given():
+        not_applicable = {"matrix": ("source", "target", "tie"), "neighbours": ("tie",)}
+        for key in not_applicable.get(options.layout or "", ()):
+            if key in options.stated():
                 raise InputError(f"The layout {options.layout} takes no {key}. Leave one out.")
         return options
 
-    def given(self) -> dict[str, Any]:
+    def stated(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
 
-def _text(value: Any) -> str:
+def _read_text(value: Any) -> str:
     if isinstance(value, Iterable) and not isinstance(value, str):
         raise ValueError
     return unicodedata.normalize("NFC", str(value)).strip()
 
 
-def _several(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     if isinstance(value, Mapping):
         raise ValueError
     return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
 
 
-def _layout(value: Any) -> str:
-    word = re.sub(r"[\s-]", "_", _text(value).lower()).replace("neighbor", "neighbour")
+def _read_layout(value: Any) -> str:
+    word = re.sub(r"[\s-]", "_", _read_text(value).lower()).replace("neighbor", "neighbour")
     if word not in LAYOUTS:
         raise ValueError(did_you_mean(word, LAYOUTS))
     return word
 
 
-def _column(value: Any) -> Column:
-    text = _text(value)
+def _read_column(value: Any) -> Column:
+    text = _read_text(value)
     if not text or isinstance(value, bool):
         raise ValueError
     if re.fullmatch(r"0|-\d+", text):
@@ -97,20 +98,20 @@ def stated_heading(column: Column) -> str:
     return str(column).removeprefix(BY_HEADING).strip()
 
 
-def _columns(value: Any) -> tuple[Column, ...]:
-    if not (columns := tuple(map(_column, _several(value)))):
+def _read_columns(value: Any) -> tuple[Column, ...]:
+    if not (columns := tuple(map(_read_column, _as_list(value)))):
         raise ValueError
     return columns
 
 
-def _codes(value: Any) -> tuple[str, ...]:
-    written = ",".join(_text(code) for code in _several(value) if code is not None)
+def _read_codes(value: Any) -> tuple[str, ...]:
+    written = ",".join(_read_text(code) for code in _as_list(value) if code is not None)
     codes = re.split(r"[,;]|(?<=\d) +(?=-?\d)", written.replace("−", "-").strip("[]"))
     return tuple(dict.fromkeys(filter(None, (code.strip(" '\"") for code in codes))))
 
 
-def _header(value: Any) -> bool | int:
-    word = _text(value).lower()
+def _read_header(value: Any) -> bool | int:
+    word = _read_text(value).lower()
     if word in ("true", "yes", "false", "no"):
         return word in ("true", "yes")
     if not re.fullmatch(r"[1-9][0-9]{0,8}", word):
@@ -118,53 +119,44 @@ def _header(value: Any) -> bool | int:
     return int(word)
 
 
-def _encoding(value: Any) -> str:
+def _read_encoding(value: Any) -> str:
     try:
-        b"    ".decode(_text(value), errors="replace")
+        b"    ".decode(_read_text(value), errors="replace")
     except (LookupError, ValueError):
         raise ValueError from None
-    return codecs.lookup(_text(value)).name
+    return codecs.lookup(_read_text(value)).name
 
 
-class Option(NamedTuple):
-    read: Callable[[Any], Any]
-    meaning: str
-    allowed: str
-    several: bool = False
-
-
-_COLUMN = "a column's name, or its number from 1"
+_COLUMN = Kind(_read_column, "a column's name, or its number from 1")
 OPTIONS = {
-    "layout": Option(_layout, "What the rows of a table are.", "one of " + ", ".join(LAYOUTS)),
-    "source": Option(_column, "Where a link starts, or who answers.", _COLUMN),
-    "target": Option(
-        _columns, "Where a link ends, or who is named.", f"{_COLUMN}; for neighbours, several", True
-    ),
-    "tie": Option(_column, "A row with 0, nothing or a missing code here is no link.", _COLUMN),
-    "missing": Option(_codes, "What means nobody or no link.", "codes, such as -99 or 9,10", True),
-    "header": Option(_header, "Whether there are headings.", "true, false or their line from 1"),
-    "encoding": Option(_encoding, "How the text is stored.", "a name such as cp1250 or shift_jis"),
-    "sheet": Option(_text, "The sheet of a workbook.", "its name, or its number from 1"),
+    "layout": Kind(_read_layout, "one of " + ", ".join(LAYOUTS)),
+    "source": _COLUMN,
+    "target": Kind(_read_columns, f"{_COLUMN.allowed}; for neighbours, several", compound=True),
+    "tie": _COLUMN,
+    "missing": Kind(_read_codes, "codes, such as -99 or 9,10", compound=True),
+    "header": Kind(_read_header, "true, false or their line from 1"),
+    "encoding": Kind(_read_encoding, "a name such as cp1250 or shift_jis"),
+    "sheet": Kind(_read_text, "its name, or its number from 1"),
 }
 
 
 def as_flags(_file: str, options: Options) -> str:
     """`--layout neighbours --missing -99`"""
     return " ".join(
-        f"--{key} {shlex.quote(_word(item))}"
-        for key, value in options.given().items()
+        f"--{key} {shlex.quote(as_text(item))}"
+        for key, value in options.stated().items()
         for item in _items(value)
     )
 
 
 def as_keywords(_file: str, options: Options) -> str:
     """`layout='neighbours', missing=['-99']`"""
-    return ", ".join(f"{key}={value!r}" for key, value in _plain(options).items())
+    return ", ".join(f"{key}={value!r}" for key, value in _plain_values(options).items())
 
 
 def as_mapping(file: str, options: Options) -> str:
     """`{file: class.csv, layout: neighbours, missing: [-99]}`"""
-    values = {"file": file} | _plain(options)
+    values = {"file": file} | _plain_values(options)
     return "{" + ", ".join(f"{key}: {_yaml(value)}" for key, value in values.items()) + "}"
 
 
@@ -176,22 +168,18 @@ def _items(value: Any) -> list[Any]:
     return list(value or [""]) if isinstance(value, tuple) else [value]
 
 
-def _plain(options: Options) -> dict[str, Any]:
+def _plain_values(options: Options) -> dict[str, Any]:
     return {
         key: items if key == "missing" or len(items) > 1 else items[0]
-        for key, value in options.given().items()
+        for key, value in options.stated().items()
         for items in [_items(value)]
     }
-
-
-def _word(value: Any) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _yaml(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_yaml, value)) + "]"
-    word = _word(value)
+    word = as_text(value)
     if re.fullmatch(r"(~/|-)?[\w./]+([ -]+[\w./]+)*", word) and word.lower() != "null":
         return word
     return json.dumps(word, ensure_ascii=not word.isprintable())
@@ -227,8 +215,8 @@ class NetworkSource:
         return cls(read_path(file), Options.of(written))
 
     def __str__(self) -> str:
-        mistakable = _MAPPING.match(self.file) or self.file.lower() in ("unset", "none", "null")
-        if self.options.given() or mistakable:
+        ambiguous = _MAPPING.match(self.file) or self.file.lower() in ("unset", "none", "null")
+        if self.options.stated() or ambiguous:
             return as_mapping(self.file, self.options)
         return self.file
 
@@ -238,5 +226,5 @@ def short_name(text: str) -> str:
     if not _MAPPING.match(text):
         return text
     source = NetworkSource.of(text)
-    values = (" ".join(map(_word, _items(value))) for value in source.options.given().values())
+    values = (" ".join(map(as_text, _items(value))) for value in source.options.stated().values())
     return ", ".join(filter(None, [source.file, *values]))

@@ -1,6 +1,5 @@
 """A table with named columns, from a CSV file as people save it or from a DataFrame."""
 
-import csv
 import math
 import os
 import re
@@ -12,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from normsim.errors import InputError, unknown
+from normsim.inputs.csv_rows import DELIMITERS, split_rows
+from normsim.inputs.format_error import FormatError
 from normsim.inputs.text import expand_home, read_start, read_text, tidy_names
 from normsim.parameters.kinds import spelling
 
 FROM_PYTHON = "a DataFrame"
 MISSING = ("", "na", "n/a", "#n/a", "nan", "<na>")
 INDEX = re.compile(r"|unnamed:_\d+|x|\.\.\.1|index")  # what pandas and R call their row numbers
-DELIMITERS = "\t;,|"
 MAX_TITLES = 10
 TOP_LINES = 100  # the heading is looked for among these
 ANY_DELIMITER = re.compile(rf"[\s{re.escape(DELIMITERS)}]+")
@@ -137,20 +137,17 @@ def _split(
 ) -> tuple[list[list[str]], list[int], str]:
     """The rows from the heading on, the line of each, and the delimiter."""
     top = list(islice(_lines(text), TOP_LINES))
-    first, delimiter = _heading(source, top, names)
+    first, delimiter = _find_heading(source, top, names)
     body = _tidy_lines(islice(_lines(text), first, None), delimiter)
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=False)
     rows: list[list[str]] = []
-    numbers, line = [], first + 1
+    numbers = []
     try:
-        for row in reader:
-            if any(cell.strip() for cell in row):
-                check_length(source, len(rows), limit)
-                rows.append([cell.strip() for cell in row])
-                numbers.append(line)
-            line = first + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{source}, line {line}: {error}. Check the quotes.") from None
+        for number, row in split_rows(body, delimiter, strict=False, first_line=first + 1):
+            check_length(source, len(rows), limit)
+            rows.append(list(row))
+            numbers.append(number)
+    except FormatError as error:
+        raise InputError(f"{source}, line {error.line}: {error}") from None
     return rows, numbers, delimiter
 
 
@@ -181,7 +178,7 @@ def _require_one_delimiter(place: str, columns: list[str], rows: list[list[str]]
             )
 
 
-def _heading(source: str, lines: list[str], names: dict[str, str]) -> tuple[int, str]:
+def _find_heading(source: str, lines: list[str], names: dict[str, str]) -> tuple[int, str]:
     """The line that names most known columns, which may stand below a title, and its delimiter."""
 
     def known(index: int, delimiter: str) -> int:

@@ -122,7 +122,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, s
         if re.match(signature, data, re.DOTALL):
             raise InputError(f"{path}: this is {kind}.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if marked and encoding and not marked.startswith(_family(encoding)):
+    if marked and encoding and not marked.startswith(_codec_name(encoding)):
         raise InputError(
             f"{path}: the file is marked as {marked.upper()}, but encoding is {encoding}. "
             "Leave the encoding out."
@@ -148,7 +148,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, s
     return text.replace("\r\n", "\n").replace("\r", "\n"), code_page
 
 
-def _family(encoding: str) -> str:
+def _codec_name(encoding: str) -> str:
     return codecs.lookup(encoding).name.removesuffix("-sig")
 
 

@@ -52,24 +52,24 @@ def read_user_network(value: Any) -> UserNetwork:
     if isinstance(value, UserNetwork):
         return value
     if is_graph(value):
-        return _given(FROM_PYTHON, from_graph(value))
+        return _user_network(FROM_PYTHON, from_graph(value))
     source = NetworkSource.of(value)
     path = expand_home(source.file)
     version = None
     with suppress(OSError, ValueError):  # the reader says what is wrong with the path
         content = path.stat()
         version = content.st_mtime_ns, content.st_size
-    return _read(source, str(source), path.absolute(), version)
+    return _read_cached(source, str(source), path.absolute(), version)
 
 
 @lru_cache(maxsize=8)
-def _read(source: NetworkSource, *_identity: object) -> UserNetwork:
+def _read_cached(source: NetworkSource, *_identity: object) -> UserNetwork:
     """Reads a file once for all the points of a sweep, and again if it was edited."""
     read, path = read_network_file(source), expand_home(source.file)
-    network = _given(str(source), read, path)
+    network = _user_network(str(source), read, path)
     log_summary(read, path)
     return network
 
 
-def _given(source: str, read: NetworkFile, path: Path | None = None) -> UserNetwork:
+def _user_network(source: str, read: NetworkFile, path: Path | None = None) -> UserNetwork:
     return UserNetwork(source, read.names, read.links, read.summary, path)

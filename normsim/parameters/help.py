@@ -1,6 +1,7 @@
 """A model's parameters as help, for the command line and for Python."""
 
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -20,13 +21,13 @@ def explain(model: type[Point], key: str) -> str:
 def document_parameters(model: type[Point], *only: str) -> Callable[[Function], Function]:
     fields = model.model_fields
     keys = only or fields
-    return spelling_out({key: (fields[key].default, explain(model, key)) for key in keys})
+    return document_keywords({key: (fields[key].default, explain(model, key)) for key in keys})
 
 
-def spelling_out(keywords: Mapping[str, tuple[Any, str]]) -> Callable[[Function], Function]:
+def document_keywords(keywords: Mapping[str, tuple[Any, str]]) -> Callable[[Function], Function]:
     """Give a function's `**keywords` their defaults and texts, for `help()` and tab completion."""
 
-    def spell_out(function: Function) -> Function:
+    def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         *own, rest = signature.parameters.values()
         listed = [
@@ -34,10 +35,22 @@ def spelling_out(keywords: Mapping[str, tuple[Any, str]]) -> Callable[[Function]
             for key, (default, _) in keywords.items()
         ]
         vars(function)["__signature__"] = signature.replace(parameters=[*own, *listed, rest])
-        lines = [inspect.getdoc(function) or "", "", "Parameters", "----------"]
+        entries = []
         for key, (_, text) in keywords.items():
-            lines += [key, textwrap.indent(textwrap.fill(text, 72), "    ")]
-        function.__doc__ = "\n".join(lines)
+            entries += [key, textwrap.indent(textwrap.fill(text, 72), "    ")]
+        function.__doc__ = _add_parameters(inspect.getdoc(function) or "", "\n".join(entries))
         return function
 
-    return spell_out
+    return decorate
+
+
+def _add_parameters(docstring: str, entries: str) -> str:
+    """Append entries to the "Parameters" section of a NumPy-style docstring.
+
+    If there is no such section, one is made after the description and before all other sections.
+    """
+    description, *sections = re.split(r"\n+(?=\w[\w ]*\n-{3,}$)", docstring, flags=re.MULTILINE)
+    if not any(section.startswith("Parameters\n") for section in sections):
+        sections.insert(0, "Parameters\n----------")
+    sections = [f"{s}\n{entries}" if s.startswith("Parameters\n") else s for s in sections]
+    return "\n\n".join([description, *sections])

@@ -10,7 +10,7 @@ import xarray as xr
 from normsim.errors import InputError
 from normsim.experiments.figure import OPTIONS, ROLES, FigureSpec
 from normsim.experiments.point_table import POINT
-from normsim.parameters.help import spelling_out
+from normsim.parameters.help import document_keywords
 from normsim.plots.canvas import Canvas, style
 from normsim.plots.dots import distribution, scatter
 from normsim.plots.fitting import fit
@@ -30,7 +30,7 @@ TAKES = dict.fromkeys(ROLES, "a swept parameter, or a column of the table of poi
 }
 
 
-@spelling_out({key: (DEFAULTS[key], f"Takes {allowed}.") for key, allowed in TAKES.items()})
+@document_keywords({key: (DEFAULTS[key], f"Takes {allowed}.") for key, allowed in TAKES.items()})
 def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
     """Draw a dataset or a `.nc` file as a matplotlib figure. The options are a config's `plot`."""
     dataset = as_dataset(dataset)

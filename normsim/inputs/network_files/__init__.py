@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from normsim.errors import InputError
-from normsim.inputs.network_files.advice import settle
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.advice import read_or_advise
+from normsim.inputs.network_files.choose_reader import read_delimited
 from normsim.inputs.network_files.gml import read_gml
-from normsim.inputs.network_files.listing import FormatError, Listing, NetworkFile, count, simplify
+from normsim.inputs.network_files.listing import Listing, NetworkFile, count, simplify
 from normsim.inputs.network_files.matrix_market import read_matrix_market
 from normsim.inputs.network_files.node_link import read_node_link
 from normsim.inputs.network_files.pajek import read_pajek
-from normsim.inputs.network_files.table import read_table
 from normsim.inputs.network_files.workbook import is_workbook, sheet_text
 from normsim.inputs.network_files.xml_graph import read_xml_graph
 from normsim.inputs.network_options import OPTIONS, Column, NetworkSource, Options, as_keywords
@@ -65,27 +66,27 @@ def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
             listing.warnings.append(
                 f"code page {code_page} assumed (set encoding if names look wrong)"
             )
-        return _network(listing)
+        return _checked_network(listing)
 
-    return settle(read, source, lambda: text)
+    return read_or_advise(read, source, lambda: text)
 
 
 def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
     sheet = cache(lambda wanted: sheet_text(data, wanted))
 
     def read(options: Options) -> NetworkFile:
-        _refuse_idle(options, "a workbook", ["encoding"])
+        _refuse_options(options, "a workbook", ["encoding"])
         name, text = sheet(options.sheet)
-        listing = read_table(tidy_names(text), options, delimiter=",")
+        listing = read_delimited(tidy_names(text), options, delimiter=",")
         listing.how = f"sheet {name!r} of a workbook: {listing.how}"
-        return _network(listing)
+        return _checked_network(listing)
 
     def text() -> str:
         with suppress(FormatError):  # the doubt may be about the sheet
             return sheet(source.options.sheet)[1]
         return ""
 
-    return settle(read, source, text)
+    return read_or_advise(read, source, text)
 
 
 def _parse(text: str, options: Options) -> Listing:
@@ -96,19 +97,19 @@ def _parse(text: str, options: Options) -> Listing:
                     f"this looks like {name}, which normsim does not read. "
                     "Export the network as GraphML or as an edge list."
                 )
-            _refuse_idle(options, name, [key for key in OPTIONS if key != "encoding"])
+            _refuse_options(options, name, [key for key in OPTIONS if key != "encoding"])
             return replace(reader(text), how=name)
-    _refuse_idle(options, "a text file", ["sheet"])
-    listing = read_table(text, options)
+    _refuse_options(options, "a text file", ["sheet"])
+    listing = read_delimited(text, options)
     return replace(listing, how=f"a table: {listing.how}")
 
 
-def _refuse_idle(options: Options, kind: str, idle: list[str]) -> None:
-    if given := [key for key in options.given() if key in idle]:
-        raise FormatError(f"this is {kind}, which takes no {' or '.join(given)}. Leave that out.")
+def _refuse_options(options: Options, kind: str, not_applicable: list[str]) -> None:
+    if refused := [key for key in options.stated() if key in not_applicable]:
+        raise FormatError(f"this is {kind}, which takes no {' or '.join(refused)}. Leave that out.")
 
 
-def _network(listing: Listing) -> NetworkFile:
+def _checked_network(listing: Listing) -> NetworkFile:
     if not listing.names:
         raise FormatError("the file has no agents and no links.")
     return simplify(listing)
@@ -162,9 +163,62 @@ def read_network(
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> "nx.Graph":
-    """A file's network as a simple undirected graph, with `graph.graph["summary"]`.
+    """Read a network file as a simple undirected networkx graph.
 
-    The keywords say what the file is, where a guess would not be safe; see docs/network-files.md.
+    The content decides the format: a table (CSV, TSV, SNAP, KONECT or an Excel workbook), GraphML,
+    GEXF, GML, Pajek, Matrix Market or node-link JSON. The file may be gzipped. A keyword that is
+    left out is guessed where that is safe. Only tables take keywords other than `encoding`.
+    docs/network-files.md has the details.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to read.
+    layout : {"edges", "neighbours", "matrix", "two_mode"}, optional
+        What a table holds: one link in each row, an agent and its neighbours in each row, an
+        adjacency matrix, or links between two kinds of agent, such as people and clubs.
+    source : str or int, optional
+        The column where a link starts, by its heading or by its number from 1. If headings are
+        numbers too, write "heading:3" or "column:3".
+    target : str, int or a list of them, optional
+        The column where a link ends. The layout "neighbours" takes several.
+    tie : str or int, optional
+        A column that says which rows are links. A row with 0, no, false, nothing or a missing
+        code there is no link, but its agents are kept.
+    missing : str, number or a list of them, optional
+        The codes that mean nobody or no link, such as -99. An empty list lets a blank end of a
+        link mean nobody.
+    header : bool or int, optional
+        Whether the table has headings, or the number of their line, from 1.
+    encoding : str, optional
+        The text's encoding as Python names it, such as "cp1250".
+    sheet : str or int, optional
+        The sheet of a workbook, by its name or by its number from 1.
+
+    Returns
+    -------
+    networkx.Graph
+        The network, with the agents' names (always strings) as nodes. Directions, weights,
+        repeated links and self-loops are dropped. ``graph.graph["summary"]`` says what was read
+        and what was dropped. The graph can be passed to `simulate` as `network`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or faulty, or could be read in several ways. In the last case the
+        message lists the keywords for the likeliest ways.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import normsim
+    >>> rows = ["pupil,other,friends", "ann,bob,1", "bob,cat,1", "cat,dan,0"]
+    >>> _ = Path("class.csv").write_text("\\n".join(rows))
+    >>> graph = normsim.read_network("class.csv", source="pupil", target="other", tie="friends")
+    >>> list(graph.nodes)
+    ['ann', 'bob', 'cat', 'dan']
+    >>> list(graph.edges)
+    [('ann', 'bob'), ('bob', 'cat')]
     """
     import networkx as nx
 

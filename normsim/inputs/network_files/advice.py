@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from normsim.errors import InputError
-from normsim.inputs.network_files.listing import FormatError, NetworkFile, count, quote
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.listing import NetworkFile, count, quote
 from normsim.inputs.network_options import NetworkSource, Options
 
 MOST_TRIED = 24
@@ -23,13 +24,13 @@ class Outcome(NamedTuple):
     result: NetworkFile | FormatError
 
 
-def settle(read: Read, source: NetworkSource, text: Callable[[], str]) -> NetworkFile:
+def read_or_advise(read: Read, source: NetworkSource, text: Callable[[], str]) -> NetworkFile:
     """The network, if the file can be read in one way only. Raises InputError."""
     try:
         return read(source.options)
     except FormatError as error:
         doubt = error
-    outcomes = list(islice(_follow(read, source.options, doubt), MOST_TRIED))
+    outcomes = list(islice(_try_alternatives(read, source.options, doubt), MOST_TRIED))
     networks = [each.result for each in outcomes if isinstance(each.result, NetworkFile)]
     if len(networks) == len(outcomes) > 1 and all(_same(networks[0], other) for other in networks):
         return networks[0]
@@ -39,8 +40,8 @@ def settle(read: Read, source: NetworkSource, text: Callable[[], str]) -> Networ
     if outcomes and (rows := _first_rows(text())):
         parts.append(f"The file starts {rows}.")
     if not doubt.likeliest_first:
-        outcomes.sort(key=_strain)
-    offered = _sensible(outcomes)
+        outcomes.sort(key=_plainest_first)
+    offered = _worth_offering(outcomes)
     if offered:
         parts += [f"Mind that {flaw}." for flaw in offered[0][1].flaws]
     advice = [
@@ -55,20 +56,20 @@ def settle(read: Read, source: NetworkSource, text: Callable[[], str]) -> Networ
     raise InputError(" ".join(parts + advice[:MOST_SHOWN]))
 
 
-def _strain(outcome: Outcome) -> tuple[int, ...]:
+def _plainest_first(outcome: Outcome) -> tuple[int, ...]:
     """A key that sorts the plainest reading first: it has links, few options and no warning.
 
     A reading that ends in a fault comes before those that give no links.
     """
     result = outcome.result
     if isinstance(result, FormatError):
-        return 1, len(outcome.options.given())
+        return 1, len(outcome.options.stated())
     if not len(result.links):
         return (2,)
-    return 0, len(outcome.options.given()), result.doubtful, -len(result.links)
+    return 0, len(outcome.options.stated()), result.doubtful, -len(result.links)
 
 
-def _sensible(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]]:
+def _worth_offering(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]]:
     """The readings that are worth offering, each with its network.
 
     Each network is offered once. One without links is offered only if no reading has any.
@@ -83,24 +84,24 @@ def _sensible(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]]:
     return [(outcome, network) for outcome, network in found if len(network.links)] or found
 
 
-def _follow(read: Read, options: Options, doubt: FormatError) -> Iterator[Outcome]:
+def _try_alternatives(read: Read, options: Options, doubt: FormatError) -> Iterator[Outcome]:
     """Each reading to its end, through any further doubts. None overrules what the user said."""
-    said = options.given()
-    for premise, changes in doubt.readings.items():
+    said = options.stated()
+    for premise, changes in doubt.alternatives.items():
         if "missing" in changes:
             changes = changes | {"missing": [*said.get("missing", ()), *changes["missing"]]}
         try:
             tried = Options.of(said | changes)
         except InputError:
             continue
-        kept = all(tried.given()[key] == said[key] for key in said.keys() - {"missing"})
+        kept = all(tried.stated()[key] == said[key] for key in said.keys() - {"missing"})
         if tried == options or not kept:
             continue
         try:
             yield Outcome(premise, tried, read(tried))
         except FormatError as error:
             outcome = None
-            for outcome in _follow(read, tried, error):
+            for outcome in _try_alternatives(read, tried, error):
                 yield outcome._replace(premise=f"{premise} and {outcome.premise}")
             if outcome is None:
                 yield Outcome(premise, tried, error)

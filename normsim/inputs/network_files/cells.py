@@ -1,22 +1,19 @@
 """Split delimited text into rows of cells."""
 
-import csv
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
-from normsim.inputs.network_files.headings import end_columns
-from normsim.inputs.network_files.listing import FormatError, quote
+from normsim.inputs.csv_rows import DELIMITERS, SPACE, Row, split_rows
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.heading_words import end_columns
+from normsim.inputs.network_files.listing import quote
 from normsim.inputs.network_options import BY_HEADING, BY_NUMBER
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
 SHEET_ERROR = re.compile(r"#(N/A|NV|(DIV/0|NULL|NUM|REF|VALUE|WERT|BEZUG)!|NAME\?)")
-SPACE = " "  # As a delimiter: any run of spaces and tabs.
-SAMPLE = 200  # Rows enough to tell a table's layout.
+TOP_ROWS = 200  # Rows enough to tell a table's layout.
 
-_DELIMITERS = "\t;,|"
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _NETWORKX_ATTRIBUTES = re.compile(r"[\s,;]\{(['\"].*)?\}$")
 # Where names may have spaces, as in "Room # 4", a remark can only follow numbers.
 _REMARK_AFTER_WORDS = re.compile(r'^([^"#]*)\s#\s.*')
@@ -29,11 +26,9 @@ _SPACED_NUMBERS = re.compile(r"\d+ +\d+(\s+[-\d.e]+)*\s*")
 # The mark alone is not enough, because "#metoo" may be a name.
 _COMMENT = re.compile(r'\s*(%|#(?![^\W_])|//|"# )')
 
-Row = tuple[str, ...]
-
 
 @dataclass
-class Table:
+class Cells:
     rows: list[Row]  # None is empty, and every cell is trimmed.
     lines: list[int]  # The line on which each row starts.
     comments: list[str]  # Those above the first row, with their marks.
@@ -89,17 +84,7 @@ def is_number(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None
 
 
-def split_words(text: str, line: int) -> list[str]:
-    """Split at white space, except inside double quotes."""
-    if '"' not in text:
-        return text.split()
-    words = _WORD.findall(text)
-    if any(bare.startswith('"') for _, bare in words):
-        raise FormatError("a quotation mark is never closed. Close or remove it.", line)
-    return [bare or quoted.replace('""', '"').strip() for quoted, bare in words]
-
-
-def split_table(text: str, delimiter: str | None, lists: bool) -> Table:
+def split_cells(text: str, delimiter: str | None, lists: bool) -> Cells:
     """`lists` says that a row is an agent and its neighbours, of whom there may be none."""
     lines = text.split("\n")
     comments, stated = _clear_comments(lines)
@@ -116,11 +101,10 @@ def split_table(text: str, delimiter: str | None, lists: bool) -> Table:
     if delimiter != ";" and ";" in text:
         # A spreadsheet that expects semicolons pads the lines of other files with them.
         lines = [line.rstrip(";") for line in lines]
-    table = Table([], [], comments, delimiter)
-    for number, row in _rows(lines, delimiter):
-        if any(row):
-            table.rows.append(row)
-            table.lines.append(number)
+    table = Cells([], [], comments, delimiter)
+    for number, row in split_rows((line + "\n" for line in lines), delimiter, strict=True):
+        table.rows.append(row)
+        table.lines.append(number)
     return table
 
 
@@ -141,39 +125,17 @@ def _clear_comments(lines: list[str]) -> tuple[list[str], str | None]:
     return comments, delimiter
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
-    if delimiter == SPACE:
-        for number, line in enumerate(lines, 1):
-            yield number, tuple(split_words(line, number))
-        return
-    # The strict reader finds unclosed quotes, but allows no space after a closing one.
-    padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
-    tidy = ((padding.sub('"', line) if '" ' in line else line) + "\n" for line in lines)
-    reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 1
-    try:
-        for cells in reader:
-            yield number, tuple(map(str.strip, cells))
-            number = reader.line_num + 1
-    except csv.Error:
-        raise FormatError(
-            "a quotation mark does not close at the end of its cell, or the cell is too long. "
-            'Quote whole cells, and write "" for a quotation mark inside one.',
-            number,
-        ) from None
-
-
 def _find_delimiter(lines: list[str], lists: bool) -> str:
     filled = (line[:10_000].strip() for line in lines if line.strip(" \t;,|"))
     # Delimiters inside quotes do not count.
-    sample = [re.sub(r'"[^"]*"', _mask, line) for line in islice(filled, SAMPLE)]
+    sample = [re.sub(r'"[^"]*"', _mask, line) for line in islice(filled, TOP_ROWS)]
     for line in sample[:10]:
-        for delimiter in _DELIMITERS:
+        for delimiter in DELIMITERS:
             if end_columns(line.split(delimiter)):
                 return delimiter
     splits = {
         delimiter: sum(delimiter in line.strip(delimiter) for line in sample)
-        for delimiter in _DELIMITERS
+        for delimiter in DELIMITERS
     }
     best = max(splits, key=splits.__getitem__)
     # Spaces come last, because names and titles have them too.

@@ -4,21 +4,22 @@ import re
 from collections import Counter
 from itertools import zip_longest
 
-from normsim.inputs.network_files.cells import Table, is_number
-from normsim.inputs.network_files.headings import is_weight
-from normsim.inputs.network_files.listing import FormatError, Listing, count, quote
-from normsim.inputs.network_files.names import doubts, fault
-from normsim.inputs.network_files.plan import NEIGHBOURS, Plan, odd_values, says_no
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import Cells, is_number
+from normsim.inputs.network_files.heading_words import is_weight
+from normsim.inputs.network_files.listing import Listing, count, quote
+from normsim.inputs.network_files.name_checks import name_fault, name_warnings
+from normsim.inputs.network_files.plan import NEIGHBOURS, Plan, odd_value_warnings, says_no
 
 
-def read_edges(table: Table, plan: Plan, always_apart: bool = False) -> Listing:
+def read_edges(table: Cells, plan: Plan, always_apart: bool = False) -> Listing:
     """With the layout `two_mode`, the two columns hold agents of two kinds."""
     ends = _ends(table, plan)
     names = dict.fromkeys(ends)
     for name in names:
-        if name and (cause := fault(name, names)):
+        if name and (cause := name_fault(name, names)):
             raise FormatError(f"{quote(name)} {cause}.", table.lines[ends.index(name) // 2])
-    listing = Listing([], [], warnings=doubts([name for name in names if name]))
+    listing = Listing([], [], warnings=name_warnings([name for name in names if name]))
     if plan.layout == "two_mode":
         ends[0::2], ends[1::2] = tell_apart(ends[0::2], ends[1::2], listing.notes, always_apart)
     listing.names = [name for name in dict.fromkeys(ends) if name]
@@ -38,11 +39,11 @@ def tell_apart(
     return [name and f"left {name}" for name in left], [name and f"right {name}" for name in right]
 
 
-def _ends(table: Table, plan: Plan) -> list[str]:
+def _ends(table: Cells, plan: Plan) -> list[str]:
     """Source, target, source, target and so on. Nobody is a blank."""
     ends = [""] * (2 * len(table.rows))
     ends[0::2], ends[1::2] = map(table.column, plan.ends)
-    if plan.missing.given:
+    if plan.missing.stated:
         nobody = {name for name in set(ends) if name in plan.missing}
         if plan.tie is not None:  # A code of that column, such as 9, may well be an id too.
             nobody = {name for name in nobody if not name.isdecimal()}
@@ -58,20 +59,20 @@ def _ends(table: Table, plan: Plan) -> list[str]:
     return ends
 
 
-def _linked(table: Table, plan: Plan, ends: list[str], notes: list[str]) -> list[str]:
+def _linked(table: Cells, plan: Plan, ends: list[str], notes: list[str]) -> list[str]:
     """The ends of the rows that are links."""
-    if plan.tie is None and not plan.missing.given:
+    if plan.tie is None and not plan.missing.stated:
         return ends
     ties = [] if plan.tie is None else table.column(plan.tie)
     off = {cell for cell in set(ties) if says_no(cell) or plan.missing.is_gap(cell)}
     rows = zip_longest(ends[0::2], ends[1::2], ties)
     kept = [end for *pair, tie in rows if tie not in off and all(pair) for end in pair]
-    if idle := (len(ends) - len(kept)) // 2:
-        notes.append(f"{count(idle, 'row')} without a link")
+    if skipped := (len(ends) - len(kept)) // 2:
+        notes.append(f"{count(skipped, 'row')} without a link")
     return kept
 
 
-def _describe(table: Table, plan: Plan, listing: Listing) -> None:
+def _describe(table: Cells, plan: Plan, listing: Listing) -> None:
     """Say what the file holds beside its links."""
     comments = "\n".join(table.comments)
     stated = re.search(r"\bNodes: (\d+)", comments)
@@ -84,7 +85,7 @@ def _describe(table: Table, plan: Plan, listing: Listing) -> None:
     if plan.tie is not None:
         values = [cell for cell in weights if not says_no(cell) and not plan.missing.is_gap(cell)]
         listing.weighted = len(values) > 1
-        listing.warnings += odd_values(values)
+        listing.warnings += odd_value_warnings(values)
     else:
         listing.weighted = any(map(is_number, weights))
         zeros = sum(n for cell, n in weights.items() if is_number(cell) and says_no(cell))
@@ -94,7 +95,7 @@ def _describe(table: Table, plan: Plan, listing: Listing) -> None:
         listing.notes.append("other columns ignored")
 
 
-def _weights(table: Table, plan: Plan) -> Counter[str]:
+def _weights(table: Cells, plan: Plan) -> Counter[str]:
     """How often each weight occurs: as the tie, under such a heading, or in an unnamed column."""
     further = [column for column in range(table.width) if column not in plan.ends]
     if len(table.header) > 2:

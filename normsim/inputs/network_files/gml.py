@@ -4,13 +4,8 @@ import html
 import re
 from collections.abc import Iterator
 
-from normsim.inputs.network_files.listing import (
-    Declarations,
-    FormatError,
-    Listing,
-    join_surrogates,
-    quote,
-)
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.listing import Declarations, Listing, join_surrogates, quote
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|["\n]')
 _KEY = re.compile(r"[^\W\d][\w.-]*")

@@ -4,19 +4,20 @@ import re
 
 import numpy as np
 
-from normsim.inputs.network_files.cells import Table, is_number
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import Cells, is_number
 from normsim.inputs.network_files.edge_list import read_edges, tell_apart
-from normsim.inputs.network_files.listing import FormatError, Listing, count, numbered
+from normsim.inputs.network_files.listing import Listing, count, numbered
 from normsim.inputs.network_files.plan import Plan
 
 _KIND = re.compile(r"^%\s*(sym|asym|bip)\b[ \t]*(\w*).*(?:\n%\s*(\d+)\s+(\d+)\s+(\d+)$)?", re.M)
 
 
-def konect_kind(table: Table) -> re.Match[str] | None:
+def konect_kind(table: Cells) -> re.Match[str] | None:
     return _KIND.search("\n".join(table.comments))
 
 
-def read_konect(table: Table, plan: Plan, kind: re.Match[str]) -> Listing:
+def read_konect(table: Cells, plan: Plan, kind: re.Match[str]) -> Listing:
     shape, weights, rows, *sizes = kind.groups()
     if shape == "bip":
         plan.layout = "two_mode"
@@ -40,7 +41,7 @@ def read_konect(table: Table, plan: Plan, kind: re.Match[str]) -> Listing:
     return listing
 
 
-def _apply_removals(table: Table, listing: Listing, directed: bool) -> None:
+def _apply_removals(table: Cells, listing: Listing, directed: bool) -> None:
     """A row adds a link with +1 or removes it with -1. What is left at the end is the network."""
     signs, times = table.column(2), table.column(3)
     for index, (sign, time) in enumerate(zip(signs, times, strict=True)):

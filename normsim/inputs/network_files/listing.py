@@ -4,32 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+
+from normsim.inputs.format_error import FormatError
 
 # A size line can declare any number of agents in a few bytes.
 MAX_AGENTS = 10_000_000
 
 _SURROGATES = re.compile(r"&#(x0*d[89ab]\w\w|5[56]\d{3});&#(x0*d[c-f]\w\w|5[67]\d{3});", re.I)
-
-Readings = dict[str, dict[str, Any]]  # What the file may be, as "if ...", and the options for it.
-
-
-class FormatError(Exception):
-    """A fault in a file's content, or a doubt that options settle. The caller adds the file."""
-
-    def __init__(
-        self,
-        message: str,
-        line: int | None = None,
-        readings: Readings | None = None,
-        likeliest_first: bool = True,
-    ) -> None:
-        super().__init__(message)
-        self.line = line
-        self.readings = readings or {}
-        self.likeliest_first = likeliest_first  # False if the readings' order says nothing.
 
 
 @dataclass(frozen=True, eq=False)

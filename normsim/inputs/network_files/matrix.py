@@ -6,21 +6,23 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from normsim.inputs.network_files.cells import Row, Table, is_number
+from normsim.inputs.csv_rows import Row
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import Cells, is_number
 from normsim.inputs.network_files.edge_list import read_edges, tell_apart
-from normsim.inputs.network_files.listing import FormatError, Listing, numbered, quote
-from normsim.inputs.network_files.names import TOTAL
-from normsim.inputs.network_files.plan import GAPS, Missing, Plan, odd_values
+from normsim.inputs.network_files.listing import Listing, numbered, quote
+from normsim.inputs.network_files.name_checks import TOTAL
+from normsim.inputs.network_files.plan import GAPS, Missing, Plan, odd_value_warnings
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 # These could be names, so they count only in a table that is known to be a matrix.
 _MARKS = {"no": 0.0, "yes": 1.0, "x": 1.0}
 
 
-def read_matrix(table: Table, plan: Plan) -> Listing:
+def read_matrix(table: Cells, plan: Plan) -> Listing:
     rows, lines, size = table.rows, table.lines, len(table.rows)
     side = table.column(0)
-    left = int(table.width > size or all(value(cell) is None for cell in side))
+    left = int(table.width > size or all(cell_number(cell) is None for cell in side))
     names = side if left else list(table.header) or numbered(size)
     notes = []
     if left and table.header:
@@ -32,31 +34,31 @@ def read_matrix(table: Table, plan: Plan) -> Listing:
         elif len(table.header) - size in (0, 1) and set(above).isdisjoint(side):
             notes.append("columns taken to be in the order of the rows")
         else:
-            raise unmatched(table.header, side, lines[0])
+            raise unmatched_label_error(table.header, side, lines[0])
     if len(names) != size:
         raise FormatError(f"the matrix has {len(names)} labels above {size} rows.", lines[0])
     _check_labels(names, lines[0])
-    matrix = _square(rows, lines, left, _entries(plan.missing))
+    matrix = _square(rows, lines, left, _entry_reader(plan.missing))
     listing = matrix_listing(names, matrix)
     listing.notes = [*notes, "read as an adjacency matrix"]
-    listing.warnings = _doubts(names, matrix[~np.eye(size, dtype=bool)])
+    listing.warnings = _warnings(names, matrix[~np.eye(size, dtype=bool)])
     return listing
 
 
-def read_two_mode(table: Table, plan: Plan) -> Listing:
+def read_two_mode(table: Cells, plan: Plan) -> Listing:
     """Rows and columns are agents of two kinds, such as people and their clubs."""
     if plan.targets:
         return read_edges(table, plan)
     side, header, width = table.column(0), table.header, table.width
     # Labels differ from row to row; entries of 0 and 1 cannot.
     labelled = len(set(side)) == len(side) and not set(side) <= {"0", "1"}
-    cornered = header and (not header[0] or len(header) < width)
-    left = int(bool(cornered or labelled) or any(_mark(cell) is None for cell in side))
+    has_corner = header and (not header[0] or len(header) < width)
+    left = int(bool(has_corner or labelled) or any(_number_or_mark(cell) is None for cell in side))
     rows = side if left else numbered(len(side))
     columns = list(header[left - width :]) if header else numbered(width - left)
     _check_labels(rows, table.lines[0])
     _check_labels(columns, table.lines[0])
-    read = _entries(plan.missing)
+    read = _entry_reader(plan.missing)
     matrix = np.zeros((len(rows), len(columns)))
     for index, (row, line) in enumerate(zip(table.rows, table.lines, strict=True)):
         _check_length(row[left:], len(columns), line)
@@ -65,7 +67,7 @@ def read_two_mode(table: Table, plan: Plan) -> Listing:
     rows, columns = tell_apart(rows, columns, notes)
     ends = np.argwhere(matrix) + np.array([0, len(rows)])
     weighted = not np.isin(matrix, (0, 1)).all()
-    return Listing(rows + columns, ends, False, weighted, notes, _doubts(rows + columns, matrix))
+    return Listing(rows + columns, ends, False, weighted, notes, _warnings(rows + columns, matrix))
 
 
 def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
@@ -87,7 +89,7 @@ def labels_above(header: Row, side: list[str]) -> list[str]:
     return side if [re.sub(r"^[VX](?=\d)", "", label) for label in above] == side else above
 
 
-def unmatched(header: Row, side: list[str], line: int) -> FormatError:
+def unmatched_label_error(header: Row, side: list[str], line: int) -> FormatError:
     odd = (set(header[1:]) ^ set(side)) - {"", header[0]}
     return FormatError(
         f"{quote(min(odd, default=''))} labels a row or a column of the matrix, but not both. "
@@ -97,16 +99,16 @@ def unmatched(header: Row, side: list[str], line: int) -> FormatError:
 
 
 @lru_cache(maxsize=1024)
-def value(cell: str) -> float | None:
+def cell_number(cell: str) -> float | None:
     return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower())
 
 
-def _mark(cell: str) -> float | None:
-    return _MARKS.get(cell.lower(), value(cell))
+def _number_or_mark(cell: str) -> float | None:
+    return _MARKS.get(cell.lower(), cell_number(cell))
 
 
 def entry(cell: str, line: int) -> float:
-    number = _mark(cell)
+    number = _number_or_mark(cell)
     if number is None:
         raise FormatError(
             f"{quote(cell)} in the matrix is not a number. Write 1 for a link and 0 for none.",
@@ -116,9 +118,9 @@ def entry(cell: str, line: int) -> float:
     return number
 
 
-def _entries(missing: Missing) -> Callable[[str, int], float]:
+def _entry_reader(missing: Missing) -> Callable[[str, int], float]:
     is_gap = cache(missing.is_gap)
-    return lambda cell, line: 0.0 if missing.given and is_gap(cell) else entry(cell, line)
+    return lambda cell, line: 0.0 if missing.stated and is_gap(cell) else entry(cell, line)
 
 
 def _square(
@@ -134,7 +136,7 @@ def _square(
     for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
         cells = list(row[start:])
         # People cross out the diagonal with "-", "x" or "NA".
-        if index < len(cells) and value(cells[index]) is None:
+        if index < len(cells) and cell_number(cells[index]) is None:
             cells[index] = ""
         matrix[index, : len(cells)] = [read(cell, line) for cell in cells]
     return matrix
@@ -158,8 +160,8 @@ def _check_labels(labels: list[str], line: int) -> None:
         seen.add(label)
 
 
-def _doubts(names: list[str], entries: np.ndarray) -> list[str]:
-    warnings = odd_values(matrix_values(entries))
+def _warnings(names: list[str], entries: np.ndarray) -> list[str]:
+    warnings = odd_value_warnings(matrix_values(entries))
     if entries.size > 6 and entries.all():
         warnings.append("no entry is 0, so all pairs are linked")
     return warnings + [f"{quote(n)} kept as an agent" for n in names if TOTAL.fullmatch(n)]

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from normsim.inputs.format_error import FormatError
 from normsim.inputs.network_files.cells import NUMBER
-from normsim.inputs.network_files.listing import FormatError, Listing, numbered, quote
+from normsim.inputs.network_files.listing import Listing, numbered, quote
 from normsim.inputs.network_files.matrix import matrix_listing, matrix_values
-from normsim.inputs.network_files.plan import coded_weights
+from normsim.inputs.network_files.plan import coded_weight_warnings
 
 _BANNER = re.compile(
     r"MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double)\s+"
@@ -46,10 +47,12 @@ def read_matrix_market(text: str) -> Listing:
             rows[min(int(fault[1]) - 2, len(rows) - 1)][0] if fault else None,
         ) from None
     if layout == "array":
-        return replace(matrix_listing(names, matrix), warnings=coded_weights(matrix_values(matrix)))
+        return replace(
+            matrix_listing(names, matrix), warnings=coded_weight_warnings(matrix_values(matrix))
+        )
     ends = np.column_stack([matrix.row, matrix.col])[matrix.data != 0]
     weighted = not np.isin(matrix.data, (0, 1)).all()
-    warnings = coded_weights(matrix_values(matrix.data))
+    warnings = coded_weight_warnings(matrix_values(matrix.data))
     return Listing(names, ends, symmetry == "general", weighted, warnings=warnings)
 
 

@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from normsim.inputs.network_files.listing import Declarations, FormatError, Listing
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.listing import Declarations, Listing
 
 _FORM = "Export it with networkx's node_link_data, or as GraphML."
 

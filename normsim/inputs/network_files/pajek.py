@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from normsim.inputs.network_files.cells import split_words
-from normsim.inputs.network_files.listing import Declarations, FormatError, Listing, numbered, quote
+from normsim.inputs.csv_rows import split_words
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.listing import Declarations, Listing, numbered, quote
 from normsim.inputs.network_files.matrix import entry, matrix_listing, matrix_values
-from normsim.inputs.network_files.plan import coded_weights
+from normsim.inputs.network_files.plan import coded_weight_warnings
 
 _LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 # In a project file these have a *Vertices line of their own, which starts no network.
@@ -116,7 +117,7 @@ def _links(section: _Section, size: int) -> Listing:
             ends += source, _index(word, size, line)
     directed = section.kind.startswith("arcs") and bool(ends)
     weighted = not weights <= {"1", "1.0"}
-    return Listing([], ends, directed, weighted, warnings=coded_weights(weights))
+    return Listing([], ends, directed, weighted, warnings=coded_weight_warnings(weights))
 
 
 def _matrix(section: _Section, vertices: _Section) -> Listing:
@@ -131,7 +132,7 @@ def _matrix(section: _Section, vertices: _Section) -> Listing:
             section.line,
         )
     matrix = np.reshape(values, (height, width))
-    warnings = coded_weights(matrix_values(matrix))
+    warnings = coded_weight_warnings(matrix_values(matrix))
     if not first_mode:
         return replace(matrix_listing([], matrix), warnings=warnings)
     ends = np.argwhere(matrix) + np.array([0, first_mode])

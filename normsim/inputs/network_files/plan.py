@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from normsim.errors import did_you_mean
-from normsim.inputs.network_files.cells import Table, is_number
-from normsim.inputs.network_files.listing import FormatError, Readings, quote_few
+from normsim.inputs.format_error import Alternatives, FormatError
+from normsim.inputs.network_files.cells import Cells, is_number
+from normsim.inputs.network_files.listing import quote_few
 from normsim.inputs.network_options import (
     BY_HEADING,
     BY_NUMBER,
@@ -15,10 +16,10 @@ from normsim.inputs.network_options import (
     stated_number,
 )
 
-EDGES: Readings = {"each row is a link": {"layout": "edges"}}
-NEIGHBOURS: Readings = {"each row is an agent and those it names": {"layout": "neighbours"}}
-MATRIX: Readings = {"it is a matrix": {"layout": "matrix"}}
-TWO_MODE: Readings = {"rows and columns are two kinds of agent": {"layout": "two_mode"}}
+EDGES: Alternatives = {"each row is a link": {"layout": "edges"}}
+NEIGHBOURS: Alternatives = {"each row is an agent and those it names": {"layout": "neighbours"}}
+MATRIX: Alternatives = {"it is a matrix": {"layout": "matrix"}}
+TWO_MODE: Alternatives = {"rows and columns are two kinds of agent": {"layout": "two_mode"}}
 
 # Case matters: Nan and Na are names.
 GAPS = frozenset(
@@ -35,7 +36,7 @@ class Missing:
     """The user's codes for nobody or no link. 9 and 9.0 are one code."""
 
     def __init__(self, codes: Iterable[str] | None) -> None:
-        self.given = codes is not None
+        self.stated = codes is not None
         self.codes = set(map(_code, codes or ()))
 
     def __contains__(self, cell: str) -> bool:
@@ -55,7 +56,7 @@ def says_no(cell: str) -> bool:
     return _NO.fullmatch(cell) is not None
 
 
-def odd_values(values: Iterable[str], remedy: str = LIST_CODES) -> list[str]:
+def odd_value_warnings(values: Iterable[str], remedy: str = LIST_CODES) -> list[str]:
     """A warning if the values that made links are a few, and some of them could be codes."""
     distinct = sorted(set(values), key=lambda value: (len(value), value))
     steps = {_code(value) for value in distinct}
@@ -68,14 +69,14 @@ def odd_values(values: Iterable[str], remedy: str = LIST_CODES) -> list[str]:
     return [f"{quote_few(codes)} counted as links ({remedy})"]
 
 
-def coded_weights(weights: Iterable[str], remedy: str = REMOVE_CODES) -> list[str]:
+def coded_weight_warnings(weights: Iterable[str], remedy: str = REMOVE_CODES) -> list[str]:
     """The warning of `odd_values`, if one of the weights is a usual code for no link.
 
     A list of links often has a few plain weights, such as 1, 2 and 5, and those get no warning.
     """
     values = {weight for weight in weights if is_number(weight) and not says_no(weight)}
     values = {f"{float(value.replace(',', '.')):.15g}" for value in values}
-    return odd_values(values, remedy) if any(map(is_code, values)) else []
+    return odd_value_warnings(values, remedy) if any(map(is_code, values)) else []
 
 
 def is_code(cell: str) -> bool:
@@ -95,7 +96,7 @@ class Plan:
     def ends(self) -> list[int]:
         return [self.source, *self.targets]
 
-    def describe(self, table: Table) -> str:
+    def describe(self, table: Cells) -> str:
         parts = [f"layout {self.layout}", "a header" if table.header else "no header"]
         if self.targets:
             names = [table.name(column) for column in self.targets]
@@ -106,7 +107,7 @@ class Plan:
         return ", ".join(parts)
 
 
-def find_columns(table: Table, option: str, written: Iterable[Column]) -> list[int]:
+def find_columns(table: Cells, option: str, written: Iterable[Column]) -> list[int]:
     """The columns that an option names. A name may be several, with commas between them."""
     found = []
     for column in written:
@@ -119,17 +120,17 @@ def find_columns(table: Table, option: str, written: Iterable[Column]) -> list[i
     return found
 
 
-def _headed(table: Table, name: str) -> list[int]:
+def _headed(table: Cells, name: str) -> list[int]:
     exact = [index for index, cell in enumerate(table.header) if cell == name]
     return exact or [i for i, cell in enumerate(table.header) if cell.lower() == name.lower()]
 
 
-def _numbered(table: Table, number: int) -> list[int]:
+def _numbered(table: Cells, number: int) -> list[int]:
     before = sum(empty < number for empty in table.dropped)
     return [] if number - 1 in table.dropped else [number - 1 - before]
 
 
-def _find_column(table: Table, option: str, column: Column) -> list[int]:
+def _find_column(table: Cells, option: str, column: Column) -> list[int]:
     """An empty column is found as none, since it holds nobody."""
     width = table.width + len(table.dropped)
     headed = _headed(table, str(column))

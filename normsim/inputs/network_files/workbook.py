@@ -11,7 +11,8 @@ from typing import Any
 
 from normsim.errors import unknown
 from normsim.inputs import text
-from normsim.inputs.network_files.listing import FormatError, count, quote_few
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.listing import count, quote_few
 
 _MAX_ROWS = 2**20  # Excel's own limit
 
@@ -81,7 +82,7 @@ def _choose(sheets: list[Any], wanted: str | None) -> Any:
             titles = quote_few((sheet.title for sheet in filled), 20)
             raise FormatError(
                 f"the workbook has {count(len(filled), 'sheet')} with data: {titles}.",
-                readings={f"the network is on {s.title!r}": {"sheet": s.title} for s in filled},
+                alternatives={f"the network is on {s.title!r}": {"sheet": s.title} for s in filled},
                 likeliest_first=False,
             )
         return (filled or sheets)[0]

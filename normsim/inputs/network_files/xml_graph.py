@@ -7,13 +7,8 @@ files over mixed directions, an unknown version or one ill-typed value.
 import re
 from xml.parsers import expat
 
-from normsim.inputs.network_files.listing import (
-    Declarations,
-    FormatError,
-    Listing,
-    count,
-    join_surrogates,
-)
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.listing import Declarations, Listing, count, join_surrogates
 
 _DIRECTED = ("directed", "true")
 

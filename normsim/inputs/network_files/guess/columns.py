@@ -5,24 +5,25 @@ from collections.abc import Collection
 from itertools import chain, combinations
 from typing import Any
 
-from normsim.inputs.network_files.cells import Table, is_number
-from normsim.inputs.network_files.headings import (
+from normsim.inputs.format_error import Alternatives, FormatError
+from normsim.inputs.network_files.cells import Cells, is_number
+from normsim.inputs.network_files.heading_words import (
     end_columns,
     is_attribute,
     is_time,
+    numbered_series,
     paired_columns,
-    series,
 )
-from normsim.inputs.network_files.listing import FormatError, Readings, quote
-from normsim.inputs.network_files.neighbours import separator, whole
+from normsim.inputs.network_files.listing import quote
+from normsim.inputs.network_files.neighbour_list import name_separator, without_zero_decimals
 from normsim.inputs.network_files.plan import CODE, GAPS, NEIGHBOURS, Plan
 
-ROWS = 5000  # Enough for the names in two columns to meet.
-COLUMNS = 40  # Beyond these, no column of agents is looked for.
+SAMPLE_ROWS = 5000  # Enough for the names in two columns to meet.
+MAX_COLUMNS = 40  # Beyond these, no column of agents is looked for.
 
 
-def sample(table: Table, column: int) -> list[str]:
-    return [whole(cell) for cell in table.column(column, ROWS)]
+def sample_column(table: Cells, column: int) -> list[str]:
+    return [without_zero_decimals(cell) for cell in table.column(column, SAMPLE_ROWS)]
 
 
 def overlap(one: Collection[str], other: Collection[str]) -> float:
@@ -31,7 +32,7 @@ def overlap(one: Collection[str], other: Collection[str]) -> float:
     return len(first & second) / max(1, len(first | second))
 
 
-def is_apart(one: list[str], other: list[str]) -> bool:
+def differ_by_row(one: list[str], other: list[str]) -> bool:
     """Whether nearly every row has two different names in these columns, as links do."""
     return 20 * sum(a == b or not a or not b for a, b in zip(one, other, strict=True)) <= len(one)
 
@@ -45,11 +46,11 @@ def _is_code(cell: str) -> bool:
     return cell == "0" or CODE.fullmatch(cell) is not None
 
 
-def draws_on(cells: list[str], names: set[str], *own: list[str]) -> bool:
+def names_other_agents(cells: list[str], names: set[str], *own: list[str]) -> bool:
     """Whether a column names the agents, and other ones than each row has in the columns `own`."""
     if set(cells) == {"0", "1"}:
         return False
-    if mark := separator(names, set(cells)):
+    if mark := name_separator(names, set(cells)):
         cells = [cell.split(mark)[0].strip() for cell in cells]
     filled = [
         (cell, agents)
@@ -62,35 +63,37 @@ def draws_on(cells: list[str], names: set[str], *own: list[str]) -> bool:
     return 2 * len(known) > len(filled) and (varied or not all(map(is_number, known)))
 
 
-def is_roster(table: Table) -> bool:
+def is_roster(table: Cells) -> bool:
     """Whether the first column lists each agent once, and the next two name others of them."""
     top = table.rows[0]
     if table.width < 3 or end_columns(top) or paired_columns(top) not in (None, (0, 1)):
         return False
-    unseen = set(top).isdisjoint(table.column(0, ROWS)[1:])
+    unseen = set(top).isdisjoint(table.column(0, SAMPLE_ROWS)[1:])
     headed = not top[0] or (unseen and not is_number(top[0]))
-    agents, first, second = (sample(table, column)[headed:] for column in range(3))
+    agents, first, second = (sample_column(table, column)[headed:] for column in range(3))
     names, named = set(agents), {*first, *second}
     if len(names) < max(3, len(agents)) or not any(second[1:]):
         return False
-    if headed and not series(top[1:]):
+    if headed and not numbered_series(top[1:]):
         # The numbers of the rows of an edge list run on beyond those of its agents.
         numbers_links = not top[0] or (
             all(map(str.isdecimal, named)) and len(named) < 0.6 * len(names)
         )
         if numbers_links or any(is_attribute(cell) or is_time(cell) for cell in top[2:3]):
             return False
-    return draws_on(first, names, agents) and draws_on(second, names, agents, first)
+    return names_other_agents(first, names, agents) and names_other_agents(
+        second, names, agents, first
+    )
 
 
-def as_ends(table: Table, source: int, target: int) -> Readings:
+def as_ends(table: Cells, source: int, target: int) -> Alternatives:
     premise = f"the ends are in columns {table.name(source)} and {table.name(target)}"
     ends = {"source": table.option(source), "target": table.option(target)}
     return {premise: ends}
 
 
 def choose_ends(
-    table: Table, plan: Plan, source: int | None, target: int | None = None
+    table: Cells, plan: Plan, source: int | None, target: int | None = None
 ) -> tuple[int, int]:
     """The two ends of a link. One that the user has not named is found from the rest."""
     if source is not None and target is not None:
@@ -101,23 +104,27 @@ def choose_ends(
     if source is None and target is None:
         if not header or all(map(is_number, header[:2])):
             return free[0], free[-1] if len(free) < 2 else free[1]
-        found = found or _by_content(table, free)
+        found = found or _ends_by_content(table, free)
         if len(header) > 2 and not end_columns(header):
             names = " and ".join(quote(header[column]) for column in found)
             table.notes.append(f"links taken from the columns {names}")
         return found
-    given = source if source is not None else target
-    others = [column for column in (found if found and given in found else free) if column != given]
+    named_end = source if source is not None else target
+    others = [
+        column
+        for column in (found if found and named_end in found else free)
+        if column != named_end
+    ]
     pairs = [(a if source is None else source, a if target is None else target) for a in others]
     if len(pairs) == 1:
         return pairs[0]
     raise FormatError(
         "only one end of the links is named.",
-        readings=(NEIGHBOURS if target is None else {}) | _likeliest(table, pairs),
+        alternatives=(NEIGHBOURS if target is None else {}) | _likeliest_ends(table, pairs),
     )
 
 
-def _by_content(table: Table, columns: list[int]) -> tuple[int, int]:
+def _ends_by_content(table: Cells, columns: list[int]) -> tuple[int, int]:
     """The columns of agents under a header of unfamiliar words."""
     header, words = table.header, [cell.lower() for cell in table.header]
     line = table.lines[0] - 1 if table.lines else None
@@ -138,70 +145,70 @@ def _by_content(table: Table, columns: list[int]) -> tuple[int, int]:
             if 4 * len(first & second) >= len(first | second):
                 return free[0], free[1]
         cause = "the header does not say which columns hold the two ends of a link."
-    pairs = list(combinations(columns[:COLUMNS], 2))
-    surveyed = NEIGHBOURS if series(header) or _respondents(table)[1][1:] else {}
-    raise FormatError(cause, line, surveyed | _likeliest(table, pairs))
+    pairs = list(combinations(columns[:MAX_COLUMNS], 2))
+    surveyed = NEIGHBOURS if numbered_series(header) or _respondents(table)[1][1:] else {}
+    raise FormatError(cause, line, surveyed | _likeliest_ends(table, pairs))
 
 
-def _likeliest(table: Table, pairs: list[tuple[int, int]]) -> Readings:
+def _likeliest_ends(table: Cells, pairs: list[tuple[int, int]]) -> Alternatives:
     """The readings of the pairs of columns that share most names."""
-    cells = {column: sample(table, column) for column in {*chain(*pairs)}}
+    cells = {column: sample_column(table, column) for column in {*chain(*pairs)}}
     shared = {
         (a, b): len({*cells[a]} & {*cells[b]}) * overlap(cells[a], cells[b]) for a, b in pairs
     }
-    shared |= {(a, b): -1 for a, b in pairs if not is_apart(cells[a], cells[b])}
+    shared |= {(a, b): -1 for a, b in pairs if not differ_by_row(cells[a], cells[b])}
     best = sorted(pairs, key=shared.__getitem__, reverse=True)[:3]
     likely = [pair for pair in best if shared[pair] >= shared[best[0]] / 2] or best
     return {key: each for pair in likely for key, each in as_ends(table, *pair).items()}
 
 
 def choose_nominations(
-    table: Table, plan: Plan, source: int | None, targets: list[int]
+    table: Cells, plan: Plan, source: int | None, targets: list[int]
 ) -> tuple[int, list[int]]:
     """The column of those who answer, and the columns of those whom they name."""
     if source is not None and targets:
         return source, targets
     if not table.header:
         return source or 0, targets or list(range((source or 0) + 1, table.width))
-    likely, drawing = _respondents(table, source, targets)
-    groups = [group for group in series(table.header) if set(group) <= set(drawing)]
+    likely, naming = _respondents(table, source, targets)
+    groups = [group for group in numbered_series(table.header) if set(group) <= set(naming)]
     plain, after = source or 0, list(range((source or 0) + 1, table.width))
-    if likely == plain and (targets or (len(groups) < 2 and drawing in (after, []))):
+    if likely == plain and (targets or (len(groups) < 2 and naming in (after, []))):
         return plain, targets or after
-    readings: Readings = {}
-    choices = [targets] if targets else [*groups, drawing, list(range(likely + 1, table.width))]
+    alternatives: Alternatives = {}
+    choices = [targets] if targets else [*groups, naming, list(range(likely + 1, table.width))]
     for columns in filter(None, choices):
         names = [table.name(column) for column in columns]
         listed = ", ".join(names) if len(names) < 4 else f"{names[0]} to {names[-1]} ({len(names)})"
         options: dict[str, Any] = {"source": table.option(likely)} if source is None else {}
         options |= {} if targets else {"target": [table.option(column) for column in columns]}
-        readings[f"{table.name(likely)} names those under {listed}"] = options
+        alternatives[f"{table.name(likely)} names those under {listed}"] = options
     raise FormatError(
         "it is not plain which column holds the agent, and which hold those it names.",
-        readings=readings,
+        alternatives=alternatives,
     )
 
 
 def _respondents(
-    table: Table, source: int | None = None, targets: Collection[int] = ()
+    table: Cells, source: int | None = None, targets: Collection[int] = ()
 ) -> tuple[int, list[int]]:
     """The column on whose names most cells of the others draw, and those others."""
-    groups = series(table.header)
-    cells = [sample(table, column) for column in range(min(table.width, 25 * COLUMNS))]
+    groups = numbered_series(table.header)
+    cells = [sample_column(table, column) for column in range(min(table.width, 25 * MAX_COLUMNS))]
     numbered = {column for group in groups for column in group} - {0}
-    candidates = [c for c in range(min(len(cells), COLUMNS)) if c not in {*numbered, *targets}]
+    candidates = [c for c in range(min(len(cells), MAX_COLUMNS)) if c not in {*numbered, *targets}]
     best: tuple[tuple[int, bool], int, list[int]] = ((-1, False), source or 0, [])
     for candidate in candidates if source is None else [source]:
         own = cells[candidate]
         names = names_in(own)
         others = targets or [c for c in range(len(cells)) if c > candidate or c in numbered]
-        drawing = {c for c in others if c != candidate and draws_on(cells[c], names, own)}
-        drawing |= {c for group in groups if drawing & set(group) for c in group} - {candidate}
+        naming = {c for c in others if c != candidate and names_other_agents(cells[c], names, own)}
+        naming |= {c for group in groups if naming & set(group) for c in group} - {candidate}
         # A column without a heading, or without a name, goes with the others.
-        drawing |= {
-            c for c in others if drawing and (c >= len(table.header) or set(cells[c]) <= GAPS)
+        naming |= {
+            c for c in others if naming and (c >= len(table.header) or set(cells[c]) <= GAPS)
         }
-        score = sum(cell in names for c in others for cell in cells[c]) if drawing else 0
+        score = sum(cell in names for c in others for cell in cells[c]) if naming else 0
         if (rank := (score, bool(score and table.heading(candidate)))) > best[0]:
-            best = rank, candidate, sorted(drawing)
+            best = rank, candidate, sorted(naming)
     return best[1:]

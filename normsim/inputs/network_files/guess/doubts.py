@@ -9,30 +9,32 @@ from itertools import pairwise
 
 import numpy as np
 
-from normsim.inputs.network_files.cells import SPACE, Table, is_number
+from normsim.inputs.csv_rows import SPACE
+from normsim.inputs.format_error import Alternatives, FormatError
+from normsim.inputs.network_files.cells import Cells, is_number
 from normsim.inputs.network_files.guess.columns import (
-    COLUMNS,
-    ROWS,
+    MAX_COLUMNS,
+    SAMPLE_ROWS,
     as_ends,
-    draws_on,
-    is_apart,
+    differ_by_row,
     names_in,
+    names_other_agents,
     overlap,
-    sample,
+    sample_column,
 )
-from normsim.inputs.network_files.guess.frame import is_gap
-from normsim.inputs.network_files.guess.shape import WIDEST_EDGE_LIST
-from normsim.inputs.network_files.headings import (
+from normsim.inputs.network_files.guess.matrix_signs import WIDEST_EDGE_LIST
+from normsim.inputs.network_files.guess.surroundings import is_gap
+from normsim.inputs.network_files.heading_words import (
     describes_link,
     end_columns,
     is_attribute,
     is_time,
     is_weight,
+    numbered_series,
     paired_columns,
-    series,
 )
-from normsim.inputs.network_files.listing import FormatError, Listing, Readings, quote, simplify
-from normsim.inputs.network_files.neighbours import separator
+from normsim.inputs.network_files.listing import Listing, quote, simplify
+from normsim.inputs.network_files.neighbour_list import name_separator
 from normsim.inputs.network_files.plan import (
     CODE,
     EDGES,
@@ -40,37 +42,37 @@ from normsim.inputs.network_files.plan import (
     LIST_CODES,
     NEIGHBOURS,
     Plan,
-    coded_weights,
+    coded_weight_warnings,
     is_code,
     says_no,
 )
 from normsim.inputs.network_options import Options
 
 # A date, a time of day, a fraction, or seconds since 1970.
-_MOMENT = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T].*)?|\d\d?:\d\d.*|\d+[.,]\d+|1\d{9}")
+_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T].*)?|\d\d?:\d\d.*|\d+[.,]\d+|1\d{9}")
 _MOST_CODED_VALUES = 20
 _YES = re.compile(r"\+?1([.,]0*)?(e[-+]?0+)?|true|yes|[tyx]", re.IGNORECASE)
 
 
-def question_rows(table: Table, plan: Plan, options: Options) -> list[str]:
+def check_rows(table: Cells, plan: Plan, options: Options) -> list[str]:
     """Before the links are read. Returns the warnings."""
     ends_named = bool(options.source and options.target)
     rows_named = bool(options.layout or options.tie)
     _check_width(table)
     return [
-        *([] if ends_named else _times(table, plan)),
-        *([] if options.tie else _switches(table, plan, settled=rows_named)),
-        *_more_neighbours(table, plan, settled=rows_named or ends_named),
+        *([] if ends_named else _check_times(table, plan)),
+        *([] if options.tie else _check_switches(table, plan, settled=rows_named)),
+        *_check_more_neighbours(table, plan, settled=rows_named or ends_named),
     ]
 
 
-def question_links(table: Table, plan: Plan, options: Options, listing: Listing) -> list[str]:
+def check_links(table: Cells, plan: Plan, options: Options, listing: Listing) -> list[str]:
     """After they are read."""
-    size, further = len(listing.names), _further(table, plan)
+    size, further = len(listing.names), _other_columns(table, plan)
     ends = np.reshape(listing.ends, (-1, 2))
     if not options.layout and plan.tie is None and size and (ends[:, 0] == ends[:, 1]).all():
         others = as_ends(table, *further[:2]) if len(further) > 1 else {}
-        raise FormatError("no row links two agents.", readings=others | EDGES)
+        raise FormatError("no row links two agents.", alternatives=others | EDGES)
     if size < 3 or not further or plan.tie is not None or len(ends) < size:
         return []
     links = simplify(listing).links
@@ -82,23 +84,28 @@ def question_links(table: Table, plan: Plan, options: Options, listing: Listing)
     if not within or (degrees != np.bincount(group)[group] - 1).any() or degrees.min() < 2:
         return []
     cause = "every pair is listed" + " within each group" * bool(group.any())
-    readings: Readings = {}
+    alternatives: Alternatives = {}
     for column in further:
         values, heading = set(table.column(column)), table.heading(column)
         answers = len(values) == 2 and not is_weight(heading)  # as 1 for yes and 2 for no
         if len(values) > 1 and (answers or any(map(_is_off, values))) and not is_time(heading):
-            readings |= _as_tie(table, column, values)
-    if readings and size > 3 and not options.layout:
-        raise FormatError(f"{cause}, so a column may say which are links.", None, readings | EDGES)
+            alternatives |= _as_tie(table, column, values)
+    if alternatives and size > 3 and not options.layout:
+        raise FormatError(
+            f"{cause}, so a column may say which are links.", None, alternatives | EDGES
+        )
     return [f"{cause}, and all are taken as links (name a column as tie if they are not)"]
 
 
-def question_codes(table: Table, plan: Plan) -> Iterator[str]:
+def warn_of_codes(table: Cells, plan: Plan) -> Iterator[str]:
     """Warns of codes such as Siena's 9 and 10 in a column that the user has not named as tie."""
-    further = _further(table, plan)
+    further = _other_columns(table, plan)
     for column in further:
         heading = table.heading(column)
-        if describes_link(heading) or len(set(table.column(column, ROWS))) > _MOST_CODED_VALUES:
+        if (
+            describes_link(heading)
+            or len(set(table.column(column, SAMPLE_ROWS))) > _MOST_CODED_VALUES
+        ):
             continue
         values = {cell for cell in set(table.column(column)) if not _is_off(cell)}
         weights = is_weight(heading) or (not heading and column == further[0])
@@ -107,14 +114,14 @@ def question_codes(table: Table, plan: Plan) -> Iterator[str]:
         rest = {cell for cell in values if not is_code(cell) and cell != "11"}
         if weights or (rest and all(map(_YES.fullmatch, rest))):
             remedy = f"name column {table.name(column)} as tie, and {LIST_CODES}"
-            yield from coded_weights(values, remedy)
+            yield from coded_weight_warnings(values, remedy)
 
 
-def _further(table: Table, plan: Plan) -> list[int]:
-    return [c for c in range(min(table.width, COLUMNS)) if c not in (*plan.ends, plan.tie)]
+def _other_columns(table: Cells, plan: Plan) -> list[int]:
+    return [c for c in range(min(table.width, MAX_COLUMNS)) if c not in (*plan.ends, plan.tie)]
 
 
-def _check_width(table: Table) -> None:
+def _check_width(table: Cells) -> None:
     width = len(table.header)
     if not width or table.width <= width:
         return
@@ -130,17 +137,20 @@ def _check_width(table: Table) -> None:
             )
 
 
-def _times(table: Table, plan: Plan) -> Iterator[str]:
+def _check_times(table: Cells, plan: Plan) -> Iterator[str]:
     """Times or row numbers may come before the agents."""
     source, target = plan.ends
-    cells = {column: sample(table, column) for column in [*plan.ends, *_further(table, plan)]}
-    timed = {column for column in cells if _are_moments(cells[column])}
+    cells = {
+        column: sample_column(table, column)
+        for column in [*plan.ends, *_other_columns(table, plan)]
+    }
+    timed = {column for column in cells if _are_times(cells[column])}
     headed = {c for c in cells if is_time(table.heading(c)) and all(map(is_number, cells[c]))}
     first, second = set(cells[source]), set(cells[target])
     for a, b in pairwise(sorted(cells.keys() - {source} - timed - headed)):
         one, other = set(cells[a]), set(cells[b])
         described = any(table.heading(c) and is_attribute(table.heading(c)) for c in (a, b))
-        if described or not is_apart(cells[a], cells[b]) or b == target:
+        if described or not differ_by_row(cells[a], cells[b]) or b == target:
             continue
         if a == target:
             cause = "the second and third columns look more like the agents than the first."
@@ -150,25 +160,27 @@ def _times(table: Table, plan: Plan) -> Iterator[str]:
         else:
             cause = f"the columns {table.name(source)} and {table.name(target)} look like times."
             # A contact ends soon after it starts. In a sorted list ids rise too, but by any step.
-            spells = _span(cells[source], cells[target]) < _span(cells[a], cells[b])
+            short_contacts = _relative_duration(cells[source], cells[target]) < _relative_duration(
+                cells[a], cells[b]
+            )
             shared = overlap(one, other) >= 1 / 4
             fewer = len(one | other) < len(first | second)
-            signs = shared + (spells and fewer) + ({source, target} <= headed)
+            signs = shared + (short_contacts and fewer) + ({source, target} <= headed)
             doubt = {source, target} <= timed or signs > 1
         if doubt:
             as_found = {} if source in timed else as_ends(table, source, target)
-            raise FormatError(cause, readings=as_ends(table, a, b) | as_found)
+            raise FormatError(cause, alternatives=as_ends(table, a, b) | as_found)
     for column in sorted(timed & {source, target})[:1]:
         yield f"the agents in column {table.name(column)} look like times or measures"
 
 
-def _are_moments(cells: list[str]) -> bool:
+def _are_times(cells: list[str]) -> bool:
     """Whole numbers may stand among fractions."""
-    digits = all(cell.isdecimal() or _MOMENT.fullmatch(cell) for cell in cells)
-    return digits and 3 * sum(bool(_MOMENT.fullmatch(cell)) for cell in cells) > len(cells)
+    digits = all(cell.isdecimal() or _TIME.fullmatch(cell) for cell in cells)
+    return digits and 3 * sum(bool(_TIME.fullmatch(cell)) for cell in cells) > len(cells)
 
 
-def _span(starts: list[str], ends: list[str]) -> float:
+def _relative_duration(starts: list[str], ends: list[str]) -> float:
     """The mean step from start to end, as a share of their range. 1 if any is no step forward."""
     if not all(cell.isdecimal() for cell in starts + ends):
         return 1
@@ -177,48 +189,52 @@ def _span(starts: list[str], ends: list[str]) -> float:
     return steps.mean() / (np.ptp(both) + 1) if (steps >= 0).all() else 1
 
 
-def _more_neighbours(table: Table, plan: Plan, settled: bool) -> Iterator[str]:
+def _check_more_neighbours(table: Cells, plan: Plan, settled: bool) -> Iterator[str]:
     """Further cells may be agents too, or parts of names that were split."""
-    header, further = table.header, _further(table, plan)
-    first, second = (sample(table, column) for column in plan.ends)
+    header, further = table.header, _other_columns(table, plan)
+    first, second = (sample_column(table, column) for column in plan.ends)
     stated = end_columns(header) or paired_columns(header)
     # Under a plain header, `id` numbers the links; under any other it may be who answers.
     known = [c for c, cell in enumerate(header) if is_attribute(cell) or is_time(cell)]
     if not end_columns(header):
         known = [column for column in known if table.heading(column).lower() != "id"]
     names = names_in(first + second)
-    drawing = [
-        c for c in further if c not in known and draws_on(sample(table, c), names, first, second)
+    naming = [
+        c
+        for c in further
+        if c not in known and names_other_agents(sample_column(table, c), names, first, second)
     ]
-    fellows = [c for group in series(header) if plan.targets[0] in group for c in group]
+    same_series = [
+        c for group in numbered_series(header) if plan.targets[0] in group for c in group
+    ]
     # R heads the columns of any table V1, V2 and so on.
-    fellows = [] if 0 in fellows else fellows
-    drawing = sorted({*drawing, *fellows} - set(plan.ends))
-    agents = sample(table, min(plan.ends + drawing))
+    same_series = [] if 0 in same_series else same_series
+    naming = sorted({*naming, *same_series} - set(plan.ends))
+    agents = sample_column(table, min(plan.ends + naming))
     row_each = len(set(agents)) == len(agents)
     if not settled and not header:
-        _question_extra_cells(table, names)
-    if not settled and row_each and separator(set(first), set(second)):
+        _check_extra_cells(table, names)
+    if not settled and row_each and name_separator(set(first), set(second)):
         cause = f"column {table.name(plan.targets[0])} seems to hold several names in a cell."
-        raise FormatError(cause, readings=NEIGHBOURS | EDGES)
-    if drawing:
-        cause = f"column {table.name(drawing[0])} draws on the same names as the ends"
+        raise FormatError(cause, alternatives=NEIGHBOURS | EDGES)
+    if naming:
+        cause = f"column {table.name(naming[0])} draws on the same names as the ends"
         words = not all(map(is_number, names))
-        numbers_links = stated and table.heading(drawing[0]).lower() == "id"
-        survey = any(column in fellows for column in drawing)
+        numbers_links = stated and table.heading(naming[0]).lower() == "id"
+        survey = any(column in same_series for column in naming)
         strong = survey or (words and not stated)
         if strong and not numbers_links and not settled:
-            raise FormatError(f"{cause}.", readings=NEIGHBOURS | ({} if survey else EDGES))
+            raise FormatError(f"{cause}.", alternatives=NEIGHBOURS | ({} if survey else EDGES))
         yield f"{cause}, but is ignored (if it holds neighbours, set the layout)"
     elif further and not header and not settled:
-        cells = [cell for column in further for cell in sample(table, column)]
+        cells = [cell for column in further for cell in sample_column(table, column)]
         if 2 < len(table.rows) == table.width <= WIDEST_EDGE_LIST and all(map(is_number, cells)):
             yield "taken as one link a row (if it is a matrix or neighbours, set the layout)"
         elif row_each and all(map(str.isdecimal, first + cells)):
             yield "taken as one link a row (if the rest are neighbours, set the layout)"
 
 
-def _question_extra_cells(table: Table, names: set[str]) -> None:
+def _check_extra_cells(table: Cells, names: set[str]) -> None:
     widths = set(map(len, table.rows))
     if max(widths) <= 2:
         return
@@ -242,13 +258,13 @@ def _question_extra_cells(table: Table, names: set[str]) -> None:
             )
 
 
-def _switches(table: Table, plan: Plan, settled: bool) -> Iterator[str]:
+def _check_switches(table: Cells, plan: Plan, settled: bool) -> Iterator[str]:
     """A column of 0 and 1 may say which rows are links."""
-    readings: Readings = {}
+    alternatives: Alternatives = {}
     causes = []
-    for column in _further(table, plan):
+    for column in _other_columns(table, plan):
         heading = table.heading(column)
-        if len(set(table.column(column, ROWS))) > 8:
+        if len(set(table.column(column, SAMPLE_ROWS))) > 8:
             continue
         values = set(table.column(column))
         on = set(filter(_YES.fullmatch, values))
@@ -266,16 +282,16 @@ def _switches(table: Table, plan: Plan, settled: bool) -> Iterator[str]:
             yield f"{cause}, but is ignored (if it does, name it as tie)"
         else:
             causes.append(cause)
-            readings |= _as_tie(table, column, values)
-    if readings:
-        raise FormatError(f"{causes[0]}.", readings=readings | EDGES)
+            alternatives |= _as_tie(table, column, values)
+    if alternatives:
+        raise FormatError(f"{causes[0]}.", alternatives=alternatives | EDGES)
 
 
 def _is_off(cell: str) -> bool:
     return says_no(cell) or cell in GAPS
 
 
-def _as_tie(table: Table, column: int, values: set[str]) -> Readings:
+def _as_tie(table: Cells, column: int, values: set[str]) -> Alternatives:
     name, tie = table.name(column), {"tie": table.option(column)}
     if any(map(_is_off, values)):
         codes = sorted(filter(CODE.fullmatch, values)) if len(values) <= 8 else []

@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 
-from normsim.inputs.network_files.cells import Table, split_table
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import Cells, split_cells
 from normsim.inputs.network_files.edge_list import read_edges
 from normsim.inputs.network_files.guess.columns import choose_ends, choose_nominations
-from normsim.inputs.network_files.guess.doubts import question_codes, question_links, question_rows
-from normsim.inputs.network_files.guess.frame import clear_frame, take_header
-from normsim.inputs.network_files.guess.shape import matrix_header
+from normsim.inputs.network_files.guess.doubts import check_links, check_rows, warn_of_codes
+from normsim.inputs.network_files.guess.matrix_signs import matrix_header
+from normsim.inputs.network_files.guess.surroundings import remove_surroundings, take_header
 from normsim.inputs.network_files.konect import konect_kind, read_konect
-from normsim.inputs.network_files.listing import FormatError, Listing
+from normsim.inputs.network_files.listing import Listing
 from normsim.inputs.network_files.matrix import read_matrix, read_two_mode
-from normsim.inputs.network_files.neighbours import read_neighbours
+from normsim.inputs.network_files.neighbour_list import read_neighbours
 from normsim.inputs.network_files.plan import Missing, Plan, find_columns
 from normsim.inputs.network_options import Column, Options
 
@@ -23,37 +24,37 @@ READERS = {
 }
 
 
-def read_table(text: str, options: Options, delimiter: str | None = None) -> Listing:
-    table = split_table(text, delimiter, lists=options.layout == "neighbours")
-    clear_frame(table, options)
+def read_delimited(text: str, options: Options, delimiter: str | None = None) -> Listing:
+    table = split_cells(text, delimiter, lists=options.layout == "neighbours")
+    remove_surroundings(table, options)
     if not table.rows:
         return Listing([], [])
     konect = konect_kind(table) if options.layout in (None, "edges") else None
     if konect:
         options = replace(options, layout="edges", header=options.header or False)
-    plan = _plan(table, options)
+    plan = _make_plan(table, options)
     if not table.rows:
         return Listing([], [])
     if konect:
         listing = read_konect(table, plan, konect)
     elif plan.layout == "edges":
-        warnings = question_rows(table, plan, options)
+        warnings = check_rows(table, plan, options)
         listing = read_edges(table, plan)
         listing.warnings += warnings
     else:
         listing = READERS[plan.layout](table, plan)
     # A KONECT file declares what its weights mean.
     if plan.layout in ("edges", "two_mode") and plan.targets and plan.tie is None and not konect:
-        listing.warnings += question_codes(table, plan)
+        listing.warnings += warn_of_codes(table, plan)
     if plan.layout == "edges":
-        listing.warnings += question_links(table, plan, options, listing)
+        listing.warnings += check_links(table, plan, options, listing)
     listing.notes = table.notes + listing.notes
     listing.warnings = table.warnings + listing.warnings
     listing.how = "KONECT, " * bool(konect) + plan.describe(table)
     return listing
 
 
-def _plan(table: Table, options: Options) -> Plan:
+def _make_plan(table: Cells, options: Options) -> Plan:
     """Take the header off the table, and find the layout and the columns."""
     listed = options.source or options.target or options.tie
     if not listed and options.layout in (None, "matrix", "two_mode"):
@@ -68,9 +69,9 @@ def _plan(table: Table, options: Options) -> Plan:
 
     take_header(table, options)
     plan = Plan(options.layout or "edges", Missing(options.missing))
-    source = _one(table, "source", options.source)
+    source = _find_one_column(table, "source", options.source)
     targets = find_columns(table, "target", options.target or ())
-    plan.tie = _one(table, "tie", options.tie)
+    plan.tie = _find_one_column(table, "tie", options.tie)
     if options.target and not targets:
         raise FormatError("the column of target is empty.")
     if plan.layout == "neighbours":
@@ -78,7 +79,7 @@ def _plan(table: Table, options: Options) -> Plan:
     elif len(targets) > 1:
         raise FormatError(
             "target has several columns, but a link has one.",
-            readings={"each holds an agent that the source names": {"layout": "neighbours"}},
+            alternatives={"each holds an agent that the source names": {"layout": "neighbours"}},
         )
     else:
         plan.source, *plan.targets = choose_ends(table, plan, source, *targets)
@@ -87,7 +88,7 @@ def _plan(table: Table, options: Options) -> Plan:
     return plan
 
 
-def _one(table: Table, option: str, written: Column | None) -> int | None:
+def _find_one_column(table: Cells, option: str, written: Column | None) -> int | None:
     if written is None:
         return None
     found = find_columns(table, option, [written])

@@ -3,10 +3,16 @@
 import re
 from itertools import chain, islice
 
-from normsim.inputs.network_files.cells import SAMPLE, SHEET_ERROR, SPACE, Row, Table, is_number
-from normsim.inputs.network_files.headings import end_columns, is_attribute, paired_columns, series
-from normsim.inputs.network_files.listing import FormatError
-from normsim.inputs.network_files.names import TOTAL
+from normsim.inputs.csv_rows import SPACE, Row
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import SHEET_ERROR, TOP_ROWS, Cells, is_number
+from normsim.inputs.network_files.heading_words import (
+    end_columns,
+    is_attribute,
+    numbered_series,
+    paired_columns,
+)
+from normsim.inputs.network_files.name_checks import TOTAL
 from normsim.inputs.network_files.plan import GAPS
 from normsim.inputs.network_options import Options, stated_heading, stated_number
 
@@ -14,27 +20,27 @@ _MAX_TITLES = 10
 _FIRST_ROW = {"it is a header": {"header": True}, "it is data": {"header": False}}
 
 
-def clear_frame(table: Table, options: Options) -> None:
+def remove_surroundings(table: Cells, options: Options) -> None:
     """Leave the data, and the header if there is one."""
     if any(row[0][:1] == "#" for row in table.rows):
-        _drop_tight_comments(table)
+        _drop_unspaced_comments(table)
     if table.rows:
         _skip_titles(table, options)
         _drop_total(table)
         _drop_empty_columns(table)
 
 
-def _drop_tight_comments(table: Table) -> None:
+def _drop_unspaced_comments(table: Cells) -> None:
     """Decide whether lines such as "#word" are comments or start with a hashtag."""
     marked = {index for index, row in enumerate(table.rows) if row[0].startswith("#")}
     marked -= {index for index in marked if SHEET_ERROR.fullmatch(table.rows[index][0])}
     if not marked or any(len(row) > 1 and row[1].startswith("#") for row in table.rows):
         return
     kept = [index for index in range(len(table.rows)) if index not in marked]
-    model = table.rows[kept[-1] if kept else -1]
+    typical_row = table.rows[kept[-1] if kept else -1]
     for index in sorted(marked):
         row = table.rows[index]
-        if len(row) == len(model) and not is_number(model[0]) and not end_columns(row):
+        if len(row) == len(typical_row) and not is_number(typical_row[0]) and not end_columns(row):
             raise FormatError(
                 f"{table.show(index)} could be a comment or a link. Put a space after the # of "
                 "a comment, or remove the # from names.",
@@ -46,7 +52,7 @@ def _drop_tight_comments(table: Table) -> None:
     table.lines = [table.lines[index] for index in kept]
 
 
-def _skip_titles(table: Table, options: Options) -> None:
+def _skip_titles(table: Cells, options: Options) -> None:
     if type(options.header) is int:
         if options.header not in table.lines:
             raise FormatError(f"header is {options.header}, but that line holds no headings.")
@@ -59,7 +65,7 @@ def _skip_titles(table: Table, options: Options) -> None:
         grouped = index and not any(top[index - 1][:2]) and paired_columns(row)
         if _names_columns(row, options) or grouped:
             for _ in range(index):
-                if _has_names(table):
+                if _may_be_link(table):
                     raise FormatError(
                         f"{table.show(0)} looks like a link, but stands above the header. "
                         "Move the header to the top.",
@@ -86,32 +92,34 @@ def _names_columns(row: Row | list[str], options: Options) -> bool:
     return end_columns(row) is not None
 
 
-def _is_title(table: Table, options: Options) -> bool:
+def _is_title(table: Cells, options: Options) -> bool:
     """Whether the first row is a title, in a table without a header that settles it."""
     first, second, last = table.rows[0], table.rows[1], table.rows[-1]
     words = _filled(first)
     if options.layout == "neighbours":
         # A name on its own is an agent who names nobody.
-        headed = options.header or (series(second) and set(second).isdisjoint(table.column(0)[2:]))
+        headed = options.header or (
+            numbered_series(second) and set(second).isdisjoint(table.column(0)[2:])
+        )
         return len(words) == 1 < len(second) and bool(headed) and options.header is not False
     if len(words) == 1:
         triangle = options.layout == "matrix" and len(first) + 1 == len(second) < len(last)
-        return not triangle and not _has_names(table)
+        return not triangle and not _may_be_link(table)
     # A title that has the delimiter in it stands out only above numbers or a matrix's corner.
     return (
         len(first) != len(last)
         and not is_number(words[0])
         and ((all(map(is_number, last)) and not _is_heading(first, options)) or not second[0])
-        and not _has_names(table)
+        and not _may_be_link(table)
     )
 
 
 def _is_heading(row: Row, options: Options) -> bool:
     """Whether a row that is shorter or longer than the last is the header all the same."""
-    return bool(series(row)) or options.layout in ("matrix", "two_mode")
+    return bool(numbered_series(row)) or options.layout in ("matrix", "two_mode")
 
 
-def _has_names(table: Table) -> bool:
+def _may_be_link(table: Cells) -> bool:
     """Whether the first row may be a link, or what is left of one."""
     cells = _filled(table.rows[0])
     if len(cells) == 1:
@@ -132,7 +140,7 @@ def _filled(row: Row) -> list[str]:
     return [cell for cell in row if cell]
 
 
-def _drop_total(table: Table) -> None:
+def _drop_total(table: Cells) -> None:
     word, *figures = _filled(table.rows[-1])
     if not TOTAL.fullmatch(word) or not figures or not all(cell[0].isdigit() for cell in figures):
         return
@@ -141,7 +149,7 @@ def _drop_total(table: Table) -> None:
         del table.rows[-1], table.lines[-1]
 
 
-def _drop_empty_columns(table: Table) -> None:
+def _drop_empty_columns(table: Cells) -> None:
     """Spreadsheets leave them beside a table, and tabs that align leave them within it."""
     empty = set(range(max(map(len, table.rows))))
     for row in table.rows:
@@ -154,7 +162,7 @@ def _drop_empty_columns(table: Table) -> None:
     ]
 
 
-def take_header(table: Table, options: Options) -> None:
+def take_header(table: Cells, options: Options) -> None:
     """Take the header off a list of links or of neighbours, if it has one."""
     if options.header is False:
         return
@@ -170,7 +178,7 @@ def take_header(table: Table, options: Options) -> None:
         del table.rows[index], table.lines[index]
 
 
-def _commented_header(table: Table, options: Options) -> Row:
+def _commented_header(table: Cells, options: Options) -> Row:
     """A header such as SNAP's "# FromNodeId ToNodeId"."""
     delimiter = None if table.delimiter == SPACE else table.delimiter
     for comment in reversed(table.comments):
@@ -183,14 +191,14 @@ def _commented_header(table: Table, options: Options) -> Row:
     return ()
 
 
-def _is_header(table: Table, options: Options) -> bool:
+def _is_header(table: Cells, options: Options) -> bool:
     """Whether a first row that does not say "source" and "target" is a header all the same."""
-    first, sample = table.rows[0], table.rows[1:SAMPLE]
+    first, sample = table.rows[0], table.rows[1:TOP_ROWS]
     # In a list of neighbours any cell may be a name.
     width = None if options.layout == "neighbours" else 2
     ends = first[:2] if width else _filled(first)
     if len(first) < 2 or not sample or all(map(is_number, ends)):
-        _question_size_line(table)
+        _check_size_line(table)
         return False
     if not first[0] and len(first) > 2 and all(row[0].isdecimal() for row in sample):
         return True  # Above the row numbers that pandas and R write.
@@ -211,9 +219,13 @@ def _is_header(table: Table, options: Options) -> bool:
                 return not _has_digits_only(cell)
             if column > 1 and cell in cells:
                 return False
-        if {_shape(cell) for cell in ends} <= {_shape(cell) for cell in below}:
+        if {_name_pattern(cell) for cell in ends} <= {_name_pattern(cell) for cell in below}:
             return False
-        if paired_columns(first) or series(first[1:]) or any(c and is_attribute(c) for c in first):
+        if (
+            paired_columns(first)
+            or numbered_series(first[1:])
+            or any(c and is_attribute(c) for c in first)
+        ):
             return True
     raise FormatError(f"{table.show(0)} could be a header or a link.", table.lines[0], _FIRST_ROW)
 
@@ -227,12 +239,12 @@ def _has_digits_only(cell: str) -> bool:
     return is_number(cell) or re.fullmatch(r"\d[\d\s:/.TZ+-]*", cell) is not None
 
 
-def _shape(name: str) -> str:
+def _name_pattern(name: str) -> str:
     """What the names of a series have in common: p1, p2, p3 or A, B, C."""
     return "" if len(name) == 1 else re.sub(r"\d+", "0", name)
 
 
-def _question_size_line(table: Table) -> None:
+def _check_size_line(table: Cells) -> None:
     """Some programs start with "agents links" or "agents agents links"."""
     first, links = table.rows[0], len(table.rows) - 1
     if first[-1] != str(links) or not first[0].isdecimal() or len(set(first[:-1])) != 1:

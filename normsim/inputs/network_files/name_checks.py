@@ -12,7 +12,7 @@ _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|count):?", re.IGNORECASE)
 
 
-def fault(name: str, names: Collection[str]) -> str | None:
+def name_fault(name: str, names: Collection[str]) -> str | None:
     """Why this cannot be the name that was meant."""
     if "\n" in name:
         return "runs over several lines. Close the quotation mark, or remove the line break"
@@ -26,7 +26,7 @@ def fault(name: str, names: Collection[str]) -> str | None:
     return None
 
 
-def doubts(names: Collection[str]) -> list[str]:
+def name_warnings(names: Collection[str]) -> list[str]:
     """Notes on names that are kept as written, although they may be slips."""
     notes = []
     words = [name for name in names if not name.isdecimal() and not is_number(name)]

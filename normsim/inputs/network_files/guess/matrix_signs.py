@@ -4,17 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from normsim.inputs.network_files.cells import SAMPLE, Row, Table, is_number
+from normsim.inputs.csv_rows import Row
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import TOP_ROWS, Cells, is_number
 from normsim.inputs.network_files.guess.columns import is_roster
-from normsim.inputs.network_files.headings import (
+from normsim.inputs.network_files.heading_words import (
     end_columns,
     is_time,
     is_weight,
+    numbered_series,
     paired_columns,
-    series,
 )
-from normsim.inputs.network_files.listing import FormatError
-from normsim.inputs.network_files.matrix import labels_above, unmatched, value
+from normsim.inputs.network_files.matrix import cell_number, labels_above, unmatched_label_error
 from normsim.inputs.network_files.plan import EDGES, GAPS, MATRIX, NEIGHBOURS, TWO_MODE
 from normsim.inputs.network_options import Options
 
@@ -22,7 +23,7 @@ from normsim.inputs.network_options import Options
 WIDEST_EDGE_LIST = 4
 
 
-def matrix_header(table: Table, options: Options) -> bool | None:
+def matrix_header(table: Cells, options: Options) -> bool | None:
     """Whether a matrix has labels above it, or None if the table is no matrix."""
     rows = table.rows
     if options.layout == "two_mode" and (table.width == 2 or end_columns(rows[0])):
@@ -30,25 +31,25 @@ def matrix_header(table: Table, options: Options) -> bool | None:
     if options.layout and options.header is not None:
         return bool(options.header)
     if options.layout:
-        words = any(value(cell) is None and not _is_mark(cell) for cell in rows[0][1:])
+        words = any(cell_number(cell) is None and not _is_mark(cell) for cell in rows[0][1:])
         taller = options.layout == "matrix" and len(rows) > table.width
-        cornered = not rows[0][0] and all(rows[0][1:]) and len(set(rows[0])) == len(rows[0]) > 2
-        return words or taller or cornered or _is_labelled(table)
+        has_corner = not rows[0][0] and all(rows[0][1:]) and len(set(rows[0])) == len(rows[0]) > 2
+        return words or taller or has_corner or _is_labelled(table)
     if len(rows) < 2 or end_columns(rows[0]):
         return None
     header: bool | None = _is_labelled(table) or None
     if not header and is_roster(table):
-        survey = series(rows[0][1:]) and not is_number(rows[0][0])
+        survey = numbered_series(rows[0][1:]) and not is_number(rows[0][0])
         square = MATRIX if abs(len(rows) - table.width) <= 1 else {}
         raise FormatError(
             "further columns name the same agents as the first.",
-            readings=NEIGHBOURS | ({} if survey else EDGES | square),
+            alternatives=NEIGHBOURS | ({} if survey else EDGES | square),
         )
     header = header or _partly_labelled(table)
     if header is None:
-        _question_oblong(table)
+        _check_faulty_matrix(table)
     elif options.header is not None and header != bool(options.header):
-        raise FormatError("this could be a matrix or an edge list.", readings=MATRIX | EDGES)
+        raise FormatError("this could be a matrix or an edge list.", alternatives=MATRIX | EDGES)
     return header
 
 
@@ -57,10 +58,10 @@ def _is_mark(cell: str) -> bool:
 
 
 def _numeric(rows: Sequence[Row], start: int = 0) -> bool:
-    return all(value(cell) is not None for row in rows[:SAMPLE] for cell in row[start:])
+    return all(cell_number(cell) is not None for row in rows[:TOP_ROWS] for cell in row[start:])
 
 
-def _is_labelled(table: Table) -> bool:
+def _is_labelled(table: Cells) -> bool:
     """Whether the same labels stand above and beside the entries."""
     top, size = table.rows[0], len(table.rows) - 1
     if len(top) - size not in (0, 1) or size < 2:
@@ -72,7 +73,7 @@ def _is_labelled(table: Table) -> bool:
     crossed_out = top[0] in GAPS and len(set(side)) < size and all(map(is_number, side))
     if len(top) > size and (is_number(top[0]) or crossed_out):
         # Any symmetric matrix repeats its first row in its first column.
-        if size > 2 and _serial(side):
+        if size > 2 and _count_up(side):
             raise FormatError(
                 "the first row could be labels or data.",
                 table.lines[0],
@@ -91,7 +92,7 @@ def _is_labelled(table: Table) -> bool:
     return size > 2 or _numeric([body[0][2:], body[1][1:2]])
 
 
-def _partly_labelled(table: Table) -> bool | None:
+def _partly_labelled(table: Cells) -> bool | None:
     """For a matrix with no labels, with labels above only, or with labels beside it only."""
     rows = table.rows
     first, width = rows[0], len(rows[0])
@@ -100,35 +101,35 @@ def _partly_labelled(table: Table) -> bool | None:
     top, left = int(len(rows) > width), int(len(rows) < width)
     if not _numeric(rows[top:], left):
         return None
-    matrix = np.array([[value(cell) or 0.0 for cell in row[left:]] for row in rows[top:]])
-    hollow = not matrix.diagonal().any()
+    matrix = np.array([[cell_number(cell) or 0.0 for cell in row[left:]] for row in rows[top:]])
+    zero_diagonal = not matrix.diagonal().any()
     # R heads the columns of any table V1, V2 and so on.
-    from_r = hollow and width > 2 and series(first) == [list(range(width))]
-    timed = not hollow and any(map(is_time, first))
+    from_r = zero_diagonal and width > 2 and numbered_series(first) == [list(range(width))]
+    timed = not zero_diagonal and any(map(is_time, first))
     if top and (paired_columns(first) or is_weight(first[-1]) or timed) and not from_r:
         return None
     if top or left:
         names = first if top else [row[0] for row in rows]
-        if all(map(is_number, names)) and not (len(names) > 2 and _serial(names)):
+        if all(map(is_number, names)) and not (len(names) > 2 and _count_up(names)):
             return None
     elif not first[0] and len(set(first)) == width > 2:
         return None  # The corner of a matrix whose labels do not match.
     return bool(top) if _is_adjacency(matrix, table) else None
 
 
-def _is_adjacency(matrix: np.ndarray, table: Table) -> bool:
+def _is_adjacency(matrix: np.ndarray, table: Cells) -> bool:
     """Whether a square of numbers is a matrix. A small one may be a short edge list."""
     size, ends = len(matrix), matrix[:, :2]
-    hollow, symmetric = not matrix.diagonal().any(), np.array_equal(matrix, matrix.T)
+    zero_diagonal, symmetric = not matrix.diagonal().any(), np.array_equal(matrix, matrix.T)
     if size > WIDEST_EDGE_LIST or (ends % 1).any() or (ends < 0).any():
         listed = np.count_nonzero(matrix == 0) < size or len(set(matrix[:, 0])) == size
-        if hollow or symmetric or not listed:
+        if zero_diagonal or symmetric or not listed:
             return True
     elif size <= 2:
-        return size == 2 and hollow and symmetric
-    elif np.isin(matrix, (0, 1)).all() or (hollow and symmetric):
+        return size == 2 and zero_diagonal and symmetric
+    elif np.isin(matrix, (0, 1)).all() or (zero_diagonal and symmetric):
         return True
-    elif not hollow and not symmetric and ends.any(axis=1).all():
+    elif not zero_diagonal and not symmetric and ends.any(axis=1).all():
         return False
     raise FormatError(
         "this could be a weighted matrix or an edge list.",
@@ -137,14 +138,14 @@ def _is_adjacency(matrix: np.ndarray, table: Table) -> bool:
     )
 
 
-def _serial(labels: Sequence[str]) -> bool:
+def _count_up(labels: Sequence[str]) -> bool:
     """Whether the labels count up from 0 or 1."""
     return any(list(labels) == [str(n + first) for n in range(len(labels))] for first in (0, 1))
 
 
-def _question_oblong(table: Table) -> None:
+def _check_faulty_matrix(table: Cells) -> None:
     """The first two columns of a faulty or two-mode matrix must not pass for links."""
-    top, body = table.rows[0], table.rows[1:SAMPLE]
+    top, body = table.rows[0], table.rows[1:TOP_ROWS]
     if len(top) < 3 and max(map(len, body)) < 3:
         return
     last = {row[-1] for row in table.rows[1:]}
@@ -153,16 +154,16 @@ def _question_oblong(table: Table) -> None:
             "the matrix has its labels in the last column. Move them to the first.", table.lines[0]
         )
     cells = [cell for row in body for cell in row[1:]]
-    if max(map(len, body)) < 3 or not all(value(c) is not None or _is_mark(c) for c in cells):
+    if max(map(len, body)) < 3 or not all(cell_number(c) is not None or _is_mark(c) for c in cells):
         return
     above, side = set(top[1:]) - {""}, [row[0] for row in table.rows[1:]]
     named = not all(map(is_number, above)) or not top[0]
     if named and len(above) > 2 and len(above) / 2 < len(above & set(side)) and above != set(side):
-        raise unmatched(top, side, table.lines[0])
-    entries = {value(cell) or 0.0 for cell in cells}
+        raise unmatched_label_error(top, side, table.lines[0])
+    entries = {cell_number(cell) or 0.0 for cell in cells}
     binary = len(body) > 1 and entries <= {0, 1} and len(set(cells)) > 1
     # In an edge list the second column holds agents, of which few are called 0.
-    zeros = sum(len(row) > 1 and not value(row[1]) for row in body)
+    zeros = sum(len(row) > 1 and not cell_number(row[1]) for row in body)
     wide = max(map(len, body)) > WIDEST_EDGE_LIST
     if (binary and zeros) or (wide and zeros > len(body) / 4 and not paired_columns(top)):
         square = MATRIX if abs(len(table.rows) - table.width) <= 1 else {}

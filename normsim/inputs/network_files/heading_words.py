@@ -79,7 +79,7 @@ def describes_link(cell: str) -> bool:
     return bool(_TRAIT.fullmatch(word)) or (is_attribute(cell) and not may_switch)
 
 
-def series(header: Sequence[str]) -> list[list[int]]:
+def numbered_series(header: Sequence[str]) -> list[list[int]]:
     """The columns whose headings differ only in a number, as friend1, friend2 and friend3 do."""
     stems: dict[str, list[int]] = {}
     for column, cell in enumerate(header):

@@ -4,24 +4,29 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from normsim.inputs.network_files.cells import Table
-from normsim.inputs.network_files.listing import FormatError, Listing, count, quote, quote_few
-from normsim.inputs.network_files.names import doubts, fault
+from normsim.inputs.format_error import FormatError
+from normsim.inputs.network_files.cells import Cells
+from normsim.inputs.network_files.listing import Listing, count, quote, quote_few
+from normsim.inputs.network_files.name_checks import name_fault, name_warnings
 from normsim.inputs.network_files.plan import CODE, GAPS, Missing, Plan
 
 _WHOLE = re.compile(r"(-?\d+)\.0+")
 
 
-def read_neighbours(table: Table, plan: Plan) -> Listing:
+def read_neighbours(table: Cells, plan: Plan) -> Listing:
     """Those who have a row come first, in the order of their rows."""
-    agents = [whole(cell) for cell in table.column(plan.source)]
+    agents = [without_zero_decimals(cell) for cell in table.column(plan.source)]
     wanted = set(plan.targets)
     named = [
-        [whole(cell) for column, cell in enumerate(row) if cell and column in wanted]
+        [
+            without_zero_decimals(cell)
+            for column, cell in enumerate(row)
+            if cell and column in wanted
+        ]
         for row in table.rows
     ]
     rows = Counter(agents)
-    if mark := separator(rows, {cell for cells in named for cell in cells} - GAPS):
+    if mark := name_separator(rows, {cell for cells in named for cell in cells} - GAPS):
         named = [[part.strip() for cell in row for part in cell.split(mark)] for row in named]
     lines: dict[str, int] = {}  # Where each name is first seen.
     for agent, line in zip(agents, table.lines, strict=True):
@@ -29,13 +34,13 @@ def read_neighbours(table: Table, plan: Plan) -> Listing:
     for cells, line in zip(named, table.lines, strict=True):
         for cell in cells:
             lines.setdefault(cell, line)
-    _question_codes(lines, rows, plan.missing)
+    _check_codes(lines, rows, plan.missing)
 
     # A word for a gap is a name if it has a row, and the user has not listed it.
     nobody = {name for name in lines if name in plan.missing} | (GAPS - rows.keys()) | {""}
     names = [name for name in lines if name not in nobody]
     for name in names:
-        if cause := fault(name, lines):
+        if cause := name_fault(name, lines):
             raise FormatError(f"{quote(name)} {cause}.", lines[name])
     index = {name: position for position, name in enumerate(names)}
     ends = [
@@ -45,7 +50,7 @@ def read_neighbours(table: Table, plan: Plan) -> Listing:
         if agent in index and cell in index
         for end in (index[agent], index[cell])
     ]
-    listing = Listing(names, ends, warnings=doubts(names))
+    listing = Listing(names, ends, warnings=name_warnings(names))
     if outsiders := [name for name in names if name not in rows]:
         number = count(len(outsiders), "agent")
         listing.warnings.append(f"{number} named without a row: {quote_few(outsiders, 3)}")
@@ -54,19 +59,19 @@ def read_neighbours(table: Table, plan: Plan) -> Listing:
             f"ids repeat, so several rows are joined for {quote_few(repeated, 3)} (if ids restart "
             "in each group, give every agent its own id, or every group its own file)"
         )
-    if idle := sum(rows[name] for name in nobody):
-        listing.warnings.append(f"{count(idle, 'row')} of nobody gave no links")
+    if skipped := sum(rows[name] for name in nobody):
+        listing.warnings.append(f"{count(skipped, 'row')} of nobody gave no links")
     if table.width > len(plan.ends):
         listing.notes.append("other columns ignored")
     return listing
 
 
-def whole(cell: str) -> str:
+def without_zero_decimals(cell: str) -> str:
     """pandas writes the ids in a column that has gaps as 2.0."""
     return found[1] if "." in cell and (found := _WHOLE.fullmatch(cell)) else cell
 
 
-def separator(agents: Collection[str], cells: Collection[str]) -> str | None:
+def name_separator(agents: Collection[str], cells: Collection[str]) -> str | None:
     """What stands between several names in one cell, as a form with tick boxes saves them."""
     for mark in ";|,\n ":
         lists = [cell.split(mark) for cell in cells if mark in cell]
@@ -79,9 +84,9 @@ def separator(agents: Collection[str], cells: Collection[str]) -> str | None:
     return None
 
 
-def _question_codes(lines: dict[str, int], rows: Collection[str], missing: Missing) -> None:
+def _check_codes(lines: dict[str, int], rows: Collection[str], missing: Missing) -> None:
     """A code that passed for an agent would be the best linked one."""
-    if missing.given:
+    if missing.stated:
         return
     codes = [
         name
