@@ -1,4 +1,4 @@
-"""`normsim network`: look at a network file. Other commands share its options."""
+"""Defines `normsim network`, and the flags for network files that other commands share."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -31,6 +31,7 @@ MEANINGS = {
 
 
 def file_options() -> list[click.Parameter]:
+    """Make a command-line flag for each option of a network file."""
     return [
         click.Option(
             [f"--{key}"],
@@ -43,7 +44,11 @@ def file_options() -> list[click.Parameter]:
 
 
 def with_file_options(values: dict[str, Any], overridden: Iterable[str] = ()) -> dict[str, Any]:
-    """A command's values, with those of `file_options` moved into the value of `network`."""
+    """Return a command's values, with the flags of `file_options` moved into `network`.
+
+    Flags named in `overridden` stay where they are, since they belong to a user's function that has
+    a parameter of the same name.
+    """
     keys = OPTIONS.keys() - set(overridden)
     flags = _flags_used(values, keys)
     rest = {key: value for key, value in values.items() if key not in keys}
@@ -55,10 +60,12 @@ def with_file_options(values: dict[str, Any], overridden: Iterable[str] = ()) ->
 
 
 def _flags_used(values: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """Return the values of those of the flags `keys` that the user has typed."""
     return {key: values[key] for key in keys if values[key] not in (None, ())}
 
 
 def _source(file: str, flags: dict[str, Any]) -> NetworkSource:
+    """Combine a file with flags. A flag overrules the same option in `{file: ..., ...}`."""
     source = NetworkSource.of(read_value("FILE", file, NETWORK.deferred))
     return NetworkSource(source.file, Options.of(source.options.stated() | flags), as_flags)
 
@@ -86,6 +93,7 @@ network.params += file_options()
 
 
 def _measures(content: "NetworkFile") -> dict[str, str]:
+    """Describe a network's size, degrees and components, as text under each label."""
     import numpy as np
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components

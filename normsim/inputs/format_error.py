@@ -1,14 +1,18 @@
-"""The error that the readers of a file's content raise."""
+"""Defines the error for a fault or an ambiguity in a file's content."""
 
 from typing import Any
 
 Alternatives = dict[
     str, dict[str, Any]
-]  # What the file may be, as "if ...", and the options for it.
+]  # Maps each thing that a file may be ("it is a matrix") to the options that read it that way.
 
 
 class FormatError(Exception):
-    """A fault in a file's content, or a doubt that options settle. The caller adds the file."""
+    """A file's content is faulty or ambiguous.
+
+    The message lacks the file's name, which the caller adds when it raises InputError. If the
+    content is ambiguous, `alternatives` holds the ways in which it could be read.
+    """
 
     def __init__(
         self,
@@ -20,4 +24,4 @@ class FormatError(Exception):
         super().__init__(message)
         self.line = line
         self.alternatives = alternatives or {}
-        self.likeliest_first = likeliest_first  # False if the readings' order says nothing.
+        self.likeliest_first = likeliest_first  # False if the alternatives are in no order.

@@ -1,4 +1,4 @@
-"""What a user can say about a network file, and the three ways to write it down."""
+"""Defines the options of a network file, and writes them as flags, keywords or YAML."""
 
 import codecs
 import json
@@ -17,7 +17,7 @@ from normsim.parameters.kinds import Kind, as_text
 
 LAYOUTS = ("edges", "neighbours", "matrix", "two_mode")
 
-Column = int | str  # its number from 1, or its heading
+Column = int | str  # a column's number from 1, or its heading
 # Where headings are numbers too, "heading:3" and "column:3" say which of the two is meant.
 BY_HEADING = "heading:"
 BY_NUMBER = "column:"
@@ -25,20 +25,20 @@ BY_NUMBER = "column:"
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves an option to be guessed."""
+    """What the user says about a network file. An option that is None is guessed."""
 
     layout: str | None = None
     source: Column | None = None
     target: tuple[Column, ...] | None = None
     tie: Column | None = None
     missing: tuple[str, ...] | None = None
-    header: bool | int | None = None  # whether there is one, or its line
+    header: bool | int | None = None  # whether the table has a header, or its line
     encoding: str | None = None
     sheet: str | None = None
 
     @classmethod
     def of(cls, written: Mapping[str, Any]) -> "Options":
-        """From what people type. Raises InputError."""
+        """Check and convert options as the user wrote them. Raises InputError."""
         values = {}
         for key, value in written.items():
             if key not in OPTIONS:
@@ -56,22 +56,26 @@ class Options:
         return options
 
     def stated(self) -> dict[str, Any]:
+        """Return the options that the user has set."""
         return {key: value for key, value in asdict(self).items() if value is not None}
 
 
 def _read_text(value: Any) -> str:
+    """Return one value as trimmed text, with accents in their composed form."""
     if isinstance(value, Iterable) and not isinstance(value, str):
         raise ValueError
     return unicodedata.normalize("NFC", str(value)).strip()
 
 
 def _as_list(value: Any) -> list[Any]:
+    """Return the items of a list, or a single value as a list of one."""
     if isinstance(value, Mapping):
         raise ValueError
     return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
 
 
 def _read_layout(value: Any) -> str:
+    """Return the name of a layout, accepting spellings such as `Two-Mode` and `neighbors`."""
     word = re.sub(r"[\s-]", "_", _read_text(value).lower()).replace("neighbor", "neighbour")
     if word not in LAYOUTS:
         raise ValueError(did_you_mean(word, LAYOUTS))
@@ -79,6 +83,7 @@ def _read_layout(value: Any) -> str:
 
 
 def _read_column(value: Any) -> Column:
+    """Return a column's number as an int, or its heading as text."""
     text = _read_text(value)
     if not text or isinstance(value, bool):
         raise ValueError
@@ -88,13 +93,13 @@ def _read_column(value: Any) -> Column:
 
 
 def stated_number(column: Column) -> int | None:
-    """The 3 of "column:3", or None if the column is written in any other way."""
+    """Return the 3 of "column:3", or None if the column is written in any other way."""
     found = re.fullmatch(rf"{BY_NUMBER} *([1-9][0-9]{{0,8}})", str(column))
     return int(found[1]) if found else None
 
 
 def stated_heading(column: Column) -> str:
-    """The heading that a column is looked for under. That of "heading:3" is "3"."""
+    """Return the heading to look for, without any "heading:" before it."""
     return str(column).removeprefix(BY_HEADING).strip()
 
 
@@ -105,12 +110,14 @@ def _read_columns(value: Any) -> tuple[Column, ...]:
 
 
 def _read_codes(value: Any) -> tuple[str, ...]:
+    """Return the distinct codes in a list, or in text such as "9,10" or "[-99]"."""
     written = ",".join(_read_text(code) for code in _as_list(value) if code is not None)
     codes = re.split(r"[,;]|(?<=\d) +(?=-?\d)", written.replace("−", "-").strip("[]"))
     return tuple(dict.fromkeys(filter(None, (code.strip(" '\"") for code in codes))))
 
 
 def _read_header(value: Any) -> bool | int:
+    """Return whether there is a header, or the number of its line."""
     word = _read_text(value).lower()
     if word in ("true", "yes", "false", "no"):
         return word in ("true", "yes")
@@ -120,6 +127,7 @@ def _read_header(value: Any) -> bool | int:
 
 
 def _read_encoding(value: Any) -> str:
+    """Return Python's own name for a text encoding."""
     try:
         b"    ".decode(_read_text(value), errors="replace")
     except (LookupError, ValueError):
@@ -141,7 +149,7 @@ OPTIONS = {
 
 
 def as_flags(_file: str, options: Options) -> str:
-    """`--layout neighbours --missing -99`"""
+    """Write options for the command line: `--layout neighbours --missing -99`."""
     return " ".join(
         f"--{key} {shlex.quote(as_text(item))}"
         for key, value in options.stated().items()
@@ -150,12 +158,12 @@ def as_flags(_file: str, options: Options) -> str:
 
 
 def as_keywords(_file: str, options: Options) -> str:
-    """`layout='neighbours', missing=['-99']`"""
+    """Write options for Python: `layout='neighbours', missing=['-99']`."""
     return ", ".join(f"{key}={value!r}" for key, value in _plain_values(options).items())
 
 
 def as_mapping(file: str, options: Options) -> str:
-    """`{file: class.csv, layout: neighbours, missing: [-99]}`"""
+    """Write a file and its options for a config: `{file: class.csv, missing: [-99]}`."""
     values = {"file": file} | _plain_values(options)
     return "{" + ", ".join(f"{key}: {_yaml(value)}" for key, value in values.items()) + "}"
 
@@ -164,11 +172,13 @@ Notation = Callable[[str, Options], str]
 
 
 def _items(value: Any) -> list[Any]:
-    # Without codes, `missing` still says that blanks mean nobody.
+    """Return an option's values as a list that is never empty."""
+    # An empty `missing` must still be written, as it says that blanks mean nobody.
     return list(value or [""]) if isinstance(value, tuple) else [value]
 
 
 def _plain_values(options: Options) -> dict[str, Any]:
+    """Return the options that are set, with a list only for `missing` and for several targets."""
     return {
         key: items if key == "missing" or len(items) > 1 else items[0]
         for key, value in options.stated().items()
@@ -177,6 +187,7 @@ def _plain_values(options: Options) -> dict[str, Any]:
 
 
 def _yaml(value: Any) -> str:
+    """Write a value in YAML's flow style, with quotes only where they are needed."""
     if isinstance(value, list):
         return "[" + ", ".join(map(_yaml, value)) + "]"
     word = as_text(value)
@@ -190,15 +201,18 @@ _MAPPING = re.compile(rf"\s*\{{\s*[\"']?(file|{'|'.join(OPTIONS)})[\"']?\s*:")
 
 @dataclass(frozen=True)
 class NetworkSource:
-    """A file and what the user says of it. Its text reads back to the same."""
+    """A network file and its options. `NetworkSource.of(str(source))` gives both back."""
 
     file: str
     options: Options = Options()
-    notation: Notation = as_mapping  # for advice, in the form that the user writes
+    notation: Notation = as_mapping  # how error messages write the options they suggest
 
     @classmethod
     def of(cls, value: Any) -> "NetworkSource":
-        """From a path, a mapping with `file`, or the text of one. Raises ValueError."""
+        """Read a path, a mapping with the key `file`, or such a mapping in YAML.
+
+        Raises ValueError if the value is none of these.
+        """
         if isinstance(value, NetworkSource):
             return value
         if isinstance(value, str) and _MAPPING.match(value):
@@ -222,7 +236,7 @@ class NetworkSource:
 
 
 def short_name(text: str) -> str:
-    """For a plot's label: `class.csv, advice` of `{file: class.csv, tie: advice}`."""
+    """Shorten `{file: class.csv, tie: advice}` to `class.csv, advice`, for a plot's label."""
     if not _MAPPING.match(text):
         return text
     source = NetworkSource.of(text)

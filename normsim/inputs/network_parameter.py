@@ -1,4 +1,4 @@
-"""The kind of value that names a user's own network."""
+"""Defines the kind of value that the `network` parameter takes."""
 
 from typing import Any
 
@@ -7,9 +7,8 @@ from normsim.parameters.kinds import Kind
 
 
 def _read(value: Any) -> Any:
-    from normsim.inputs.user_network import (
-        read_user_network,  # brings NumPy, which most configs spare
-    )
+    # Imported late, so that a config without a network need not load NumPy.
+    from normsim.inputs.user_network import read_user_network
 
     return read_user_network(value)
 

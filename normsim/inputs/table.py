@@ -1,4 +1,4 @@
-"""A table with named columns, from a CSV file as people save it or from a DataFrame."""
+"""Reads a table with named columns from a CSV file, as people save it, or from a DataFrame."""
 
 import math
 import os
@@ -20,31 +20,35 @@ FROM_PYTHON = "a DataFrame"
 MISSING = ("", "na", "n/a", "#n/a", "nan", "<na>")
 INDEX = re.compile(r"|unnamed:_\d+|x|\.\.\.1|index")  # what pandas and R call their row numbers
 MAX_TITLES = 10
-TOP_LINES = 100  # the heading is looked for among these
+TOP_LINES = 100  # the heading must be within this many lines from the top
 ANY_DELIMITER = re.compile(rf"[\s{re.escape(DELIMITERS)}]+")
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table of values, with named columns and the origin of each row."""
+
     source: str  # the path as it was written, or FROM_PYTHON
     path: Path | None
-    columns: list[str]  # as the caller knows them
+    columns: list[str]  # in the caller's spelling, not the file's
     rows: list[list[Any]]  # text from a file; a DataFrame's own values, with "" for a missing one
     lines: list[int]  # of each row in the file, or its number in the DataFrame, from 1
     delimiter: str = ""
 
     def place(self, row: int) -> str:
+        """Name a row for an error message, such as "points.csv, line 3"."""
         return f"{self.source}, {'line' if self.path else 'row'} {self.lines[row]}"
 
     def records(self) -> Iterator[dict[str, Any]]:
+        """Yield each row as a mapping from column to cell."""
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
 
     def value(self, cell: Any) -> Any:
-        """The cell with a point for a decimal comma, or None if it is empty or NA."""
+        """Return a cell with any decimal comma made a point, or None if it is empty or NA."""
         if not isinstance(cell, str):
             return cell
-        # Among commas, "1,000" was quoted, and may as well be a thousand.
+        # In a comma-separated file, a quoted "1,000" could also mean a thousand.
         unclear = self.delimiter == "," and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell)
         if re.fullmatch(r"[-−+]?\d*,\d+([eE][-+]?\d+)?", cell) and not unclear:
             return cell.replace(",", ".")
@@ -52,10 +56,12 @@ class Table:
 
 
 def is_frame(value: Any) -> bool:
+    """Tell whether a value is a DataFrame, without importing pandas."""
     return hasattr(value, "columns") and hasattr(value, "itertuples")
 
 
 def check_length(source: str, rows: int, limit: float) -> None:
+    """Raise InputError if a table has more rows than the limit."""
     if rows > limit:
         raise InputError(f"{source} has more than {limit:,} rows, which is the limit. Split it.")
 
@@ -63,10 +69,11 @@ def check_length(source: str, rows: int, limit: float) -> None:
 def read_table(
     value: Any, known: Collection[str], what: str | None, limit: float = math.inf
 ) -> Table:
-    """Columns may be in any case and order. One that is not `known` is refused as not `what`.
+    """Read the `known` columns of a DataFrame or of the CSV file at a path.
 
-    Without `what`, it is passed over. A table of more than `limit` rows is refused, and the rest
-    of it is not read.
+    Columns may be in any case and order. An unknown column that holds values is refused with the
+    message that it is not `what`, such as "a parameter". If `what` is None, it is ignored. A table
+    of more than `limit` rows is refused before the rest of it is read.
     """
     names = {spelling(name): name for name in known}
     if is_frame(value):
@@ -96,16 +103,18 @@ def read_table(
 
 
 def _from_frame(frame: Any, names: dict[str, str]) -> Table:
+    """Convert a DataFrame. Its index becomes a column if it has a known name."""
     if any(spelling(name) in names for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    narrow = {name: str for name, kind in frame.dtypes.items() if kind == "float32"}  # keeps 0.1
+    # A float32 goes through text, so that 0.1 does not become 0.10000000149.
+    narrow = {name: str for name, kind in frame.dtypes.items() if kind == "float32"}
     cells = frame.astype(narrow).astype(object).where(frame.notna(), "").values.tolist()
     lines = list(range(1, len(cells) + 1))
     return Table(FROM_PYTHON, None, list(map(str, frame.columns)), cells, lines)
 
 
 def _from_file(source: str, names: dict[str, str], limit: float) -> tuple[Table, int]:
-    """The table, and the line of its heading."""
+    """Read all columns of a file. Return the table and the line of its heading."""
     path = expand_home(source)
     if limit < math.inf:  # if the start alone has too many rows, this refuses the file
         _split(source, read_start(path, int(limit) + TOP_LINES), names, limit)
@@ -118,7 +127,8 @@ def _from_file(source: str, names: dict[str, str], limit: float) -> tuple[Table,
     rows, numbers = rows[1:], numbers[1:]
     _require_one_delimiter(f"{source}, line {heading}", columns, rows)
     named_rows = all(lines[number - 1].startswith('"') for number in numbers)
-    if named_rows and all(len(row) == len(columns) + 1 for row in rows):  # R's write.table
+    # R's write.table gives the column of row names no heading.
+    if named_rows and all(len(row) == len(columns) + 1 for row in rows):
         columns.insert(0, "")
     for row, number in zip(rows, numbers, strict=True):
         if any(row[len(columns) :]):
@@ -135,7 +145,7 @@ def _from_file(source: str, names: dict[str, str], limit: float) -> tuple[Table,
 def _split(
     source: str, text: str, names: dict[str, str], limit: float
 ) -> tuple[list[list[str]], list[int], str]:
-    """The rows from the heading on, the line of each, and the delimiter."""
+    """Return the rows from the heading on, the line number of each, and the delimiter."""
     top = list(islice(_lines(text), TOP_LINES))
     first, delimiter = _find_heading(source, top, names)
     body = _tidy_lines(islice(_lines(text), first, None), delimiter)
@@ -152,11 +162,15 @@ def _split(
 
 
 def _lines(text: str) -> Iterator[str]:
+    """Yield the lines of a text with their line ends, without splitting it all at once."""
     return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
 def _tidy_lines(lines: Iterable[str], delimiter: str) -> Iterator[str]:
-    """NumPy's savetxt puts "# " before the heading, and before any remark below the rows."""
+    """Undo the comment marks of NumPy's savetxt, and trim lines that spaces separate.
+
+    savetxt puts "# " before the heading, which is kept, and before any footer, which is blanked.
+    """
     commented = False
     for index, line in enumerate(lines):
         if index == 0:
@@ -167,7 +181,10 @@ def _tidy_lines(lines: Iterable[str], delimiter: str) -> Iterator[str]:
 
 
 def _require_one_delimiter(place: str, columns: list[str], rows: list[list[str]]) -> None:
-    """NumPy's savetxt writes the heading as it is given, whatever it puts between the values."""
+    """Refuse a file whose heading has another delimiter than its rows.
+
+    NumPy's savetxt writes such files: it copies the heading, whatever it puts between the values.
+    """
     if len(columns) > 1 and rows and all(len(row) == 1 for row in rows):
         values = ANY_DELIMITER.split(rows[0][0])
         decimal_comma = re.fullmatch(r"-?\d+,\d+", rows[0][0])
@@ -179,14 +196,18 @@ def _require_one_delimiter(place: str, columns: list[str], rows: list[list[str]]
 
 
 def _find_heading(source: str, lines: list[str], names: dict[str, str]) -> tuple[int, str]:
-    """The line that names most known columns, which may stand below a title, and its delimiter."""
+    """Return the index of the heading among the lines, and its delimiter.
+
+    The heading is the line that names the most known columns. It may stand below a title.
+    """
 
     def known(index: int, delimiter: str) -> int:
+        """Count the known columns that a line names if it is split at this delimiter."""
         cells = lines[index].split(delimiter)
         return len({spelling(cell.strip('"# \n')) for cell in cells} & names.keys())
 
     def spaces_separate(index: int) -> bool:
-        """Whether each word is a known column, or else has a value in each of the next rows."""
+        """Tell whether each word of a line is a known column or has a value in each row below."""
         words = len(lines[index].removeprefix("# ").split())
         if words < 2:
             return False
@@ -198,7 +219,7 @@ def _find_heading(source: str, lines: list[str], names: dict[str, str]) -> tuple
     filled = [index for index, line in enumerate(lines) if line.strip()][:MAX_TITLES]
     if not filled:
         return 0, ","
-    # Spaces come last, as they also stand in names, and in titles that mention a column.
+    # Try spaces last, as they also occur in names, and in titles that mention a column.
     found = [(index, delimiter) for index in filled for delimiter in DELIMITERS]
     found += [(index, " ") for index in filled if spaces_separate(index)]
     index, delimiter = max(

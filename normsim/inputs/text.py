@@ -1,4 +1,4 @@
-"""Read a user's text file, however it was saved."""
+"""Reads a user's text file, whatever its encoding and line ends, and gzipped or not."""
 
 import codecs
 import gzip
@@ -15,7 +15,9 @@ from pathlib import Path
 from normsim.errors import InputError
 
 MAX_BYTES = 256 * 2**20
-OTHER_FOLDERS: list[Path] = []  # the workflow adds its study folder, which --directory leaves
+# Further folders in which to look for a relative path. The workflow adds its study folder, since
+# --directory makes another folder the working one.
+OTHER_FOLDERS: list[Path] = []
 
 _GZIP = b"\x1f\x8b"
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -39,11 +41,11 @@ _STRAY = re.compile("[\udc80-\udcff]")
 
 
 class UnknownEncodingError(InputError):
-    """A caller that takes an encoding may offer that way out."""
+    """A file's encoding cannot be told. A caller with an `encoding` option may suggest it."""
 
 
 def read_path(value: object) -> str:
-    """A path as a parameter's value. Raises ValueError, maybe with a hint."""
+    """Check that a parameter's value can be a path, and return it as text. Raises ValueError."""
     # `--config network=2020` arrives as a number.
     if not isinstance(value, str | int | os.PathLike) or not str(value).strip():
         raise ValueError
@@ -53,7 +55,7 @@ def read_path(value: object) -> str:
 
 
 def expand_home(path: str | os.PathLike[str]) -> Path:
-    """A relative path that the working folder lacks is also looked for in OTHER_FOLDERS."""
+    """Expand `~` in a path. If the working folder lacks the file, look in OTHER_FOLDERS too."""
     try:
         here = Path(path).expanduser()
     except RuntimeError:  # "~name" is no user's home, so it may be a file's name
@@ -62,7 +64,7 @@ def expand_home(path: str | os.PathLike[str]) -> Path:
 
 
 def read_bytes(path: Path, lines: float = math.inf) -> bytes:
-    """The content of a file, unpacked if it is gzipped. Reading stops soon after `lines` lines."""
+    """Return a file's content, unpacked if it is gzipped. Stop soon after `lines` lines."""
     try:
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
@@ -82,6 +84,7 @@ def read_bytes(path: Path, lines: float = math.inf) -> bytes:
 
 
 def _first_lines(stream: io.BufferedIOBase, lines: float) -> bytes:
+    """Read whole blocks until they hold more than `lines` lines or exceed MAX_BYTES."""
     data = bytearray()
     while lines >= 0 and len(data) <= MAX_BYTES and (block := stream.read(2**20)):
         data += block
@@ -90,9 +93,9 @@ def _first_lines(stream: io.BufferedIOBase, lines: float) -> bytes:
 
 
 def read_start(path: Path, lines: int) -> str:
-    """The start of a file that has more than `lines` lines, read without the rest.
+    """Return the start of a file that has more than `lines` lines. The rest is not read.
 
-    It is empty if the file is shorter, or if its start cannot be decoded on its own.
+    The result is empty if the file is shorter, or if its start cannot be decoded on its own.
     """
     data = read_bytes(path, lines)
     with suppress(InputError):
@@ -101,7 +104,7 @@ def read_start(path: Path, lines: int) -> str:
 
 
 def read_text(path: Path) -> str:
-    """The text of a file, with "\\n" line ends. Logs a warning if a code page is assumed."""
+    """Return a file's text with "\\n" line ends. Log a warning if a code page is assumed."""
     text, code_page = decode(read_bytes(path), path)
     if code_page:
         logging.getLogger("normsim").warning("%s is not UTF-8; read as %s.", path, code_page)
@@ -109,7 +112,7 @@ def read_text(path: Path) -> str:
 
 
 def tidy_names(text: str) -> str:
-    """Names that look alike must be one.
+    """Normalise text so that names which look the same are the same.
 
     An accent can be stored in two ways, and web pages leave no-break and zero-width spaces.
     """
@@ -117,7 +120,11 @@ def tidy_names(text: str) -> str:
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text in `data`, and the code page that had to be assumed, if any."""
+    """Return the text in `data`, and the code page that had to be assumed, if any.
+
+    A byte-order mark or `encoding` decides. Otherwise the text is taken as UTF-8, UTF-16 or UTF-32,
+    and failing that as Windows-1252. `path` is only for error messages.
+    """
     for signature, kind in _BINARY.items():
         if re.match(signature, data, re.DOTALL):
             raise InputError(f"{path}: this is {kind}.")
@@ -149,11 +156,12 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, s
 
 
 def _codec_name(encoding: str) -> str:
+    """Return an encoding's standard name, counting utf-8-sig as utf-8."""
     return codecs.lookup(encoding).name.removesuffix("-sig")
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """Unmarked UTF-16 or UTF-32, known by where the zero bytes of ASCII characters fall."""
+    """Recognise UTF-16 or UTF-32 without a byte-order mark by where its zero bytes fall."""
     head = data[:4096]
     if b"\0" not in head:
         return None
@@ -169,7 +177,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, path: Path) -> tuple[str, str | None]:
-    """Text that is not UTF-8: in the encoding that XML declares, or else in Windows-1252."""
+    """Decode text that is not UTF-8: in the encoding that XML declares, or as Windows-1252."""
     if b"\0" in data:
         raise _not_text(path)
     declared = found[1].decode() if (found := _XML_ENCODING.match(data)) else ""
@@ -188,7 +196,10 @@ def _decode_legacy(data: bytes, path: Path) -> tuple[str, str | None]:
 
 
 def _refuse_damaged_utf8(data: bytes, path: Path, declared: bool) -> None:
-    """A code page would garble the parts that are UTF-8, and read one name as two."""
+    """Raise UnknownEncodingError if only a part of the file is valid UTF-8.
+
+    Decoding it with a code page would garble that part, and could turn one name into two.
+    """
     text = data.decode(errors="surrogateescape")
     sound = data.decode(errors="ignore")
     strays = len(text) - len(sound)

@@ -1,4 +1,4 @@
-"""A user's own network as the value of the `network` parameter."""
+"""Turns a user's network file or networkx graph into the value of the `network` parameter."""
 
 import hashlib
 from contextlib import suppress
@@ -23,6 +23,8 @@ FROM_PYTHON = "a networkx graph"
 
 @dataclass(frozen=True, eq=False)
 class UserNetwork(UserInput):
+    """A user's network: the agents' names, and the links as pairs of indices into them."""
+
     source: str  # the path as the user wrote it, with any options, or FROM_PYTHON
     names: list[str] = field()
     links: np.ndarray
@@ -35,20 +37,22 @@ class UserNetwork(UserInput):
 
     @cached_property
     def digest(self) -> str:
-        """A hash of who is linked to whom. The file's format and the names do not change it."""
+        """Hash who is linked to whom. The file's format and the names do not count."""
         low, high = np.sort(self.links, axis=1).astype("<i8").T
         pairs = np.append(np.sort(low * len(self.names) + high), len(self.names))
         return hashlib.sha256(pairs.tobytes()).hexdigest()[:20]
 
     @cached_property
     def graph(self) -> "Network":
-        from normsim.networks.graph import Network  # brings scipy, which planning spares
+        """Return the network in the form that the kernel reads."""
+        # Imported late, so that planning a workflow need not load scipy.
+        from normsim.networks.graph import Network
 
         return Network.from_links(len(self.names), self.links)
 
 
 def read_user_network(value: Any) -> UserNetwork:
-    """From a networkx graph, or from whatever names a file and its options."""
+    """Read a network from a networkx graph, or from anything that `NetworkSource.of` takes."""
     if isinstance(value, UserNetwork):
         return value
     if is_graph(value):
@@ -56,7 +60,7 @@ def read_user_network(value: Any) -> UserNetwork:
     source = NetworkSource.of(value)
     path = expand_home(source.file)
     version = None
-    with suppress(OSError, ValueError):  # the reader says what is wrong with the path
+    with suppress(OSError, ValueError):  # read_network_file will report a bad path
         content = path.stat()
         version = content.st_mtime_ns, content.st_size
     return _read_cached(source, str(source), path.absolute(), version)
@@ -64,7 +68,10 @@ def read_user_network(value: Any) -> UserNetwork:
 
 @lru_cache(maxsize=8)
 def _read_cached(source: NetworkSource, *_identity: object) -> UserNetwork:
-    """Reads a file once for all the points of a sweep, and again if it was edited."""
+    """Read a file once for all the points of a sweep.
+
+    `_identity` is only part of the cache's key, so that an edited file is read again.
+    """
     read, path = read_network_file(source), expand_home(source.file)
     network = _user_network(str(source), read, path)
     log_summary(read, path)

@@ -1,1 +1,1 @@
-"""Who watches whom: generated topologies, and networks read from files."""
+"""Holds the network in the kernel's form, and generates the built-in topologies."""

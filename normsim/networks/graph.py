@@ -1,4 +1,4 @@
-"""A network in the form that the kernel reads."""
+"""Stores a network in the form that the kernel reads: compressed sparse rows."""
 
 from typing import NamedTuple
 
@@ -10,11 +10,11 @@ class Network(NamedTuple):
     """The neighbours of agent i are neighbours[offsets[i] : offsets[i + 1]], in rising order."""
 
     offsets: np.ndarray
-    neighbours: np.ndarray  # unsigned, which spares compiled code the check for negative indices
+    neighbours: np.ndarray  # unsigned, so that compiled code need not check for negative indices
 
     @classmethod
     def from_links(cls, agents: int, links: np.ndarray) -> "Network":
-        """`links` has one row per undirected link."""
+        """Build a network from an array with one row for each undirected link."""
         first, second = links.astype(np.int32).T
         ends = np.concatenate([first, second]), np.concatenate([second, first])
         matrix = coo_array((np.ones(2 * len(links), bool), ends), shape=(agents, agents)).tocsr()
@@ -22,18 +22,19 @@ class Network(NamedTuple):
 
     @classmethod
     def stack(cls, networks: list["Network"]) -> "Network":
-        """Networks of one size as the rows of two tables."""
+        """Stack networks with equal numbers of agents and links, one in each row of the arrays."""
         if len(networks) == 1:  # a large network is not copied
             return cls(*(part[np.newaxis] for part in networks[0]))
         return cls(*(np.stack(parts) for parts in zip(*networks, strict=True)))
 
     @property
     def links(self) -> np.ndarray:
-        """One row per link, in rising order."""
+        """Return each link once, as a row with the smaller agent first, in rising order."""
         degrees = np.diff(self.offsets).astype(np.int64)
         ends = np.column_stack([np.repeat(np.arange(len(degrees)), degrees), self.neighbours])
         return ends[ends[:, 0] < ends[:, 1]]
 
     @property
     def nbytes(self) -> int:
+        """Return the memory that the two arrays take, in bytes."""
         return self.offsets.nbytes + self.neighbours.nbytes

@@ -1,7 +1,8 @@
-"""The generated networks. Each builder returns N·k/2 distinct links, one a row.
+"""Generates the built-in networks.
 
-For odd k a few agents may find no partner for their last link.
-They work on arrays since networkx takes longer to build a network than a replicate takes to run.
+For N agents of mean degree k, each builder returns N·k/2 distinct links, one in each row. For odd k
+a few agents may find no partner for their last link. The builders work on arrays, since networkx
+takes longer to build a network than a replicate takes to run.
 """
 
 import math
@@ -13,6 +14,8 @@ from numpy.random import Generator
 
 
 class Shape(NamedTuple):
+    """The number of agents, their mean degree, and the share of links that a small world moves."""
+
     agents: int
     degree: int
     rewiring: float
@@ -23,10 +26,12 @@ class Shape(NamedTuple):
 
 
 def nearest_neighbour(shape: Shape, _: Generator) -> np.ndarray:
+    """Place the agents on a ring, and link each to the k nearest."""
     return _circulant(shape, list(range(1, shape.degree // 2 + 2)))
 
 
 def small_world(shape: Shape, rng: Generator) -> np.ndarray:
+    """Start from the ring, and move the share `rewiring` of its links to random pairs."""
     ring = nearest_neighbour(shape, rng)
     moved = rng.choice(len(ring), round(shape.rewiring * len(ring)), replace=False)
     kept = np.delete(ring, moved, axis=0)
@@ -34,11 +39,12 @@ def small_world(shape: Shape, rng: Generator) -> np.ndarray:
 
 
 def random(shape: Shape, rng: Generator) -> np.ndarray:
+    """Link pairs of agents that are chosen uniformly at random."""
     return _random_links(shape.agents, shape.links, np.zeros((0, 2), int), rng)
 
 
 def lattice(shape: Shape, _: Generator) -> np.ndarray:
-    """A square grid without borders, where each agent is linked to the k nearest.
+    """Place the agents on a square grid without borders, and link each to the k nearest.
 
     Each row runs on into the next (helical boundaries), so any number of agents fits.
     """
@@ -53,7 +59,7 @@ def lattice(shape: Shape, _: Generator) -> np.ndarray:
 
 
 def scale_free(shape: Shape, rng: Generator) -> np.ndarray:
-    """Barabási–Albert growth from a clique of k + 1 agents; each newcomer brings k/2 links."""
+    """Grow a Barabási–Albert network from a clique of k + 1. Each newcomer brings k/2 links."""
     agents, degree = shape.agents, shape.degree
     links = np.zeros((shape.links, 2), np.int32)
     count = degree * (degree + 1) // 2
@@ -73,7 +79,7 @@ BUILDERS: dict[str, Callable[[Shape, Generator], np.ndarray]] = {
     builder.__name__: builder
     for builder in (small_world, nearest_neighbour, random, scale_free, lattice)
 }
-FIXED = ("nearest_neighbour", "lattice")  # the same in every replicate
+FIXED = ("nearest_neighbour", "lattice")  # topologies that are the same in every replicate
 
 
 def _circulant(shape: Shape, distances: list[int]) -> np.ndarray:
@@ -92,10 +98,11 @@ def _circulant(shape: Shape, distances: list[int]) -> np.ndarray:
 
 
 def _random_links(agents: int, count: int, taken: np.ndarray, rng: Generator) -> np.ndarray:
-    """`count` distinct pairs, drawn uniformly from those that are not `taken`."""
+    """Choose `count` distinct pairs uniformly from those that are not `taken`."""
     high = np.maximum(taken[:, 0], taken[:, 1]).astype(np.int64)
     numbers = np.sort(high * (high - 1) // 2 + np.minimum(taken[:, 0], taken[:, 1]))
-    # Draw ranks among the free pairs, then step over the taken ones.
+    # A pair has the number high·(high − 1)/2 + low. Choose ranks among the free pairs, turn them
+    # into such numbers by stepping over the taken ones, and then solve for high and low.
     pairs = rng.choice(agents * (agents - 1) // 2 - len(taken), count, replace=False)
     pairs += np.searchsorted(numbers - np.arange(len(taken)), pairs, side="right")
     high = ((1 + np.sqrt(1 + 8 * pairs)) / 2).astype(np.int64)

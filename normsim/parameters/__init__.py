@@ -1,4 +1,4 @@
-"""What the parameters of all models share: kinds of value, checks, and a point's identity."""
+"""Holds what all models' parameters share: kinds of value, checks, and a point's identity."""
 
 from normsim.parameters.point import ParameterError, Point
 

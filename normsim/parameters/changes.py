@@ -1,4 +1,4 @@
-"""`changes`: parameters that are set anew from given generations on."""
+"""Reads the parameter `changes`, which gives other parameters new values during a run."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ GENERATION = whole(0, 10**9)
 
 @dataclass(frozen=True)
 class Changes:
-    """Iterates as (generation, values), in the order of time. The model checks the keys."""
+    """New values of parameters, each with the generation from which it applies.
+
+    Iterating yields (generation, values) in the order of time. The model checks the values' names.
+    """
 
     steps: tuple[tuple[int, tuple[tuple[str, float], ...]], ...]
 
@@ -30,7 +33,7 @@ class Changes:
 
 
 def read_changes(value: Any) -> Changes | None:
-    """From a mapping, or from its text in YAML."""
+    """Read a mapping such as `{1000: {penalty: 5}}`, or its YAML text. An empty one gives None."""
     if isinstance(value, Changes):
         return value
     if isinstance(value, str):
@@ -42,7 +45,8 @@ def read_changes(value: Any) -> Changes | None:
         raise ValueError
     steps = {}
     for written, values in value.items():
-        # A config spells the - in a key as _.
+        # A config turns the - in a key into _. Restore it, so that the message for a negative
+        # generation shows what the user wrote.
         generation = read_value(
             "a generation", str(written).replace("_", "-", str(written)[:1] == "_"), GENERATION
         )

@@ -1,4 +1,4 @@
-"""A model's parameters as help, for the command line and for Python."""
+"""Writes the help on a model's parameters, for the command line and for docstrings."""
 
 import inspect
 import re
@@ -13,19 +13,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def explain(model: type[Point], key: str) -> str:
+    """Describe a parameter: what it means, which values it takes, and its default."""
     field = model.model_fields[key]
     allowed = model.kind(key).allowed
     return f"{field.description} Takes {allowed}. Default: {as_text(field.default)}."
 
 
 def document_parameters(model: type[Point], *only: str) -> Callable[[Function], Function]:
+    """Make a decorator that adds a model's parameters to a function's docstring and signature.
+
+    It adds those named in `only`, or else all. See `document_keywords`.
+    """
     fields = model.model_fields
     keys = only or fields
     return document_keywords({key: (fields[key].default, explain(model, key)) for key in keys})
 
 
 def document_keywords(keywords: Mapping[str, tuple[Any, str]]) -> Callable[[Function], Function]:
-    """Give a function's `**keywords` their defaults and texts, for `help()` and tab completion."""
+    """Make a decorator that documents what a function's `**keywords` accepts.
+
+    `keywords` maps each name to its default and its description. The names join the signature, for
+    tab completion. The descriptions go at the end of the docstring's NumPy-style "Parameters"
+    section, which is made if there is none.
+    """
 
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)

@@ -1,4 +1,4 @@
-"""Kinds of parameter value: how each is read from what people type, and what each allows."""
+"""Defines the kinds of value: what each allows, and how it is read from what people type."""
 
 import math
 import re
@@ -17,28 +17,39 @@ SPELLINGS = {"neighbor": "neighbour", "meta_norms": "metanorms", "smallworld": "
 
 @dataclass(frozen=True)
 class Kind:
-    """`read` gives the canonical form of a value, or raises ValueError, maybe with a hint."""
+    """A kind of value that a parameter or an option takes.
+
+    `read` converts what the user wrote to its one standard form. For a bad value it raises
+    ValueError, whose text is empty or a hint that starts with a space. `allowed` completes the
+    sentence "... must be", in error messages and in help.
+    """
 
     read: Callable[[Any], Any]
     allowed: str
     whole: bool = False
     compound: bool = False  # a list or a mapping is one value, not several
-    unread: Callable[[Any], Any] | None = None  # checks the form alone, where `read` opens a file
-    file_of: Callable[[str], str] = str  # the path within what `unread` gives
-    words: tuple[str, ...] = ()  # of a choice
-    bounds: tuple[float, float] = (-math.inf, math.inf)  # of a number
+    # If `read` opens a file, this checks how the value is written without opening it.
+    unread: Callable[[Any], Any] | None = None
+    file_of: Callable[[str], str] = str  # extracts the file's path from the result of `unread`
+    words: tuple[str, ...] = ()  # the allowed words, if the kind is a choice
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # the range, if the kind is a number
 
     @property
     def deferred(self) -> "Kind":
-        """For a config, so that a large or absent file holds up only its own experiment."""
+        """Return this kind in a form that opens no file.
+
+        Configs are checked with it, so that a large or absent file holds up only its own
+        experiment.
+        """
         return replace(self, read=self.unread) if self.unread else self
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        """Let pydantic validate a field of type `Annotated[..., kind]` with `read`."""
         return PlainValidator(self.read).__get_pydantic_core_schema__(Any, handler)
 
 
 def spelling(word: object) -> str:
-    """One spelling for `Small-World`, `small world` and `small_world`."""
+    """Normalise a word, so that `Small-World`, `small world` and `small_world` are the same."""
     text = re.sub(r"[\s_-]+", "_", str(word).strip().lower())
     for variant, ours in SPELLINGS.items():
         text = text.replace(variant, ours)
@@ -46,7 +57,7 @@ def spelling(word: object) -> str:
 
 
 def exact(value: Any) -> Decimal:
-    """A finite number as written, so that steps of 0.1 add up."""
+    """Read a finite number as a Decimal, so that steps of 0.1 add up exactly."""
     text = str(value).strip().replace("−", "-")
     try:
         result = Decimal(text)
@@ -60,28 +71,35 @@ def exact(value: Any) -> Decimal:
 
 
 def number(low: float, high: float) -> Kind:
+    """Make the kind of a number from `low` to `high`, both included."""
+
     def read(value: Any) -> float:
         result = value if type(value) is float else float(exact(value))
         if not low <= result <= high:
             raise ValueError
-        return result + 0.0  # -0.0 and 0.0 are one point
+        return result + 0.0  # turns -0.0 into 0.0, so that both give the same point
 
     return Kind(read, f"a number from {low:,} to {high:,}", bounds=(low, high))
 
 
 def whole(low: int, high: int) -> Kind:
+    """Make the kind of a whole number from `low` to `high`, both included."""
+
     def read(value: Any) -> int:
         result = value if type(value) is int else exact(value)
         if not low <= result <= high or result != int(result):
             raise ValueError
         if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value.strip()):
-            raise ValueError(f" Write {int(result)} or {int(result)}000.")  # a thousands point?
+            # In many languages, 5.000 means five thousand.
+            raise ValueError(f" Write {int(result)} or {int(result)}000.")
         return int(result)
 
     return Kind(read, f"a whole number from {low:,} to {high:,}", whole=True, bounds=(low, high))
 
 
 def choice(*words: str) -> Kind:
+    """Make the kind that allows one of these words, in any spelling."""
+
     def read(value: Any) -> str:
         word = value if isinstance(value, str) and value in words else spelling(value)
         if word not in words:
@@ -92,6 +110,8 @@ def choice(*words: str) -> Kind:
 
 
 def or_word(kind: Kind, word: str) -> Kind:
+    """Extend a kind so that it also allows one word."""
+
     def read(value: Any) -> Any:
         if isinstance(value, str) and spelling(value) == word:
             return word
@@ -104,6 +124,8 @@ def or_word(kind: Kind, word: str) -> Kind:
 
 
 def optional(kind: Kind) -> Kind:
+    """Extend a kind so that it reads None, "unset", "none" and "null" as None."""
+
     def read(value: Any) -> Any:
         if value is None or (isinstance(value, str) and value.lower() in (UNSET, "none", "null")):
             return None
@@ -114,6 +136,7 @@ def optional(kind: Kind) -> Kind:
 
 
 def _read_switch(value: Any) -> bool:
+    """Read true or false, also written as yes or no, on or off, and 1 or 0."""
     word = spelling(value)
     if word in ("true", "yes", "on", "false", "no", "off"):
         return word in ("true", "yes", "on")
@@ -124,6 +147,7 @@ def _read_switch(value: Any) -> bool:
 
 
 def _read_traits(value: Any) -> tuple[float, ...]:
+    """Read three numbers from 0 to 1, from a sequence or from text such as "[0.1, 0.5, 0]"."""
     parts = re.split(r"[\s,;]+", value.strip("()[] ")) if isinstance(value, str) else value
     if not hasattr(parts, "__len__") or isinstance(parts, dict) or len(parts) != 3:
         raise ValueError
@@ -140,7 +164,7 @@ Share = Annotated[float, SHARE]
 
 
 def as_text(value: Any) -> str:
-    """A value as a user would write it. Its kind reads this text back to the same value."""
+    """Write a value as a user would. Its kind reads this text back to the same value."""
     if value is None:
         return UNSET
     if isinstance(value, bool):

@@ -1,4 +1,9 @@
-"""Read a network from a user's file, in whichever format it comes."""
+"""Reads a network from a user's file, in whichever format it comes.
+
+The content decides the format. Each format's reader returns a `Listing`, which `simplify` turns
+into a `NetworkFile`. Delimited text and workbooks go through `choose_reader`. If a reader finds the
+file ambiguous, `advice` tries the alternatives and reports those that work.
+"""
 
 import logging
 import re
@@ -29,8 +34,9 @@ if TYPE_CHECKING:
 
 __all__ = ["NetworkFile", "from_graph", "log_summary", "read_network", "read_network_file"]
 
-# Extensions are unreliable (.net, .txt, none at all), so the content decides. A format without a
-# reader is listed because it would pass for a table.
+# Maps each format to a pattern that recognises it, and to its reader. Extensions (.net, .txt, none
+# at all) are too unreliable to use. A format without a reader is listed in order to refuse it,
+# since it would otherwise be read as a table.
 _FORMATS: dict[str, tuple[str, Callable[[str], Listing] | None]] = {
     "node-link JSON": (r'\A\s*(\{\s*"|\[\s*[\[{])', read_node_link),
     "Graphviz DOT": (r"^[ \t]*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{[^'}]", None),
@@ -46,7 +52,7 @@ _FORMATS: dict[str, tuple[str, Callable[[str], Listing] | None]] = {
 
 
 def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
-    """The agents and links in a file. Raises InputError if it is faulty or ambiguous."""
+    """Read the agents and links in a file. Raises InputError if it is faulty or ambiguous."""
     if not isinstance(source, NetworkSource):
         source = NetworkSource(str(source))
     path = expand_home(source.file)
@@ -72,6 +78,7 @@ def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
 
 
 def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
+    """Read a network from one sheet of an Excel workbook."""
     sheet = cache(lambda wanted: sheet_text(data, wanted))
 
     def read(options: Options) -> NetworkFile:
@@ -82,7 +89,7 @@ def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
         return _checked_network(listing)
 
     def text() -> str:
-        with suppress(FormatError):  # the doubt may be about the sheet
+        with suppress(FormatError):  # the error being reported may be that no sheet can be chosen
             return sheet(source.options.sheet)[1]
         return ""
 
@@ -90,6 +97,7 @@ def _read_workbook(data: bytes, source: NetworkSource) -> NetworkFile:
 
 
 def _parse(text: str, options: Options) -> Listing:
+    """Recognise the format of a text and call its reader. Any other text is taken as a table."""
     for name, (signature, reader) in _FORMATS.items():
         if re.search(signature, text[:100_000], re.IGNORECASE | re.MULTILINE):
             if reader is None:
@@ -105,18 +113,20 @@ def _parse(text: str, options: Options) -> Listing:
 
 
 def _refuse_options(options: Options, kind: str, not_applicable: list[str]) -> None:
+    """Raise FormatError if the user has set an option that this kind of file does not take."""
     if refused := [key for key in options.stated() if key in not_applicable]:
         raise FormatError(f"this is {kind}, which takes no {' or '.join(refused)}. Leave that out.")
 
 
 def _checked_network(listing: Listing) -> NetworkFile:
+    """Simplify a listing, or refuse it if it has no agents."""
     if not listing.names:
         raise FormatError("the file has no agents and no links.")
     return simplify(listing)
 
 
 def from_graph(graph: "nx.Graph") -> NetworkFile:
-    """The agents and links of any networkx graph, in its node order.
+    """Convert any networkx graph, keeping the order of its nodes.
 
     Logs a warning if the graph loses directions, weights, parallel edges or self-loops.
     """
@@ -143,7 +153,10 @@ def from_graph(graph: "nx.Graph") -> NetworkFile:
 
 
 def log_summary(network: NetworkFile, source: object) -> None:
-    """Say what was read. A doubt or a loss is a warning, which Python shows without any setup."""
+    """Log what was read.
+
+    If something is doubtful or was dropped, log it as a warning, which Python shows without setup.
+    """
     logger = logging.getLogger("normsim")
     if network.doubtful or network.simplified:
         logger.warning("%s: %s", source, network.summary)

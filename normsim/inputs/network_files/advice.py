@@ -1,4 +1,4 @@
-"""Turn a doubt about a file into a refusal whose every piece of advice has been tried."""
+"""Writes the error message for an ambiguous file, suggesting only options that it has tried."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -19,13 +19,19 @@ Read = Callable[[Options], NetworkFile]
 
 
 class Outcome(NamedTuple):
-    premise: str
+    """What one alternative gave: a network, or the fault that stopped it."""
+
+    premise: str  # what the file is assumed to be, such as "it is a matrix"
     options: Options
     result: NetworkFile | FormatError
 
 
 def read_or_advise(read: Read, source: NetworkSource, text: Callable[[], str]) -> NetworkFile:
-    """The network, if the file can be read in one way only. Raises InputError."""
+    """Read the network with the user's options, or raise InputError with advice.
+
+    If the file is ambiguous, each alternative is tried. If all give the same network, that is
+    returned. Otherwise the message shows the first rows of `text()` and the best alternatives.
+    """
     try:
         return read(source.options)
     except FormatError as error:
@@ -49,7 +55,7 @@ def read_or_advise(read: Read, source: NetworkSource, text: Callable[[], str]) -
         f"use `{source.notation(source.file, options)}`."
         for (premise, options, _), result in offered
     ]
-    # The likeliest reading comes first, so a fault that stops it matters more than other advice.
+    # If a fault stops the likeliest alternative, report that before any other advice.
     if outcomes and isinstance(fault := outcomes[0].result, FormatError):
         line = f"line {fault.line}: " if fault.line else ""
         advice.insert(0, f"If {outcomes[0].premise}, there is a fault to mend: {line}{fault}")
@@ -57,9 +63,9 @@ def read_or_advise(read: Read, source: NetworkSource, text: Callable[[], str]) -
 
 
 def _plainest_first(outcome: Outcome) -> tuple[int, ...]:
-    """A key that sorts the plainest reading first: it has links, few options and no warning.
+    """Return a sort key that prefers outcomes with links, few options and no warning.
 
-    A reading that ends in a fault comes before those that give no links.
+    An outcome that is a fault comes before those that give no links.
     """
     result = outcome.result
     if isinstance(result, FormatError):
@@ -70,9 +76,9 @@ def _plainest_first(outcome: Outcome) -> tuple[int, ...]:
 
 
 def _worth_offering(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]]:
-    """The readings that are worth offering, each with its network.
+    """Select the outcomes to suggest, each with its network.
 
-    Each network is offered once. One without links is offered only if no reading has any.
+    Each network is offered once. One without links is offered only if no outcome has any.
     """
     found: list[tuple[Outcome, NetworkFile]] = []
     for outcome in outcomes:
@@ -85,7 +91,11 @@ def _worth_offering(outcomes: list[Outcome]) -> list[tuple[Outcome, NetworkFile]
 
 
 def _try_alternatives(read: Read, options: Options, doubt: FormatError) -> Iterator[Outcome]:
-    """Each reading to its end, through any further doubts. None overrules what the user said."""
+    """Read the file in each way that the error lists, and yield the outcomes.
+
+    If a way is ambiguous in turn, its alternatives are tried too. A way that contradicts one of the
+    user's options is skipped.
+    """
     said = options.stated()
     for premise, changes in doubt.alternatives.items():
         if "missing" in changes:
@@ -112,5 +122,6 @@ def _same(one: NetworkFile, other: NetworkFile) -> bool:
 
 
 def _first_rows(text: str) -> str:
+    """Quote the first three lines of a text that are neither empty nor comments."""
     rows = re.finditer(r"^(?![%#] ).*\w.*", text[:100_000], re.MULTILINE)
     return " / ".join(quote(row[0]) for row in islice(rows, 3))

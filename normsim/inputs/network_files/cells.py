@@ -1,4 +1,4 @@
-"""Split delimited text into rows of cells."""
+"""Prepares a network file's delimited text: removes comments, finds the delimiter and splits it."""
 
 import re
 from dataclasses import dataclass, field
@@ -12,10 +12,10 @@ from normsim.inputs.network_options import BY_HEADING, BY_NUMBER
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
 SHEET_ERROR = re.compile(r"#(N/A|NV|(DIV/0|NULL|NUM|REF|VALUE|WERT|BEZUG)!|NAME\?)")
-TOP_ROWS = 200  # Rows enough to tell a table's layout.
+TOP_ROWS = 200  # This many rows are enough to tell a table's layout.
 
 _NETWORKX_ATTRIBUTES = re.compile(r"[\s,;]\{(['\"].*)?\}$")
-# Where names may have spaces, as in "Room # 4", a remark can only follow numbers.
+# If names may hold spaces, as in "Room # 4", a "#" starts a remark only after numbers.
 _REMARK_AFTER_WORDS = re.compile(r'^([^"#]*)\s#\s.*')
 _REMARK_AFTER_NUMBERS = re.compile(r"^([-\d\s.,;]*) # .*")
 # networkx writes the node of a grid as (2, 5), and does not quote it.
@@ -23,19 +23,25 @@ _TUPLE = re.compile(r"\([^()\n]*,[^()\n]*\)")
 _TUPLE_ROW = re.compile(rf"\s*{_TUPLE.pattern}([\s,;]\(|$)")
 _BEFORE_COLON = re.compile(r"^([^:,;\t]+):(?:\s+|$)")
 _SPACED_NUMBERS = re.compile(r"\d+ +\d+(\s+[-\d.e]+)*\s*")
-# The mark alone is not enough, because "#metoo" may be a name.
+# A "#" directly before a letter or digit starts no comment here, as "#metoo" may be a name.
 _COMMENT = re.compile(r'\s*(%|#(?![^\W_])|//|"# )')
 
 
 @dataclass
 class Cells:
-    rows: list[Row]  # None is empty, and every cell is trimmed.
+    """The text cells of a network file, before it is known what its rows and columns mean.
+
+    Rows may differ in length. The functions in `guess` take titles, the header and empty columns
+    out of `rows`, and note what they did. Columns are indexed from 0, without the empty ones.
+    """
+
+    rows: list[Row]  # No row is empty, and every cell is trimmed.
     lines: list[int]  # The line on which each row starts.
-    comments: list[str]  # Those above the first row, with their marks.
+    comments: list[str]  # The comments above the first row, with their # or %.
     delimiter: str
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    header: Row = ()  # Once it is taken off the rows.
+    header: Row = ()  # Empty until a header is found and taken out of `rows`.
     dropped: list[int] = field(default_factory=list)  # The file's empty columns, in rising order.
 
     @property
@@ -43,49 +49,57 @@ class Cells:
         return max(len(self.header), max(map(len, self.rows), default=0))
 
     def column(self, column: int, rows: int | None = None) -> list[str]:
-        """The cells of the first so many rows. A short row has blanks."""
+        """Return a column's cells, in the first `rows` rows or in all. A short row gives ""."""
         return [row[column] if column < len(row) else "" for row in islice(self.rows, rows)]
 
     def heading(self, column: int) -> str:
+        """Return a column's heading, or "" if it has none."""
         return self.header[column] if column < len(self.header) else ""
 
     def option(self, column: int) -> int | str:
-        """How the user names a column: by its heading if that is clear, or else by its number."""
+        """Return the option value that selects a column: a usable heading, or else its number."""
         if heading := self._clear_heading(column):
             return BY_HEADING + heading if is_number(heading) else heading
         number = self._number(column)
         return f"{BY_NUMBER}{number}" if str(number) in self.header else number
 
     def name(self, column: int) -> str:
-        """How a message names a column. A heading has quotes, and a number has none."""
+        """Name a column for a message: its heading in quotes, or else its number."""
         return repr(self._clear_heading(column) or self._number(column))
 
     def _clear_heading(self, column: int) -> str:
+        """Return a column's heading if it is unique, short and printable, or else ""."""
         heading = self.heading(column)
         clear = heading.isprintable() and len(heading) <= 40 and self.header.count(heading) == 1
         return heading if clear else ""
 
     def _number(self, column: int) -> int:
-        """The column's number in the file, where empty columns count too."""
+        """Return a column's number in the file, from 1 and counting empty columns too."""
         for empty in self.dropped:
             column += empty <= column
         return column + 1
 
     def show(self, index: int) -> str:
+        """Quote a row for a message."""
         return quote(self.delimiter.join(self.rows[index]).rstrip(self.delimiter))
 
     def skip(self, kind: str) -> None:
-        """Drop the first row, and tell the user."""
+        """Drop the first row, and note for the user that it was skipped as a title or header."""
         self.notes.append(f"{kind} {self.show(0)} skipped")
         del self.rows[0], self.lines[0]
 
 
 def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number, with a decimal point or a decimal comma."""
     return NUMBER.fullmatch(cell) is not None
 
 
 def split_cells(text: str, delimiter: str | None, lists: bool) -> Cells:
-    """`lists` says that a row is an agent and its neighbours, of whom there may be none."""
+    """Split a text into cells, leaving out comments and the link attributes of networkx.
+
+    If `delimiter` is None, it is found from the text. `lists` says that each row is an agent and
+    its neighbours, so that a row may hold a single name.
+    """
     lines = text.split("\n")
     comments, stated = _clear_comments(lines)
     if "}" in text:
@@ -109,7 +123,7 @@ def split_cells(text: str, delimiter: str | None, lists: bool) -> Cells:
 
 
 def _clear_comments(lines: list[str]) -> tuple[list[str], str | None]:
-    """Blank the comments. Returns those at the top, and the delimiter of a `sep=` line."""
+    """Blank the comment lines. Return those at the top, and the delimiter of any `sep=` line."""
     comments = []
     delimiter = None
     at_top = True
@@ -126,6 +140,7 @@ def _clear_comments(lines: list[str]) -> tuple[list[str], str | None]:
 
 
 def _find_delimiter(lines: list[str], lists: bool) -> str:
+    """Return the delimiter that gives a familiar header, or else the one in the most lines."""
     filled = (line[:10_000].strip() for line in lines if line.strip(" \t;,|"))
     # Delimiters inside quotes do not count.
     sample = [re.sub(r'"[^"]*"', _mask, line) for line in islice(filled, TOP_ROWS)]
@@ -138,7 +153,7 @@ def _find_delimiter(lines: list[str], lists: bool) -> str:
         for delimiter in DELIMITERS
     }
     best = max(splits, key=splits.__getitem__)
-    # Spaces come last, because names and titles have them too.
+    # Choose spaces only if few lines have another delimiter, as names and titles have spaces too.
     # In lists of neighbours, and in a table padded with blanks, many rows may hold one name.
     padded = len({line.count(best) for line in sample}) == 1
     few = 0 if padded else min(1, len(sample) / 2) if lists else len(sample) / 2
@@ -159,8 +174,10 @@ def _find_delimiter(lines: list[str], lists: bool) -> str:
 
 
 def _quoted(cell: re.Match[str]) -> str:
+    """Put a match in quotes, so that it stays one cell."""
     return '"' + cell[0].replace('"', '""') + '"'
 
 
 def _mask(quoted: re.Match[str]) -> str:
+    """Replace the delimiters within a quoted cell by underscores."""
     return re.sub(r"[\s;,|]", "_", quoted[0])

@@ -1,4 +1,4 @@
-"""Delimited text: settle what it is, then hand it to the reader of its layout."""
+"""Works out the layout and columns of delimited text, and calls the reader for that layout."""
 
 from dataclasses import replace
 
@@ -25,6 +25,7 @@ READERS = {
 
 
 def read_delimited(text: str, options: Options, delimiter: str | None = None) -> Listing:
+    """Read a network from delimited text, guessing whatever the options leave open."""
     table = split_cells(text, delimiter, lists=options.layout == "neighbours")
     remove_surroundings(table, options)
     if not table.rows:
@@ -55,7 +56,7 @@ def read_delimited(text: str, options: Options, delimiter: str | None = None) ->
 
 
 def _make_plan(table: Cells, options: Options) -> Plan:
-    """Take the header off the table, and find the layout and the columns."""
+    """Take the header out of the rows, and decide on the layout and the columns."""
     listed = options.source or options.target or options.tie
     if not listed and options.layout in (None, "matrix", "two_mode"):
         labelled = matrix_header(table, options)
@@ -63,7 +64,8 @@ def _make_plan(table: Cells, options: Options) -> Plan:
             if labelled:
                 table.header = table.rows.pop(0)
                 del table.lines[0]
-            # Where the user has said that it is a matrix, NA is a gap without being listed.
+            # If the user has said that this is a matrix, NA means no link even if `missing` is
+            # unset.
             codes = (options.missing or ()) if options.layout else options.missing
             return Plan(options.layout or "matrix", Missing(codes))
 
@@ -89,6 +91,7 @@ def _make_plan(table: Cells, options: Options) -> Plan:
 
 
 def _find_one_column(table: Cells, option: str, written: Column | None) -> int | None:
+    """Return the index of the one column that an option names, or None if it is unset."""
     if written is None:
         return None
     found = find_columns(table, option, [written])

@@ -1,4 +1,4 @@
-"""The layout `edges`: one link a row."""
+"""Reads the layout `edges`, in which each row is one link."""
 
 import re
 from collections import Counter
@@ -13,7 +13,11 @@ from normsim.inputs.network_files.plan import NEIGHBOURS, Plan, odd_value_warnin
 
 
 def read_edges(table: Cells, plan: Plan, always_apart: bool = False) -> Listing:
-    """With the layout `two_mode`, the two columns hold agents of two kinds."""
+    """Read one link from each row.
+
+    With the layout `two_mode`, the two columns hold agents of two kinds. `always_apart` then
+    prefixes their names even if no name is in both columns.
+    """
     ends = _ends(table, plan)
     names = dict.fromkeys(ends)
     for name in names:
@@ -32,7 +36,10 @@ def read_edges(table: Cells, plan: Plan, always_apart: bool = False) -> Listing:
 def tell_apart(
     left: list[str], right: list[str], notes: list[str], always: bool = False
 ) -> tuple[list[str], list[str]]:
-    """Names for two kinds of agent. Each kind may count from 1, so that a number means two."""
+    """Prefix the names of two kinds of agent with "left" and "right" if any name is in both.
+
+    Each kind may be numbered from 1, so that the same number means two different agents.
+    """
     if not always and (set(left) - {""}).isdisjoint(right):
         return left, right
     notes.append("bipartite, so agents are named 'left ID' and 'right ID'")
@@ -40,12 +47,13 @@ def tell_apart(
 
 
 def _ends(table: Cells, plan: Plan) -> list[str]:
-    """Source, target, source, target and so on. Nobody is a blank."""
+    """List the source and the target of each row in turn, with "" for nobody."""
     ends = [""] * (2 * len(table.rows))
     ends[0::2], ends[1::2] = map(table.column, plan.ends)
     if plan.missing.stated:
         nobody = {name for name in set(ends) if name in plan.missing}
-        if plan.tie is not None:  # A code of that column, such as 9, may well be an id too.
+        # The codes are then meant for the tie column, and one such as 9 may also be an id.
+        if plan.tie is not None:
             nobody = {name for name in nobody if not name.isdecimal()}
         return ["" if name in nobody else name for name in ends]
     if "" in ends:
@@ -60,7 +68,7 @@ def _ends(table: Cells, plan: Plan) -> list[str]:
 
 
 def _linked(table: Cells, plan: Plan, ends: list[str], notes: list[str]) -> list[str]:
-    """The ends of the rows that are links."""
+    """Return the ends of those rows that are links, and note how many rows are not."""
     if plan.tie is None and not plan.missing.stated:
         return ends
     ties = [] if plan.tie is None else table.column(plan.tie)
@@ -73,11 +81,11 @@ def _linked(table: Cells, plan: Plan, ends: list[str], notes: list[str]) -> list
 
 
 def _describe(table: Cells, plan: Plan, listing: Listing) -> None:
-    """Say what the file holds beside its links."""
+    """Record in the listing what else the file holds: directions, weights and other columns."""
     comments = "\n".join(table.comments)
-    stated = re.search(r"\bNodes: (\d+)", comments)
-    if stated and stated[1] != str(len(listing.names)):
-        listing.notes.append(f"the file's own comment says {stated[1]} nodes")
+    declared = re.search(r"\bNodes: (\d+)", comments)
+    if declared and declared[1] != str(len(listing.names)):
+        listing.notes.append(f"the file's own comment says {declared[1]} nodes")
     listing.directed = bool(re.search(r"^#\s*Directed", comments, re.MULTILINE))
     listing.directed |= bool(table.rows) and "Directed" in table.rows[0][2:]
 
@@ -96,7 +104,7 @@ def _describe(table: Cells, plan: Plan, listing: Listing) -> None:
 
 
 def _weights(table: Cells, plan: Plan) -> Counter[str]:
-    """How often each weight occurs: as the tie, under such a heading, or in an unnamed column."""
+    """Count each weight in the tie column, or else in the column that seems to hold weights."""
     further = [column for column in range(table.width) if column not in plan.ends]
     if len(table.header) > 2:
         further = [column for column in further if is_weight(table.heading(column))]

@@ -1,4 +1,4 @@
-"""GML. networkx refuses the repeated edges, repeated labels and accents of real files."""
+"""Reads GML. networkx's reader refuses the repeated edges, labels and accents of real files."""
 
 import html
 import re
@@ -13,6 +13,7 @@ _ENTITY = re.compile(r"&#?\w+;")
 
 
 def read_gml(text: str) -> Listing:
+    """Read the nodes and edges of the one graph in a GML text."""
     found = Declarations()
     graphs = 0
     for path, values, line in _blocks(join_surrogates(text)):
@@ -32,7 +33,7 @@ def read_gml(text: str) -> Listing:
 
 
 def _blocks(text: str) -> Iterator[tuple[list[str], dict[str, str], int]]:
-    """Each `key [ ... ]` as it closes: the keys that lead to it, its values, its first line."""
+    """Yield each `key [ ... ]` as it closes: the keys leading to it, its values, its first line."""
     stack: list[tuple[list[str], dict[str, str], int]] = [([], {}, 1)]
     key = None
     for token, line in _tokens(text):
@@ -61,6 +62,7 @@ def _unescape(entity: re.Match[str]) -> str:
 
 
 def _tokens(text: str) -> Iterator[tuple[str, int]]:
+    """Yield each word, string and bracket with its line number, skipping comments."""
     line = 1
     for match in _TOKEN.finditer(text):
         token = match[0]

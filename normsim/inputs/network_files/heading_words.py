@@ -1,9 +1,9 @@
-"""The words that people put above the columns of a table."""
+"""Recognises the words that people put above the columns of a network table."""
 
 import re
 from collections.abc import Sequence
 
-# In order of trust, for a header that has several pairs.
+# Headings of a link's two ends. If a header has several of these pairs, the first wins.
 _END_PAIRS = (
     ("source", "target"),
     ("from", "to"),
@@ -36,11 +36,12 @@ _AROUND = re.compile(rf"^(?:{_NOUN})+|(?:{_NOUN})+$")
 
 
 def _plain(cell: str) -> str:
+    """Return a heading in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", cell.lower())
 
 
 def end_columns(row: Sequence[str]) -> tuple[int, int] | None:
-    """The source and target columns, if the row names them ("Source", "FromNodeId")."""
+    """Find the source and target columns, if the row names them ("Source", "FromNodeId")."""
     plain = [_plain(cell[:40]) for cell in row]
     for words in (plain, [_AROUND.sub("", word) for word in plain]):
         for source, target in _END_PAIRS:
@@ -50,7 +51,10 @@ def end_columns(row: Sequence[str]) -> tuple[int, int] | None:
 
 
 def paired_columns(row: Sequence[str]) -> tuple[int, int] | None:
-    """Two columns such as "node1" and "node2". These could be agents' names as well."""
+    """Find two adjacent headings such as "node1" and "node2".
+
+    This is weaker evidence than `end_columns`, since they could also be agents' names.
+    """
     words = [_plain(cell) for cell in row]
     for index in range(len(words) - 1):
         pair = f"{words[index]}/{words[index + 1]}"
@@ -60,27 +64,29 @@ def paired_columns(row: Sequence[str]) -> tuple[int, int] | None:
 
 
 def is_weight(cell: str) -> bool:
+    """Tell whether a heading names a link's weight."""
     return _WEIGHT.fullmatch(_plain(cell)) is not None
 
 
 def is_attribute(cell: str) -> bool:
-    """Whether a heading names a property of a link. A blank one stands above row numbers."""
+    """Tell whether a heading names a property of a link. A blank one, as over row numbers, does."""
     return _ATTRIBUTE.fullmatch(_plain(cell)) is not None
 
 
 def is_time(cell: str) -> bool:
+    """Tell whether a heading names a time or a date."""
     return _TIME.fullmatch(_plain(cell)) is not None
 
 
 def describes_link(cell: str) -> bool:
-    """Whether a column of 0 and 1 under this heading sorts links, and switches none off."""
+    """Tell whether 0 and 1 under this heading are a property of links, not their presence."""
     word = _plain(cell)
     may_switch = is_weight(cell) or word in ("", "label", "relation", "interaction", "score")
     return bool(_TRAIT.fullmatch(word)) or (is_attribute(cell) and not may_switch)
 
 
 def numbered_series(header: Sequence[str]) -> list[list[int]]:
-    """The columns whose headings differ only in a number, as friend1, friend2 and friend3 do."""
+    """Group the columns whose headings differ only in a number, such as friend1 and friend2."""
     stems: dict[str, list[int]] = {}
     for column, cell in enumerate(header):
         if stem := re.sub(r"\d+(?=\D*$)", "", cell[:200].lower()).strip("_. "):

@@ -1,4 +1,4 @@
-"""KONECT: an edge list whose first two comments say what kind it is, and how large."""
+"""Reads KONECT files: edge lists whose first two comments give the network's kind and size."""
 
 import re
 
@@ -14,10 +14,16 @@ _KIND = re.compile(r"^%\s*(sym|asym|bip)\b[ \t]*(\w*).*(?:\n%\s*(\d+)\s+(\d+)\s+
 
 
 def konect_kind(table: Cells) -> re.Match[str] | None:
+    """Match KONECT's opening comments, or return None if the file has none.
+
+    The groups are the kind of graph, the kind of weights, the number of rows, and the numbers of
+    agents in the first and the second column.
+    """
     return _KIND.search("\n".join(table.comments))
 
 
 def read_konect(table: Cells, plan: Plan, kind: re.Match[str]) -> Listing:
+    """Read a KONECT edge list, adding the agents that it declares but never links."""
     shape, weights, rows, *sizes = kind.groups()
     if shape == "bip":
         plan.layout = "two_mode"
@@ -42,7 +48,7 @@ def read_konect(table: Cells, plan: Plan, kind: re.Match[str]) -> Listing:
 
 
 def _apply_removals(table: Cells, listing: Listing, directed: bool) -> None:
-    """A row adds a link with +1 or removes it with -1. What is left at the end is the network."""
+    """Keep the links that exist at the last time. A row adds one with +1 or ends it with -1."""
     signs, times = table.column(2), table.column(3)
     for index, (sign, time) in enumerate(zip(signs, times, strict=True)):
         if sign not in ("1", "+1", "-1") or (time and not is_number(time)):

@@ -1,4 +1,4 @@
-"""What every reader returns, and how that becomes a simple undirected network."""
+"""Defines what every reader returns, and turns that into a simple undirected network."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ import numpy as np
 
 from normsim.inputs.format_error import FormatError
 
-# A size line can declare any number of agents in a few bytes.
+# Limits memory, since a line of a few bytes can declare any number of agents.
 MAX_AGENTS = 10_000_000
 
 _SURROGATES = re.compile(r"&#(x0*d[89ab]\w\w|5[56]\d{3});&#(x0*d[c-f]\w\w|5[67]\d{3});", re.I)
@@ -17,20 +17,20 @@ _SURROGATES = re.compile(r"&#(x0*d[89ab]\w\w|5[56]\d{3});&#(x0*d[c-f]\w\w|5[67]\
 
 @dataclass(frozen=True, eq=False)
 class NetworkFile:
-    """A simple undirected network with named agents."""
+    """A simple undirected network with named agents, and a summary of how it was read."""
 
     names: list[str]
     links: np.ndarray  # Shape (L, 2): indices into names, the smaller first, rows sorted.
     summary: str
     how: str = ""  # The format, and for a table its layout and columns.
     doubtful: bool = False  # Whether the summary holds a warning.
-    simplified: bool = False  # Whether it lost something that the user may count on, as weights.
-    flaws: tuple[str, ...] = ()  # The warnings that advice must pass on.
+    simplified: bool = False  # Whether something was dropped that may matter, such as weights.
+    flaws: tuple[str, ...] = ()  # Those warnings that only an edit of the file can remove.
 
 
 @dataclass
 class Listing:
-    """Links as a file lists them, with repeats and self-loops."""
+    """The agents and links as a file lists them, including repeats and self-loops."""
 
     names: list[str]
     ends: np.ndarray | list[int]  # Indices into names: pairs, or one flat sequence of them.
@@ -38,7 +38,7 @@ class Listing:
     weighted: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # Signs that another network was meant.
-    flaws: list[str] = field(default_factory=list)  # Warnings that only an edit of the file ends.
+    flaws: list[str] = field(default_factory=list)  # Warnings that no option can remove.
     how: str = ""
 
 
@@ -79,35 +79,41 @@ def simplify(listing: Listing) -> NetworkFile:
 
 
 def _distinct(pairs: np.ndarray, size: int) -> np.ndarray:
-    # Sorting one key a pair is many times faster than np.unique over rows.
+    """Return the distinct rows of `pairs` in sorted order. `size` is the number of agents."""
+    # Sorting one integer for each pair is many times faster than np.unique over rows.
     keys = np.sort(pairs[:, 0] * size + pairs[:, 1])
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) != 0], size))
 
 
 def numbered(size: int, line: int | None = None) -> list[str]:
-    """The names 1 to `size`, for formats that number their agents."""
+    """Return the names "1" to `size`, for formats that number their agents."""
     if size > MAX_AGENTS:
         raise FormatError(f"{size:,} agents are more than the limit of {MAX_AGENTS:,}.", line)
     return [str(number) for number in range(1, size + 1)]
 
 
 def count(number: int, noun: str) -> str:
+    """Write a number with its noun, such as "1 link" or "1,200 links"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def quote(text: str) -> str:
-    """A piece of the file, short enough for a one-line message."""
+    """Quote a piece of the file, shortened to fit a one-line message."""
     text = " ".join(text.split())
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
 def quote_few(texts: Iterable[str], most: int = 6) -> str:
+    """Quote the first `most` texts, followed by "..." if there are more."""
     texts = list(texts)
     return ", ".join(map(quote, texts[:most])) + ", ..." * (len(texts) > most)
 
 
 def join_surrogates(text: str) -> str:
-    """Java programs write an emoji as two character references, neither of them a character."""
+    """Replace each pair of references to UTF-16 surrogates by the character that it encodes.
+
+    Java programs write an emoji that way, although neither half is a valid character.
+    """
 
     def join(pair: re.Match[str]) -> str:
         try:
@@ -121,7 +127,7 @@ def join_surrogates(text: str) -> str:
 
 @dataclass
 class Declarations:
-    """The nodes and edges of a format that declares nodes by id, with optional labels."""
+    """Collects the nodes and edges of a format that declares nodes by id, with optional labels."""
 
     labels: dict[str, str] = field(default_factory=dict)
     edges: list[tuple[str | None, str | None, int | None]] = field(default_factory=list)
@@ -129,6 +135,7 @@ class Declarations:
     weighted: bool = False
 
     def add_node(self, node: str | None, label: str, line: int | None) -> None:
+        """Declare a node. Raises FormatError if its id is missing or already used."""
         if not node:
             raise FormatError("this node has no id. Give it one.", line)
         if node in self.labels:
@@ -136,6 +143,7 @@ class Declarations:
         self.labels[node] = label.strip()
 
     def listing(self) -> Listing:
+        """Convert to a Listing. Raises FormatError if an edge ends at an undeclared node."""
         index = {node: position for position, node in enumerate(self.labels)}
         ends = []
         for source, target, line in self.edges:
@@ -151,6 +159,7 @@ class Declarations:
         return Listing(names, ends, self.directed, self.weighted, notes)
 
     def _names(self) -> tuple[list[str], list[str]]:
+        """Name each agent by its label or id, without repeats. Return the names and any notes."""
         names = [label or node for node, label in self.labels.items()]
         uses = Counter(names)
         if len(uses) == len(names):

@@ -1,4 +1,4 @@
-"""The layouts `matrix` and `two_mode`: an entry for each pair."""
+"""Reads the layouts `matrix` and `two_mode`, which have an entry for each pair of agents."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -20,8 +20,10 @@ _MARKS = {"no": 0.0, "yes": 1.0, "x": 1.0}
 
 
 def read_matrix(table: Cells, plan: Plan) -> Listing:
+    """Read an adjacency matrix, which may have labels above it, beside it, or both."""
     rows, lines, size = table.rows, table.lines, len(table.rows)
     side = table.column(0)
+    # `left` is the number of columns of labels: 0 or 1.
     left = int(table.width > size or all(cell_number(cell) is None for cell in side))
     names = side if left else list(table.header) or numbered(size)
     notes = []
@@ -46,7 +48,7 @@ def read_matrix(table: Cells, plan: Plan) -> Listing:
 
 
 def read_two_mode(table: Cells, plan: Plan) -> Listing:
-    """Rows and columns are agents of two kinds, such as people and their clubs."""
+    """Read links between two kinds of agent, such as people and clubs, as a matrix or as pairs."""
     if plan.targets:
         return read_edges(table, plan)
     side, header, width = table.column(0), table.header, table.width
@@ -71,7 +73,7 @@ def read_two_mode(table: Cells, plan: Plan) -> Listing:
 
 
 def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
-    """Every entry other than zero is a link."""
+    """Make a link of every entry that is not zero. A symmetric matrix lists each link once."""
     linked = matrix != 0
     symmetric = np.array_equal(linked, linked.T)
     ends = np.argwhere(np.triu(linked) if symmetric else linked)
@@ -79,17 +81,19 @@ def matrix_listing(names: list[str], matrix: np.ndarray) -> Listing:
 
 
 def matrix_values(entries: np.ndarray) -> list[str]:
-    """The distinct entries other than zero, as text. Twenty tell codes from weights."""
+    """Return up to 20 distinct non-zero entries as text, enough to tell codes from weights."""
     return [f"{number:g}" for number in np.unique(entries[entries != 0])[:20]]
 
 
 def labels_above(header: Row, side: list[str]) -> list[str]:
+    """Return the column labels of a square matrix whose row labels are `side`."""
     above = list(header[-len(side) :])
     # R writes the columns of unnamed or numbered agents as V1 or X1.
     return side if [re.sub(r"^[VX](?=\d)", "", label) for label in above] == side else above
 
 
 def unmatched_label_error(header: Row, side: list[str], line: int) -> FormatError:
+    """Make the error for a matrix whose rows and columns have different labels."""
     odd = (set(header[1:]) ^ set(side)) - {"", header[0]}
     return FormatError(
         f"{quote(min(odd, default=''))} labels a row or a column of the matrix, but not both. "
@@ -100,14 +104,17 @@ def unmatched_label_error(header: Row, side: list[str], line: int) -> FormatErro
 
 @lru_cache(maxsize=1024)
 def cell_number(cell: str) -> float | None:
+    """Return a cell's number, where blank and false are 0 and true is 1, or else None."""
     return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower())
 
 
 def _number_or_mark(cell: str) -> float | None:
+    """Return a cell's number like `cell_number`, but accept yes, no and x too."""
     return _MARKS.get(cell.lower(), cell_number(cell))
 
 
 def entry(cell: str, line: int) -> float:
+    """Return the number in a cell of a matrix. Raises FormatError if it holds none."""
     number = _number_or_mark(cell)
     if number is None:
         raise FormatError(
@@ -119,6 +126,7 @@ def entry(cell: str, line: int) -> float:
 
 
 def _entry_reader(missing: Missing) -> Callable[[str, int], float]:
+    """Make a function like `entry` that reads the user's missing codes as 0."""
     is_gap = cache(missing.is_gap)
     return lambda cell, line: 0.0 if missing.stated and is_gap(cell) else entry(cell, line)
 
@@ -126,7 +134,7 @@ def _entry_reader(missing: Missing) -> Callable[[str, int], float]:
 def _square(
     rows: Sequence[Row], lines: Sequence[int], start: int, read: Callable[[str, int], float]
 ) -> np.ndarray:
-    """The entries from column `start` on. Short rows make a triangle."""
+    """Read the entries from column `start` on into a square array. The rows may form a triangle."""
     size = len(rows)
     lengths = [len(row) - start for row in rows]
     if lengths not in (list(range(size)), list(range(1, size + 1))):
@@ -161,6 +169,7 @@ def _check_labels(labels: list[str], line: int) -> None:
 
 
 def _warnings(names: list[str], entries: np.ndarray) -> list[str]:
+    """List the signs that a matrix was misread: odd values, no zeros, or a row of totals."""
     warnings = odd_value_warnings(matrix_values(entries))
     if entries.size > 6 and entries.all():
         warnings.append("no entry is 0, so all pairs are linked")

@@ -1,4 +1,4 @@
-"""Matrix Market: checked and tidied here, parsed by scipy."""
+"""Reads Matrix Market files. The text is checked and tidied here, and parsed by scipy."""
 
 import io
 import re
@@ -20,6 +20,7 @@ _BANNER = re.compile(
 
 
 def read_matrix_market(text: str) -> Listing:
+    """Read a square matrix, sparse or dense, as an adjacency matrix."""
     from scipy.io import mmread
 
     banner = _BANNER.search(text)
@@ -33,7 +34,8 @@ def read_matrix_market(text: str) -> Listing:
     lines = enumerate(map(str.strip, text.split("\n")), 1)
     rows = [(number, line) for number, line in lines if line and line[0] != "%"]
     names = _check(rows, layout, kind, symmetry)
-    # Read as "general", a symmetric file keeps each link once. Read as "real", 0.5 is not 0.
+    # Tell scipy that a sparse matrix is "general", so that it does not mirror each link, and that
+    # its entries are "real", so that it does not cut 0.5 to 0.
     shape = symmetry if layout == "array" else "general"
     head = f"%%MatrixMarket matrix {layout} {'pattern' if kind == 'pattern' else 'real'} {shape}\n"
     body = "".join(line + "\n" for _, line in rows).replace(",", ".").replace("+", "")
@@ -57,7 +59,10 @@ def read_matrix_market(text: str) -> Listing:
 
 
 def _check(rows: list[tuple[int, str]], layout: str, kind: str, symmetry: str) -> list[str]:
-    """The agents' names, if the size line and the entries agree. scipy overlooks stray text."""
+    """Check the entries against the banner and the size line, and return the agents' names.
+
+    scipy itself would overlook stray text.
+    """
     if not rows:
         raise FormatError("the file ends after its banner. Is it cut short?")
     line, sizes = rows[0]

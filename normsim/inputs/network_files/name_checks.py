@@ -1,4 +1,4 @@
-"""In a list any new name is a new agent, so a slip in a name must not pass unseen."""
+"""Looks for mistyped names. In a list, each would silently become an agent of its own."""
 
 import re
 import unicodedata
@@ -13,7 +13,7 @@ TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|count):?", re.IGNORECASE
 
 
 def name_fault(name: str, names: Collection[str]) -> str | None:
-    """Why this cannot be the name that was meant."""
+    """Say why a name must be a mistake, as the rest of a sentence about it, or return None."""
     if "\n" in name:
         return "runs over several lines. Close the quotation mark, or remove the line break"
     if SHEET_ERROR.fullmatch(name):
@@ -27,7 +27,7 @@ def name_fault(name: str, names: Collection[str]) -> str | None:
 
 
 def name_warnings(names: Collection[str]) -> list[str]:
-    """Notes on names that are kept as written, although they may be slips."""
+    """List warnings about names that are kept as written, although they may be mistakes."""
     notes = []
     words = [name for name in names if not name.isdecimal() and not is_number(name)]
     if 0 < 2 * len(words) < len(names):

@@ -1,4 +1,4 @@
-"""The layout `neighbours`: a row for each agent, and in it those whom the agent names."""
+"""Reads the layout `neighbours`, in which each row holds an agent and those whom it names."""
 
 import re
 from collections import Counter
@@ -14,7 +14,7 @@ _WHOLE = re.compile(r"(-?\d+)\.0+")
 
 
 def read_neighbours(table: Cells, plan: Plan) -> Listing:
-    """Those who have a row come first, in the order of their rows."""
+    """Link each row's agent to those it names. Agents with a row come first, in that order."""
     agents = [without_zero_decimals(cell) for cell in table.column(plan.source)]
     wanted = set(plan.targets)
     named = [
@@ -36,7 +36,7 @@ def read_neighbours(table: Cells, plan: Plan) -> Listing:
             lines.setdefault(cell, line)
     _check_codes(lines, rows, plan.missing)
 
-    # A word for a gap is a name if it has a row, and the user has not listed it.
+    # A word such as NA means nobody, unless it has a row of its own and is not in `missing`.
     nobody = {name for name in lines if name in plan.missing} | (GAPS - rows.keys()) | {""}
     names = [name for name in lines if name not in nobody]
     for name in names:
@@ -67,12 +67,15 @@ def read_neighbours(table: Cells, plan: Plan) -> Listing:
 
 
 def without_zero_decimals(cell: str) -> str:
-    """pandas writes the ids in a column that has gaps as 2.0."""
+    """Turn "2.0" into "2". pandas writes ids that way in a column that has gaps."""
     return found[1] if "." in cell and (found := _WHOLE.fullmatch(cell)) else cell
 
 
 def name_separator(agents: Collection[str], cells: Collection[str]) -> str | None:
-    """What stands between several names in one cell, as a form with tick boxes saves them."""
+    """Find the character between several names in one cell, or return None.
+
+    Forms with tick boxes save their answers that way.
+    """
     for mark in ";|,\n ":
         lists = [cell.split(mark) for cell in cells if mark in cell]
         parts = [part.strip() for names in lists for part in names]
@@ -85,7 +88,10 @@ def name_separator(agents: Collection[str], cells: Collection[str]) -> str | Non
 
 
 def _check_codes(lines: dict[str, int], rows: Collection[str], missing: Missing) -> None:
-    """A code that passed for an agent would be the best linked one."""
+    """Raise FormatError if `missing` is unset and a name, such as -99, may mean nobody.
+
+    Taken as an agent, such a code would become the one with the most links.
+    """
     if missing.stated:
         return
     codes = [

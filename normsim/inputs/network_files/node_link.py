@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and d3 write it."""
+"""Reads node-link JSON, as networkx and d3 write it."""
 
 import json
 from typing import Any
@@ -10,6 +10,7 @@ _FORM = "Export it with networkx's node_link_data, or as GraphML."
 
 
 def read_node_link(text: str) -> Listing:
+    """Read the nodes and links of a JSON text. Raises FormatError if it has another structure."""
     try:
         return _listing(json.loads(text))
     except json.JSONDecodeError as error:
@@ -25,6 +26,7 @@ def read_node_link(text: str) -> Listing:
 
 
 def _listing(data: dict[str, Any]) -> Listing:
+    """Convert parsed JSON. Data of another structure raises whichever error it runs into."""
     import networkx as nx
 
     nodes, links = data["nodes"], data["edges" if "edges" in data else "links"]
@@ -45,7 +47,7 @@ def _listing(data: dict[str, Any]) -> Listing:
     found.weighted = any("weight" in link or "value" in link for link in links)
     if len(set(map(repr, ids))) < len(ids):
         raise FormatError("two nodes of this JSON have the same id. Give each its own.")
-    # networkx adds a node for any unknown end, which would hide a slip.
+    # Declare only the listed nodes. networkx adds one for any unknown end, hiding the mistake.
     for node in list(graph)[: len(ids)]:
         found.add_node(_name(node), "", None)
     found.edges = [(_name(source), _name(target), None) for source, target in graph.edges()]
@@ -53,4 +55,5 @@ def _listing(data: dict[str, Any]) -> Listing:
 
 
 def _name(node: object) -> str:
-    return str(node).encode(errors="backslashreplace").decode()  # JSON may hold half a character
+    # JSON may hold a lone surrogate, which could not be printed or stored.
+    return str(node).encode(errors="backslashreplace").decode()

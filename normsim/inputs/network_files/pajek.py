@@ -1,4 +1,4 @@
-"""Pajek. networkx drops most links of *Edgeslist and *Arcslist sections."""
+"""Reads Pajek files. networkx's reader drops most links of *Edgeslist and *Arcslist sections."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -18,6 +18,8 @@ _VALUE_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 @dataclass
 class _Section:
+    """A line such as "*Vertices 34", and the rows below it with their line numbers."""
+
     kind: str
     arguments: list[str]
     line: int
@@ -25,6 +27,7 @@ class _Section:
 
 
 def read_pajek(text: str) -> Listing:
+    """Read the vertices of a Pajek text, and join the links of all its sections."""
     sections = _sections(text)
     if not sections or sections[0].kind != "vertices":
         raise FormatError("the file has no *Vertices line before its links. Add '*Vertices N'.")
@@ -47,7 +50,7 @@ def read_pajek(text: str) -> Listing:
 
 
 def _sections(text: str) -> list[_Section]:
-    """The sections that describe networks."""
+    """Split the text into sections, leaving out those that hold values for the vertices."""
     sections: list[_Section] = []
     in_values = False
     current = None
@@ -71,13 +74,14 @@ def _sections(text: str) -> list[_Section]:
 
 
 def _vertices(section: _Section) -> Listing:
+    """Read the *Vertices section as agents without links. One with no label keeps its number."""
     if not section.arguments or not all(map(_is_count, section.arguments[:2])):
         raise FormatError("*Vertices needs their number, as in '*Vertices 34'.", section.line)
     labels = dict.fromkeys(numbered(int(section.arguments[0]), section.line), "")
     described = Declarations()
     for line, row in section.rows:
         node, label, *rest = [*split_words(row, line), ""]
-        # Coordinates or a shape may follow a label; other words are the rest of a bare name.
+        # Coordinates or a shape may follow a label. Any other words belong to an unquoted label.
         if '"' not in row and not any(re.search(r"\d|^(ellipse|box|diamond)$", w) for w in rest):
             label = " ".join([label, *rest])
         described.add_node(str(_index(node, len(labels), line) + 1), label, line)
@@ -89,6 +93,7 @@ def _is_count(word: str) -> bool:
 
 
 def _index(word: str, size: int, line: int) -> int:
+    """Convert a vertex number, which counts from 1, to an index."""
     if not (_is_count(word) and 1 <= int(word) <= size):
         raise FormatError(
             f"{quote(word)} is not a vertex number from 1 to {size}. "
@@ -99,6 +104,7 @@ def _index(word: str, size: int, line: int) -> int:
 
 
 def _links(section: _Section, size: int) -> Listing:
+    """Read the links of an *Edges, *Arcs, *Edgeslist or *Arcslist section."""
     is_list = section.kind.endswith("list")
     ends: list[int] = []
     weights: set[str] = set()
@@ -121,6 +127,7 @@ def _links(section: _Section, size: int) -> Listing:
 
 
 def _matrix(section: _Section, vertices: _Section) -> Listing:
+    """Read the links of a *Matrix section."""
     # "*Vertices 32 18" is a two-mode network: 18 rows for one mode, 14 columns for the other.
     size, first_mode = map(int, [*vertices.arguments, "0"][:2])
     height, width = first_mode or size, size - first_mode

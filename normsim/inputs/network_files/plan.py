@@ -1,4 +1,4 @@
-"""How a table is to be read, once the user's options and the guesses have settled it."""
+"""Describes how to read a network table: its layout, its columns and its missing codes."""
 
 import re
 from collections.abc import Iterable
@@ -21,7 +21,7 @@ NEIGHBOURS: Alternatives = {"each row is an agent and those it names": {"layout"
 MATRIX: Alternatives = {"it is a matrix": {"layout": "matrix"}}
 TWO_MODE: Alternatives = {"rows and columns are two kinds of agent": {"layout": "two_mode"}}
 
-# Case matters: Nan and Na are names.
+# What people write for no value. Case matters, since Nan and Na are names.
 GAPS = frozenset(
     ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "none", *".-")
 )
@@ -33,7 +33,7 @@ _NO = re.compile(r"[-+]?(0+([.,]0*)?|[.,]0+)(e[-+]?\d+)?|false|no|f|n", re.IGNOR
 
 
 class Missing:
-    """The user's codes for nobody or no link. 9 and 9.0 are one code."""
+    """The user's codes for nobody or no link. 9 and 9.0 count as the same code."""
 
     def __init__(self, codes: Iterable[str] | None) -> None:
         self.stated = codes is not None
@@ -43,21 +43,28 @@ class Missing:
         return bool(self.codes) and _code(cell) in self.codes
 
     def is_gap(self, cell: str) -> bool:
+        """Tell whether a cell is blank, a word such as NA, or one of the user's codes."""
         return cell in GAPS or cell in self
 
 
 def _code(cell: str) -> float | str:
-    # Ids such as 009 and 9 stay apart, as they do everywhere.
+    """Return a cell in the form in which codes are compared: as a number if it is one."""
+    # Keep 009 and very long ids as text, so that they stay distinct, as agents' names do.
     number = is_number(cell) and not re.match(r"0\d|\d{16}", cell)
     return float(cell.replace(",", ".")) if number else cell
 
 
 def says_no(cell: str) -> bool:
+    """Tell whether a cell is zero, false or no."""
     return _NO.fullmatch(cell) is not None
 
 
 def odd_value_warnings(values: Iterable[str], remedy: str = LIST_CODES) -> list[str]:
-    """A warning if the values that made links are a few, and some of them could be codes."""
+    """Return a warning if some of the values that were taken as links could be missing codes.
+
+    Those are words, usual codes such as -99, or the odd ones out among a few values that include 1.
+    A scale such as 1, 2, 3 gets no warning, and neither do many different numbers.
+    """
     distinct = sorted(set(values), key=lambda value: (len(value), value))
     steps = {_code(value) for value in distinct}
     odd = [value for value in distinct if _code(value) != 1]
@@ -70,7 +77,7 @@ def odd_value_warnings(values: Iterable[str], remedy: str = LIST_CODES) -> list[
 
 
 def coded_weight_warnings(weights: Iterable[str], remedy: str = REMOVE_CODES) -> list[str]:
-    """The warning of `odd_values`, if one of the weights is a usual code for no link.
+    """Return `odd_value_warnings`, but only if a weight is a usual code for no link.
 
     A list of links often has a few plain weights, such as 1, 2 and 5, and those get no warning.
     """
@@ -80,12 +87,14 @@ def coded_weight_warnings(weights: Iterable[str], remedy: str = REMOVE_CODES) ->
 
 
 def is_code(cell: str) -> bool:
-    """Whether a value is a survey's code for no answer, or Siena's for an impossible link."""
+    """Tell whether a value is a survey's code for no answer, or Siena's for an impossible link."""
     return CODE.fullmatch(cell) is not None or _code(cell) == 10
 
 
 @dataclass
 class Plan:
+    """The layout and column indices to read a table with, from the options and the guesses."""
+
     layout: str
     missing: Missing
     source: int = 0
@@ -97,6 +106,7 @@ class Plan:
         return [self.source, *self.targets]
 
     def describe(self, table: Cells) -> str:
+        """Say in words how the table is read, for the output of `normsim network`."""
         parts = [f"layout {self.layout}", "a header" if table.header else "no header"]
         if self.targets:
             names = [table.name(column) for column in self.targets]
@@ -108,7 +118,7 @@ class Plan:
 
 
 def find_columns(table: Cells, option: str, written: Iterable[Column]) -> list[int]:
-    """The columns that an option names. A name may be several, with commas between them."""
+    """Return the indices of the columns that an option names. "a,b" may name two."""
     found = []
     for column in written:
         whole_name = _headed(table, str(column)) or _headed(table, stated_heading(column))
@@ -121,17 +131,19 @@ def find_columns(table: Cells, option: str, written: Iterable[Column]) -> list[i
 
 
 def _headed(table: Cells, name: str) -> list[int]:
+    """Return the columns with this heading, ignoring case if none matches exactly."""
     exact = [index for index, cell in enumerate(table.header) if cell == name]
     return exact or [i for i, cell in enumerate(table.header) if cell.lower() == name.lower()]
 
 
 def _numbered(table: Cells, number: int) -> list[int]:
+    """Return the index of the file's column `number` in a list, or [] if that column is empty."""
     before = sum(empty < number for empty in table.dropped)
     return [] if number - 1 in table.dropped else [number - 1 - before]
 
 
 def _find_column(table: Cells, option: str, column: Column) -> list[int]:
-    """An empty column is found as none, since it holds nobody."""
+    """Find a column by number or heading. Return its index in a list, or [] if it is empty."""
     width = table.width + len(table.dropped)
     headed = _headed(table, str(column))
     if isinstance(column, int) and 0 < column <= width:

@@ -1,4 +1,4 @@
-"""A sheet of an Excel workbook, as the text that saving it as CSV would give."""
+"""Converts a sheet of an Excel workbook to the text that saving it as CSV would give."""
 
 import csv
 import io
@@ -18,6 +18,7 @@ _MAX_ROWS = 2**20  # Excel's own limit
 
 
 def is_workbook(data: bytes) -> bool:
+    """Tell whether the bytes are an .xlsx file."""
     with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
         return data[:2] == b"PK" and "xl/workbook.xml" in _archive(data).namelist()
     return False
@@ -28,12 +29,13 @@ def _archive(data: bytes) -> zipfile.ZipFile:
 
 
 def sheet_text(data: bytes, wanted: str | None) -> tuple[str, str]:
-    """The name of the sheet, and its cells with commas between them. A row is a line."""
+    """Return the name of the wanted sheet, and its cells as CSV with one line for each row."""
     # zipfile unpacks no more than the size that a member declares.
     if sum(member.file_size for member in _archive(data).infolist()) > text.MAX_BYTES:
         raise _too_large()
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and the like, which go unread
+        # openpyxl warns of styles, which do not matter
+        with warnings.catch_warnings(action="ignore"):
             name, rows = _read(data, wanted)
     except FormatError:
         raise
@@ -54,6 +56,7 @@ def _too_large() -> FormatError:
 
 
 def _read(data: bytes, wanted: str | None) -> tuple[str, list[list[str]]]:
+    """Return the name and the rows of a sheet, with each formula replaced by its stored result."""
     from openpyxl import load_workbook
 
     with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
@@ -67,7 +70,7 @@ def _read(data: bytes, wanted: str | None) -> tuple[str, list[list[str]]]:
             rows, results = [], []
             for cells in _rows(book[sheet.title]):
                 rows.append(_texts(cells))
-                # The reader fills a gap with a cell that has no row.
+                # openpyxl fills a gap with a placeholder cell that has no `row`.
                 placed = (cell for cell in cells if hasattr(cell, "row"))
                 results += [cell for cell in placed if (cell.row, cell.column) in formulas]
         _require_calculated(results, data)
@@ -75,6 +78,7 @@ def _read(data: bytes, wanted: str | None) -> tuple[str, list[list[str]]]:
 
 
 def _choose(sheets: list[Any], wanted: str | None) -> Any:
+    """Return the sheet with the wanted name or number, or else the only visible one with data."""
     if wanted is None:
         shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
         filled = [sheet for sheet in shown if any(map(_texts, _rows(sheet)))]
@@ -94,11 +98,13 @@ def _choose(sheets: list[Any], wanted: str | None) -> Any:
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    """Yield the rows of a sheet. Raises FormatError if there are too many cells."""
     sheet.reset_dimensions()  # Some programs declare a wrong size.
     seen = 0
     for number, cells in enumerate(sheet.iter_rows(), 1):
         seen += len(cells)
-        if number > _MAX_ROWS or seen > text.MAX_BYTES // 8:  # A gap takes no room in the file.
+        # Count cells, because empty ones take no room in the file but do in memory.
+        if number > _MAX_ROWS or seen > text.MAX_BYTES // 8:
             raise _too_large()
         yield cells
 
@@ -123,12 +129,14 @@ def _require_calculated(results: list[Any], data: bytes) -> None:
 
 
 def _asks_for_calculation(data: bytes) -> bool:
+    """Tell whether the workbook asks to be calculated when it is opened."""
     # openpyxl cannot tell: it reports this setting as true where the file leaves it out.
     settings = _archive(data).read("xl/workbook.xml")
     return re.search(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""", settings) is not None
 
 
 def _texts(cells: tuple[Any, ...]) -> list[str]:
+    """Return a row's cells as text, without the empty ones at its end."""
     texts = [_text(cell.value) for cell in cells]
     while texts and not texts[-1]:
         texts.pop()
@@ -136,6 +144,7 @@ def _texts(cells: tuple[Any, ...]) -> list[str]:
 
 
 def _text(value: Any) -> str:
+    """Write a cell's value on one line, and a whole number without decimals."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return "" if value is None else " ".join(str(value).splitlines())

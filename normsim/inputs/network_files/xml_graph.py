@@ -1,7 +1,7 @@
-"""GraphML and GEXF.
+"""Reads GraphML and GEXF.
 
-Only nodes and edges matter here. networkx also converts every attribute, and so refuses whole
-files over mixed directions, an unknown version or one ill-typed value.
+Only nodes and edges matter here. networkx also converts every attribute, and so refuses whole files
+over mixed directions, an unknown version or one ill-typed value.
 """
 
 import re
@@ -14,10 +14,13 @@ _DIRECTED = ("directed", "true")
 
 
 def read_xml_graph(text: str) -> Listing:
+    """Read the nodes and edges of the one graph in a GraphML or GEXF text."""
     return _Reader(join_surrogates(text)).read()
 
 
 class _Reader:
+    """Collects nodes, edges and labels while expat parses the text."""
+
     def __init__(self, text: str) -> None:
         # XML allows nothing before its declaration, not even a blank line.
         self.text = text.lstrip()
@@ -27,13 +30,15 @@ class _Reader:
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._characters
         self.found = Declarations()
-        self.open: list[tuple[str, dict[str, str]]] = []
+        self.open: list[tuple[str, dict[str, str]]] = []  # the elements not yet closed
         self.graphs = 0
-        self.label_keys: dict[str, str] = {}  # the first for nodes, and the first for all
-        self.boxes: set[str] = set()
+        # Maps "node" and "all" to the id of the first <key> that declares a name or label for it.
+        self.label_keys: dict[str, str] = {}
+        self.boxes: set[str] = set()  # the nodes that are yEd's group boxes
         self.data_labels: dict[str, str] = {}
 
     def read(self) -> Listing:
+        """Parse the text, leave out yEd's group boxes, and choose the agents' names."""
         try:
             self.parser.Parse(self.text, True)
         except expat.ExpatError as error:
@@ -47,7 +52,7 @@ class _Reader:
         for box in boxes:
             del self.found.labels[box]
             self.data_labels.pop(box, None)
-        # A GraphML id is the name, unless it is a serial number beside a name of its own.
+        # GraphML ids are the names, unless all are serial numbers and each node has its own label.
         labels = {node: label.strip() for node, label in self.data_labels.items()}
         serial = all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node in self.found.labels)
         if serial and len(set(labels.values())) == len(self.found.labels):
@@ -60,6 +65,7 @@ class _Reader:
         return listing
 
     def _start(self, tag: str, values: dict[str, str]) -> None:
+        """Handle an opening tag: record a node, an edge, a key or the graph's direction."""
         tag = tag.rpartition(":")[2].lower()
         line = self.first_line + self.parser.CurrentLineNumber
         parent = self.open[-1][0] if self.open else None
@@ -88,6 +94,7 @@ class _Reader:
                 raise FormatError("a second graph starts here. Keep one graph a file.", line)
 
     def _key(self, values: dict[str, str]) -> None:
+        """Note whether a GraphML <key> declares the weights of edges or the labels of nodes."""
         name = values.get("attr.name", "").lower()
         domain = values.get("for", "all")
         self.found.weighted |= domain in ("edge", "all") and name == "weight"
@@ -98,6 +105,7 @@ class _Reader:
         self.open.pop()
 
     def _characters(self, text: str) -> None:
+        """Add text to the label of the enclosing node, if it stands in an element for labels."""
         tag, values = self.open[-1]
         # yEd keeps a label in an element of its own, deep inside the node.
         key = self.label_keys.get("node", self.label_keys.get("all"))

@@ -1,4 +1,4 @@
-"""Which columns of a list hold the agents."""
+"""Guesses which columns of an edge list or a list of neighbours hold the agents."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -18,27 +18,28 @@ from normsim.inputs.network_files.listing import quote
 from normsim.inputs.network_files.neighbour_list import name_separator, without_zero_decimals
 from normsim.inputs.network_files.plan import CODE, GAPS, NEIGHBOURS, Plan
 
-SAMPLE_ROWS = 5000  # Enough for the names in two columns to meet.
-MAX_COLUMNS = 40  # Beyond these, no column of agents is looked for.
+SAMPLE_ROWS = 5000  # Enough rows for two columns of agents to have names in common.
+MAX_COLUMNS = 40  # Agents are looked for only in this many columns.
 
 
 def sample_column(table: Cells, column: int) -> list[str]:
+    """Return the first cells of a column, with ids such as 2.0 written as 2."""
     return [without_zero_decimals(cell) for cell in table.column(column, SAMPLE_ROWS)]
 
 
 def overlap(one: Collection[str], other: Collection[str]) -> float:
-    """The share of the names in two columns that are in both."""
+    """Return the share of the names in two columns that are in both."""
     first, second = set(one) - GAPS, set(other) - GAPS
     return len(first & second) / max(1, len(first | second))
 
 
 def differ_by_row(one: list[str], other: list[str]) -> bool:
-    """Whether nearly every row has two different names in these columns, as links do."""
+    """Tell whether at least 95% of rows have two different names in these columns, as links do."""
     return 20 * sum(a == b or not a or not b for a, b in zip(one, other, strict=True)) <= len(one)
 
 
 def names_in(cells: list[str]) -> set[str]:
-    """Without the gaps, and without what repeats like a code for nobody."""
+    """Return a column's distinct names, without gaps and without repeated codes such as -99."""
     return {cell for cell, n in Counter(cells).items() if n < 2 or not _is_code(cell)} - GAPS
 
 
@@ -47,7 +48,10 @@ def _is_code(cell: str) -> bool:
 
 
 def names_other_agents(cells: list[str], names: set[str], *own: list[str]) -> bool:
-    """Whether a column names the agents, and other ones than each row has in the columns `own`."""
+    """Tell whether most cells of a column are among `names`, yet not their row's own agents.
+
+    `own` holds the columns with each row's own agents.
+    """
     if set(cells) == {"0", "1"}:
         return False
     if mark := name_separator(names, set(cells)):
@@ -58,13 +62,13 @@ def names_other_agents(cells: list[str], names: set[str], *own: list[str]) -> bo
         if cell not in GAPS and (cell in names or not _is_code(cell))
     ]
     known = [cell for cell, agents in filled if cell in names and cell not in agents]
-    # Ages, grades and weights are ids by chance, but take few values.
+    # Ages, grades and weights can equal ids by chance, but they take few different values.
     varied = len(set(known)) >= max(min(2, len(known) - 1), min(len(known), len(names)) / 3)
     return 2 * len(known) > len(filled) and (varied or not all(map(is_number, known)))
 
 
 def is_roster(table: Cells) -> bool:
-    """Whether the first column lists each agent once, and the next two name others of them."""
+    """Tell whether the first column lists each agent once, and the next two name other agents."""
     top = table.rows[0]
     if table.width < 3 or end_columns(top) or paired_columns(top) not in (None, (0, 1)):
         return False
@@ -75,7 +79,7 @@ def is_roster(table: Cells) -> bool:
     if len(names) < max(3, len(agents)) or not any(second[1:]):
         return False
     if headed and not numbered_series(top[1:]):
-        # The numbers of the rows of an edge list run on beyond those of its agents.
+        # The first column may just number the links. It then has more values than there are agents.
         numbers_links = not top[0] or (
             all(map(str.isdecimal, named)) and len(named) < 0.6 * len(names)
         )
@@ -87,6 +91,7 @@ def is_roster(table: Cells) -> bool:
 
 
 def as_ends(table: Cells, source: int, target: int) -> Alternatives:
+    """Make the alternative that these two columns hold the ends of the links."""
     premise = f"the ends are in columns {table.name(source)} and {table.name(target)}"
     ends = {"source": table.option(source), "target": table.option(target)}
     return {premise: ends}
@@ -95,7 +100,7 @@ def as_ends(table: Cells, source: int, target: int) -> Alternatives:
 def choose_ends(
     table: Cells, plan: Plan, source: int | None, target: int | None = None
 ) -> tuple[int, int]:
-    """The two ends of a link. One that the user has not named is found from the rest."""
+    """Return the source and target columns, guessing those that the user has not named."""
     if source is not None and target is not None:
         return source, target
     free = [column for column in range(max(2, table.width)) if column != plan.tie]
@@ -125,7 +130,7 @@ def choose_ends(
 
 
 def _ends_by_content(table: Cells, columns: list[int]) -> tuple[int, int]:
-    """The columns of agents under a header of unfamiliar words."""
+    """Guess the two columns of agents under a header of unfamiliar words, or raise FormatError."""
     header, words = table.header, [cell.lower() for cell in table.header]
     line = table.lines[0] - 1 if table.lines else None
     if words[:2] in (["id", "label"], ["id", "name"]):
@@ -151,7 +156,7 @@ def _ends_by_content(table: Cells, columns: list[int]) -> tuple[int, int]:
 
 
 def _likeliest_ends(table: Cells, pairs: list[tuple[int, int]]) -> Alternatives:
-    """The readings of the pairs of columns that share most names."""
+    """Make alternatives of up to three pairs of columns, those that share the most names."""
     cells = {column: sample_column(table, column) for column in {*chain(*pairs)}}
     shared = {
         (a, b): len({*cells[a]} & {*cells[b]}) * overlap(cells[a], cells[b]) for a, b in pairs
@@ -165,7 +170,10 @@ def _likeliest_ends(table: Cells, pairs: list[tuple[int, int]]) -> Alternatives:
 def choose_nominations(
     table: Cells, plan: Plan, source: int | None, targets: list[int]
 ) -> tuple[int, list[int]]:
-    """The column of those who answer, and the columns of those whom they name."""
+    """Return the column of those who answer, and the columns of those whom they name.
+
+    Raises FormatError if the user has not named them and they are not simply in that order.
+    """
     if source is not None and targets:
         return source, targets
     if not table.header:
@@ -192,7 +200,7 @@ def choose_nominations(
 def _respondents(
     table: Cells, source: int | None = None, targets: Collection[int] = ()
 ) -> tuple[int, list[int]]:
-    """The column on whose names most cells of the others draw, and those others."""
+    """Find the column whose agents the other columns name most often, and those other columns."""
     groups = numbered_series(table.header)
     cells = [sample_column(table, column) for column in range(min(table.width, 25 * MAX_COLUMNS))]
     numbered = {column for group in groups for column in group} - {0}
@@ -204,7 +212,7 @@ def _respondents(
         others = targets or [c for c in range(len(cells)) if c > candidate or c in numbered]
         naming = {c for c in others if c != candidate and names_other_agents(cells[c], names, own)}
         naming |= {c for group in groups if naming & set(group) for c in group} - {candidate}
-        # A column without a heading, or without a name, goes with the others.
+        # A column that is empty or has no heading is counted among those that name agents.
         naming |= {
             c for c in others if naming and (c >= len(table.header) or set(cells[c]) <= GAPS)
         }

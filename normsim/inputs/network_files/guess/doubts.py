@@ -1,6 +1,7 @@
-"""Signs that a table is not the edge list that it was taken for.
+"""Looks for signs that a table is not the edge list that it was taken for.
 
-Each is a refusal until an option settles it. Then, or where the sign is weak, it is a warning.
+A strong sign raises FormatError with the alternatives. A weak sign gives a warning, and so does a
+strong one once the user's options have settled the question (the argument `settled`).
 """
 
 import re
@@ -55,7 +56,7 @@ _YES = re.compile(r"\+?1([.,]0*)?(e[-+]?0+)?|true|yes|[tyx]", re.IGNORECASE)
 
 
 def check_rows(table: Cells, plan: Plan, options: Options) -> list[str]:
-    """Before the links are read. Returns the warnings."""
+    """Check the rows before they are read as links, and return the warnings."""
     ends_named = bool(options.source and options.target)
     rows_named = bool(options.layout or options.tie)
     _check_width(table)
@@ -67,7 +68,11 @@ def check_rows(table: Cells, plan: Plan, options: Options) -> list[str]:
 
 
 def check_links(table: Cells, plan: Plan, options: Options, listing: Listing) -> list[str]:
-    """After they are read."""
+    """Check the links that were read, and return the warnings.
+
+    Two results are suspect: that every row is a self-loop, and that every possible pair is listed,
+    overall or within groups. In the second case another column probably says which pairs are links.
+    """
     size, further = len(listing.names), _other_columns(table, plan)
     ends = np.reshape(listing.ends, (-1, 2))
     if not options.layout and plan.tie is None and size and (ends[:, 0] == ends[:, 1]).all():
@@ -77,7 +82,8 @@ def check_links(table: Cells, plan: Plan, options: Options, listing: Listing) ->
         return []
     links = simplify(listing).links
     degrees = np.bincount(links.ravel(), minlength=size)
-    # Each agent's group is named by its first member. In a complete group that is a neighbour.
+    # Label each agent with the lowest index among itself and its neighbours. If the network
+    # consists of complete groups, all members of a group get the same label.
     group = np.arange(size)
     np.minimum.at(group, links[:, 1], links[:, 0])
     within = (group[links[:, 0]] == group[links[:, 1]]).all()
@@ -98,7 +104,7 @@ def check_links(table: Cells, plan: Plan, options: Options, listing: Listing) ->
 
 
 def warn_of_codes(table: Cells, plan: Plan) -> Iterator[str]:
-    """Warns of codes such as Siena's 9 and 10 in a column that the user has not named as tie."""
+    """Yield warnings of codes, such as Siena's 9 and 10, in a column that is not named as tie."""
     further = _other_columns(table, plan)
     for column in further:
         heading = table.heading(column)
@@ -118,10 +124,12 @@ def warn_of_codes(table: Cells, plan: Plan) -> Iterator[str]:
 
 
 def _other_columns(table: Cells, plan: Plan) -> list[int]:
+    """Return the columns other than the source, the target and the tie."""
     return [c for c in range(min(table.width, MAX_COLUMNS)) if c not in (*plan.ends, plan.tie)]
 
 
 def _check_width(table: Cells) -> None:
+    """Raise FormatError if a row has more cells than the header."""
     width = len(table.header)
     if not width or table.width <= width:
         return
@@ -138,7 +146,7 @@ def _check_width(table: Cells) -> None:
 
 
 def _check_times(table: Cells, plan: Plan) -> Iterator[str]:
-    """Times or row numbers may come before the agents."""
+    """Refuse or warn if the supposed ends look like times or row numbers, not like agents."""
     source, target = plan.ends
     cells = {
         column: sample_column(table, column)
@@ -159,7 +167,8 @@ def _check_times(table: Cells, plan: Plan) -> Iterator[str]:
             doubt = (source in timed | headed and target not in timed) or leading
         else:
             cause = f"the columns {table.name(source)} and {table.name(target)} look like times."
-            # A contact ends soon after it starts. In a sorted list ids rise too, but by any step.
+            # A contact ends soon after it starts. In a sorted list the second id also exceeds the
+            # first, but by any amount.
             short_contacts = _relative_duration(cells[source], cells[target]) < _relative_duration(
                 cells[a], cells[b]
             )
@@ -175,13 +184,16 @@ def _check_times(table: Cells, plan: Plan) -> Iterator[str]:
 
 
 def _are_times(cells: list[str]) -> bool:
-    """Whole numbers may stand among fractions."""
+    """Tell whether over a third of the cells are times or fractions, and the rest whole numbers."""
     digits = all(cell.isdecimal() or _TIME.fullmatch(cell) for cell in cells)
     return digits and 3 * sum(bool(_TIME.fullmatch(cell)) for cell in cells) > len(cells)
 
 
 def _relative_duration(starts: list[str], ends: list[str]) -> float:
-    """The mean step from start to end, as a share of their range. 1 if any is no step forward."""
+    """Return the mean of end minus start, as a share of the range of all the values.
+
+    The result is 1 if the cells are not whole numbers, or if any end is before its start.
+    """
     if not all(cell.isdecimal() for cell in starts + ends):
         return 1
     both = np.array([list(map(float, starts)), list(map(float, ends))])
@@ -190,11 +202,11 @@ def _relative_duration(starts: list[str], ends: list[str]) -> float:
 
 
 def _check_more_neighbours(table: Cells, plan: Plan, settled: bool) -> Iterator[str]:
-    """Further cells may be agents too, or parts of names that were split."""
+    """Refuse or warn if other columns may hold more neighbours, or parts of split names."""
     header, further = table.header, _other_columns(table, plan)
     first, second = (sample_column(table, column) for column in plan.ends)
-    stated = end_columns(header) or paired_columns(header)
-    # Under a plain header, `id` numbers the links; under any other it may be who answers.
+    end_headings = end_columns(header) or paired_columns(header)
+    # Beside source and target, `id` numbers the links. Otherwise it may be the agent who answers.
     known = [c for c, cell in enumerate(header) if is_attribute(cell) or is_time(cell)]
     if not end_columns(header):
         known = [column for column in known if table.heading(column).lower() != "id"]
@@ -220,9 +232,9 @@ def _check_more_neighbours(table: Cells, plan: Plan, settled: bool) -> Iterator[
     if naming:
         cause = f"column {table.name(naming[0])} draws on the same names as the ends"
         words = not all(map(is_number, names))
-        numbers_links = stated and table.heading(naming[0]).lower() == "id"
+        numbers_links = end_headings and table.heading(naming[0]).lower() == "id"
         survey = any(column in same_series for column in naming)
-        strong = survey or (words and not stated)
+        strong = survey or (words and not end_headings)
         if strong and not numbers_links and not settled:
             raise FormatError(f"{cause}.", alternatives=NEIGHBOURS | ({} if survey else EDGES))
         yield f"{cause}, but is ignored (if it holds neighbours, set the layout)"
@@ -235,13 +247,14 @@ def _check_more_neighbours(table: Cells, plan: Plan, settled: bool) -> Iterator[
 
 
 def _check_extra_cells(table: Cells, names: set[str]) -> None:
+    """Raise FormatError if, without a header, a cell after the first two could be a name."""
     widths = set(map(len, table.rows))
     if max(widths) <= 2:
         return
     extra = {cell for row in table.rows for cell in row[2:]}
     words = {cell for cell in extra if not (cell[:1].isdigit() or is_number(cell) or is_gap(cell))}
     if len(widths) > 1:
-        # An optional weight is the one harmless cause.
+        # Rows differ in length, which is harmless only if some leave out a weight.
         suspect = extra if max(widths) > 3 else words | (extra & names)
     elif table.delimiter == SPACE or len(table.rows) == 1:
         suspect = words
@@ -259,7 +272,7 @@ def _check_extra_cells(table: Cells, names: set[str]) -> None:
 
 
 def _check_switches(table: Cells, plan: Plan, settled: bool) -> Iterator[str]:
-    """A column of 0 and 1 may say which rows are links."""
+    """Refuse or warn if a column of 0 and 1, or yes and no, may say which rows are links."""
     alternatives: Alternatives = {}
     causes = []
     for column in _other_columns(table, plan):
@@ -276,7 +289,7 @@ def _check_switches(table: Cells, plan: Plan, settled: bool) -> Iterator[str]:
         if not on or not off or not all(CODE.fullmatch(c) or c in plan.missing for c in rest):
             continue
         if len(values) == len(table.rows) and column < plan.source:
-            continue  # The numbers of two rows.
+            continue  # Here 0 and 1 only number the table's two rows.
         cause = f"column {table.name(column)} could say which rows are links"
         if settled or describes_link(heading):
             yield f"{cause}, but is ignored (if it does, name it as tie)"
@@ -288,10 +301,12 @@ def _check_switches(table: Cells, plan: Plan, settled: bool) -> Iterator[str]:
 
 
 def _is_off(cell: str) -> bool:
+    """Tell whether a cell would mean no link in a tie column."""
     return says_no(cell) or cell in GAPS
 
 
 def _as_tie(table: Cells, column: int, values: set[str]) -> Alternatives:
+    """Make the alternatives in which this column says which rows are links."""
     name, tie = table.name(column), {"tie": table.option(column)}
     if any(map(_is_off, values)):
         codes = sorted(filter(CODE.fullmatch, values)) if len(values) <= 8 else []

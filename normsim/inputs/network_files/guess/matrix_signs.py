@@ -1,4 +1,4 @@
-"""Whether a table is a matrix, and whether its first row holds labels."""
+"""Guesses whether a table is a matrix, and whether its first row holds labels."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ WIDEST_EDGE_LIST = 4
 
 
 def matrix_header(table: Cells, options: Options) -> bool | None:
-    """Whether a matrix has labels above it, or None if the table is no matrix."""
+    """Return whether a matrix has labels above it, or None if the table is not a matrix."""
     rows = table.rows
     if options.layout == "two_mode" and (table.width == 2 or end_columns(rows[0])):
         return None
@@ -54,15 +54,17 @@ def matrix_header(table: Cells, options: Options) -> bool | None:
 
 
 def _is_mark(cell: str) -> bool:
+    """Tell whether a cell is a gap, x, yes or no, which people write in a matrix for 0 or 1."""
     return cell in GAPS or cell.lower() in ("x", "yes", "no")
 
 
 def _numeric(rows: Sequence[Row], start: int = 0) -> bool:
+    """Tell whether the top rows hold only numbers and blanks from column `start` on."""
     return all(cell_number(cell) is not None for row in rows[:TOP_ROWS] for cell in row[start:])
 
 
 def _is_labelled(table: Cells) -> bool:
-    """Whether the same labels stand above and beside the entries."""
+    """Tell whether the same labels stand above and beside the entries."""
     top, size = table.rows[0], len(table.rows) - 1
     if len(top) - size not in (0, 1) or size < 2:
         return False
@@ -93,7 +95,10 @@ def _is_labelled(table: Cells) -> bool:
 
 
 def _partly_labelled(table: Cells) -> bool | None:
-    """For a matrix with no labels, with labels above only, or with labels beside it only."""
+    """Recognise a matrix that has labels on at most one side.
+
+    Return True for labels above it, False for labels beside it or none, and None for no matrix.
+    """
     rows = table.rows
     first, width = rows[0], len(rows[0])
     if abs(len(rows) - width) > 1 or any(len(row) != width for row in rows):
@@ -113,12 +118,15 @@ def _partly_labelled(table: Cells) -> bool | None:
         if all(map(is_number, names)) and not (len(names) > 2 and _count_up(names)):
             return None
     elif not first[0] and len(set(first)) == width > 2:
-        return None  # The corner of a matrix whose labels do not match.
+        return None  # This is the empty corner of a matrix whose labels do not match.
     return bool(top) if _is_adjacency(matrix, table) else None
 
 
 def _is_adjacency(matrix: np.ndarray, table: Cells) -> bool:
-    """Whether a square of numbers is a matrix. A small one may be a short edge list."""
+    """Tell whether a square of numbers is an adjacency matrix rather than a short edge list.
+
+    Raises FormatError if it could be either.
+    """
     size, ends = len(matrix), matrix[:, :2]
     zero_diagonal, symmetric = not matrix.diagonal().any(), np.array_equal(matrix, matrix.T)
     if size > WIDEST_EDGE_LIST or (ends % 1).any() or (ends < 0).any():
@@ -139,12 +147,15 @@ def _is_adjacency(matrix: np.ndarray, table: Cells) -> bool:
 
 
 def _count_up(labels: Sequence[str]) -> bool:
-    """Whether the labels count up from 0 or 1."""
+    """Tell whether the labels count up from 0 or 1."""
     return any(list(labels) == [str(n + first) for n in range(len(labels))] for first in (0, 1))
 
 
 def _check_faulty_matrix(table: Cells) -> None:
-    """The first two columns of a faulty or two-mode matrix must not pass for links."""
+    """Raise FormatError if the table looks like a faulty or two-mode matrix.
+
+    Otherwise its first two columns would be read as links.
+    """
     top, body = table.rows[0], table.rows[1:TOP_ROWS]
     if len(top) < 3 and max(map(len, body)) < 3:
         return

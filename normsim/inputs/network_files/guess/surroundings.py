@@ -1,4 +1,4 @@
-"""What surrounds the data of a table: comments, titles, a header, a total, empty columns."""
+"""Finds what surrounds a table's data: comments, titles, a header, a total, empty columns."""
 
 import re
 from itertools import chain, islice
@@ -21,7 +21,7 @@ _FIRST_ROW = {"it is a header": {"header": True}, "it is data": {"header": False
 
 
 def remove_surroundings(table: Cells, options: Options) -> None:
-    """Leave the data, and the header if there is one."""
+    """Remove comments, titles, a row of totals and empty columns. Any header stays."""
     if any(row[0][:1] == "#" for row in table.rows):
         _drop_unspaced_comments(table)
     if table.rows:
@@ -31,7 +31,10 @@ def remove_surroundings(table: Cells, options: Options) -> None:
 
 
 def _drop_unspaced_comments(table: Cells) -> None:
-    """Decide whether lines such as "#word" are comments or start with a hashtag."""
+    """Drop lines such as "#word" as comments, unless the names in the table are hashtags.
+
+    Raises FormatError if such a line could be either.
+    """
     marked = {index for index, row in enumerate(table.rows) if row[0].startswith("#")}
     marked -= {index for index in marked if SHEET_ERROR.fullmatch(table.rows[index][0])}
     if not marked or any(len(row) > 1 and row[1].startswith("#") for row in table.rows):
@@ -53,6 +56,7 @@ def _drop_unspaced_comments(table: Cells) -> None:
 
 
 def _skip_titles(table: Cells, options: Options) -> None:
+    """Drop the rows above the header, or above the data if no header is recognised."""
     if type(options.header) is int:
         if options.header not in table.lines:
             raise FormatError(f"header is {options.header}, but that line holds no headings.")
@@ -80,20 +84,21 @@ def _skip_titles(table: Cells, options: Options) -> None:
 
 
 def _named(options: Options) -> set[str]:
-    """The headings that the options name."""
+    """Return the headings that the options name, in lower case."""
     columns = (options.source, *(options.target or ()), options.tie)
     words = [column for column in columns if isinstance(column, str) and not stated_number(column)]
     return {name.lower() for word in words for name in (word, stated_heading(word))}
 
 
 def _names_columns(row: Row | list[str], options: Options) -> bool:
+    """Tell whether a row has a heading that the options name, or else "source" and "target"."""
     if named := _named(options):
         return not named.isdisjoint(cell.strip().lower() for cell in row)
     return end_columns(row) is not None
 
 
 def _is_title(table: Cells, options: Options) -> bool:
-    """Whether the first row is a title, in a table without a header that settles it."""
+    """Tell whether the first row is a title, in a table with no recognised header."""
     first, second, last = table.rows[0], table.rows[1], table.rows[-1]
     words = _filled(first)
     if options.layout == "neighbours":
@@ -105,7 +110,8 @@ def _is_title(table: Cells, options: Options) -> bool:
     if len(words) == 1:
         triangle = options.layout == "matrix" and len(first) + 1 == len(second) < len(last)
         return not triangle and not _may_be_link(table)
-    # A title that has the delimiter in it stands out only above numbers or a matrix's corner.
+    # A title that holds the delimiter can be recognised only above numbers, or above the empty
+    # corner of a matrix.
     return (
         len(first) != len(last)
         and not is_number(words[0])
@@ -115,12 +121,12 @@ def _is_title(table: Cells, options: Options) -> bool:
 
 
 def _is_heading(row: Row, options: Options) -> bool:
-    """Whether a row that is shorter or longer than the last is the header all the same."""
+    """Tell whether a row is the header although its length differs from that of the last row."""
     return bool(numbered_series(row)) or options.layout in ("matrix", "two_mode")
 
 
 def _may_be_link(table: Cells) -> bool:
-    """Whether the first row may be a link, or what is left of one."""
+    """Tell whether the first row may be a link, or a damaged one, and so must not be skipped."""
     cells = _filled(table.rows[0])
     if len(cells) == 1:
         words = re.split(r"[\s,;|]+", cells[0])
@@ -141,6 +147,7 @@ def _filled(row: Row) -> list[str]:
 
 
 def _drop_total(table: Cells) -> None:
+    """Drop a last row such as "Total, 12", unless an earlier row has that word too."""
     word, *figures = _filled(table.rows[-1])
     if not TOTAL.fullmatch(word) or not figures or not all(cell[0].isdigit() for cell in figures):
         return
@@ -150,7 +157,10 @@ def _drop_total(table: Cells) -> None:
 
 
 def _drop_empty_columns(table: Cells) -> None:
-    """Spreadsheets leave them beside a table, and tabs that align leave them within it."""
+    """Drop the columns that are empty in every row, and record which they were.
+
+    Spreadsheets leave them beside a table, and tabs that align text leave them within it.
+    """
     empty = set(range(max(map(len, table.rows))))
     for row in table.rows:
         empty.difference_update(column for column, cell in enumerate(row) if cell)
@@ -163,7 +173,7 @@ def _drop_empty_columns(table: Cells) -> None:
 
 
 def take_header(table: Cells, options: Options) -> None:
-    """Take the header off a list of links or of neighbours, if it has one."""
+    """Move the header of an edge list or a list of neighbours, if any, to `table.header`."""
     if options.header is False:
         return
     if not _names_columns(table.rows[0], options) and not options.header:
@@ -179,7 +189,7 @@ def take_header(table: Cells, options: Options) -> None:
 
 
 def _commented_header(table: Cells, options: Options) -> Row:
-    """A header such as SNAP's "# FromNodeId ToNodeId"."""
+    """Return a header that stands in a comment, as SNAP's "# FromNodeId ToNodeId", or ()."""
     delimiter = None if table.delimiter == SPACE else table.delimiter
     for comment in reversed(table.comments):
         words = [word.strip() for word in comment.lstrip("#%/ \t").split(delimiter)]
@@ -192,7 +202,11 @@ def _commented_header(table: Cells, options: Options) -> Row:
 
 
 def _is_header(table: Cells, options: Options) -> bool:
-    """Whether a first row that does not say "source" and "target" is a header all the same."""
+    """Tell whether a first row without familiar headings is a header.
+
+    It is one if it differs in kind from the rows below, such as words above numbers. Raises
+    FormatError if that cannot be told.
+    """
     first, sample = table.rows[0], table.rows[1:TOP_ROWS]
     # In a list of neighbours any cell may be a name.
     width = None if options.layout == "neighbours" else 2
@@ -201,7 +215,7 @@ def _is_header(table: Cells, options: Options) -> bool:
         _check_size_line(table)
         return False
     if not first[0] and len(first) > 2 and all(row[0].isdecimal() for row in sample):
-        return True  # Above the row numbers that pandas and R write.
+        return True  # pandas and R put a blank heading above their row numbers.
     below = {cell for row in islice(table.rows, 1, None) for cell in row[:width]}
     if not width:
         below -= GAPS
@@ -231,21 +245,25 @@ def _is_header(table: Cells, options: Options) -> bool:
 
 
 def is_gap(cell: str) -> bool:
+    """Tell whether a cell is blank, or a word such as NA or Inf in any case."""
     return cell.lower() in GAPS or cell.lower() in ("na", "inf")
 
 
 def _has_digits_only(cell: str) -> bool:
-    """Whether a cell is a number, a date or a time."""
+    """Tell whether a cell is a number, a date or a time."""
     return is_number(cell) or re.fullmatch(r"\d[\d\s:/.TZ+-]*", cell) is not None
 
 
 def _name_pattern(name: str) -> str:
-    """What the names of a series have in common: p1, p2, p3 or A, B, C."""
+    """Reduce a name to a pattern that p1, p2 and p3 share, as do A, B and C."""
     return "" if len(name) == 1 else re.sub(r"\d+", "0", name)
 
 
 def _check_size_line(table: Cells) -> None:
-    """Some programs start with "agents links" or "agents agents links"."""
+    """Raise FormatError if the first row may give the numbers of agents and links.
+
+    Some programs start a file with "agents links" or with "agents agents links".
+    """
     first, links = table.rows[0], len(table.rows) - 1
     if first[-1] != str(links) or not first[0].isdecimal() or len(set(first[:-1])) != 1:
         return
