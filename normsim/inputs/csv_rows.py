@@ -29,6 +29,7 @@ def split_rows(
     for tabs too. Network files need that, because any stray text would become an agent's name.
     In a table of values, the check of each value finds such text.
     """
+    rows: Iterator[tuple[int, Row]]
     if strict and delimiter == SPACE:
         rows = ((n, split_words(line, n)) for n, line in enumerate(lines, first_line))
     else:

@@ -26,7 +26,7 @@ class Kind:
 
     read: Callable[[Any], Any]
     allowed: str
-    whole: bool = False
+    whole: bool = False  # true if the value is not a single continuous amount, as for a count
     compound: bool = False  # a list or a mapping is one value, not several
     # If `read` opens a file, this checks how the value is written without opening it.
     unread: Callable[[Any], Any] | None = None

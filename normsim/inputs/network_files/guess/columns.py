@@ -85,9 +85,8 @@ def is_roster(table: Cells) -> bool:
         )
         if numbers_links or any(is_attribute(cell) or is_time(cell) for cell in top[2:3]):
             return False
-    return names_other_agents(first, names, agents) and names_other_agents(
-        second, names, agents, first
-    )
+    first_names_others = names_other_agents(first, names, agents)
+    return first_names_others and names_other_agents(second, names, agents, first)
 
 
 def as_ends(table: Cells, source: int, target: int) -> Alternatives:
@@ -115,11 +114,8 @@ def choose_ends(
             table.notes.append(f"links taken from the columns {names}")
         return found
     named_end = source if source is not None else target
-    others = [
-        column
-        for column in (found if found and named_end in found else free)
-        if column != named_end
-    ]
+    candidates = found if found and named_end in found else free
+    others = [column for column in candidates if column != named_end]
     pairs = [(a if source is None else source, a if target is None else target) for a in others]
     if len(pairs) == 1:
         return pairs[0]

@@ -148,10 +148,8 @@ def _check_width(table: Cells) -> None:
 def _check_times(table: Cells, plan: Plan) -> Iterator[str]:
     """Refuse or warn if the supposed ends look like times or row numbers, not like agents."""
     source, target = plan.ends
-    cells = {
-        column: sample_column(table, column)
-        for column in [*plan.ends, *_other_columns(table, plan)]
-    }
+    columns = [*plan.ends, *_other_columns(table, plan)]
+    cells = {column: sample_column(table, column) for column in columns}
     timed = {column for column in cells if _are_times(cells[column])}
     headed = {c for c in cells if is_time(table.heading(c)) and all(map(is_number, cells[c]))}
     first, second = set(cells[source]), set(cells[target])
@@ -169,9 +167,8 @@ def _check_times(table: Cells, plan: Plan) -> Iterator[str]:
             cause = f"the columns {table.name(source)} and {table.name(target)} look like times."
             # A contact ends soon after it starts. In a sorted list the second id also exceeds the
             # first, but by any amount.
-            short_contacts = _relative_duration(cells[source], cells[target]) < _relative_duration(
-                cells[a], cells[b]
-            )
+            duration = _relative_duration(cells[source], cells[target])
+            short_contacts = duration < _relative_duration(cells[a], cells[b])
             shared = overlap(one, other) >= 1 / 4
             fewer = len(one | other) < len(first | second)
             signs = shared + (short_contacts and fewer) + ({source, target} <= headed)
