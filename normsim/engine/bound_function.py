@@ -13,7 +13,8 @@ from numba import types
 
 from normsim.engine.arena import MachineCode
 from normsim.engine.jit import INNER
-from normsim.engine.semantics import GuardError, compilers
+from normsim.engine.semantics import compilers
+from normsim.engine.semantics.guard_error import GuardError
 from normsim.errors import InputError
 from normsim.inputs.functions.faults import Trial
 from normsim.inputs.functions.freezing import Freezer

@@ -16,12 +16,9 @@ import numba
 import numpy as np
 
 from normsim.engine import numba_internals
+from normsim.engine.semantics.guard_error import GuardError
 
 PLAIN_COMPILER = None  # as `pipeline_class`, this is numba's own
-
-
-class GuardError(Exception):
-    """Raised by compiled code. The message has the file, the line and the cause."""
 
 
 @cache

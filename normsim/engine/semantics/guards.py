@@ -10,8 +10,8 @@ from numba import extending, types
 from numba.core import analysis, ir
 
 from normsim.engine.jit import INNER
-from normsim.engine.semantics import GuardError
 from normsim.engine.semantics.editor import Editor, expression_of
+from normsim.engine.semantics.guard_error import GuardError
 from normsim.engine.semantics.rewrites import WHOLE
 from normsim.inputs.functions.plain_python import NOT_A_LIST, Neighbourhood
 
