@@ -1,5 +1,5 @@
 # The reading under which most of the paper's claims hold. `snakemake robustness` picked
-# it for that score, which does not show that the paper used it. For --configfile.
+# it for that score, which does not show that the paper used it. Give it to --configfile.
 degree_reading: text
 mutation: redraw_all
 generations: 2000

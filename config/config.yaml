@@ -16,7 +16,7 @@ experiments:
     sweep:
       topology: [small_world, nearest_neighbour, random]
       enforcement_cost: [2, 5]
-      # Finer where the transitions lie. `*treasures` below repeats this list.
+      # The steps are finer where the transitions lie. `*treasures` below repeats this list.
       treasure: &treasures [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14,
                             15, 15.5, 16, 16.5, 17, 17.5, 18, 18.5, 19, 19.5, 20, 20.5, 21,
                             22, 23, 24, 25, 26, 27, 28]
@@ -91,7 +91,7 @@ experiments:
     fixed: {filling_factor: 0.02, treasure: 10, replicates: 200}
     plot: {kind: distribution, variables: [vengefulness], width: 85}
 
-  # What `snakemake replication` needs beside the five figures. It draws these itself.
+  # `snakemake replication` needs these as well as the five figures, and plots them itself.
   complete:
     fixed: {topology: complete}
     sweep: {game: [norms, metanorms], enforcement_cost: [2, 5], treasure: *treasures}
@@ -101,7 +101,7 @@ experiments:
     sweep: {game: [norms, metanorms], enforcement_cost: [2, 5], treasure: &few [4, 10, 16, 24]}
 
   starts:
-    fixed: {replicates: 128}  # these two have runs that end far apart
+    fixed: {replicates: 128}  # more than usual here and in no_mutation, as runs end far apart
     sweep:
       start: [random, [0, 1, 0], [1, 1, 0], [1, 0, 0]]
       enforcement_cost: [2, 5]
@@ -160,7 +160,7 @@ experiments:
       bounty_fraction: [0.05, 0.4]
       treasure: *coarse
 
-  # What `snakemake axelrod` needs.
+  # `snakemake axelrod` needs these.
   axelrod_original:
     model: axelrod
     fixed: {generations: 100, replicates: 1000}

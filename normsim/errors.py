@@ -9,12 +9,12 @@ class InputError(ValueError):
 
 
 def did_you_mean(word: object, known: Iterable[str]) -> str:
-    """A suggestion to append to a message, or nothing if no known word is close."""
+    """Return a suggestion to append to a message, or nothing if no known word is close."""
     close = get_close_matches(str(word).lower(), list(known), n=1)
     return f" Did you mean '{close[0]}'?" if close else ""
 
 
 def unknown(word: object, what: str, known: Iterable[str]) -> str:
-    """The message for a name that is not among the known ones."""
+    """Return the message that `word` is not `what`, with a suggestion and the known words."""
     known = list(known)
     return f"'{word}' is not {what}.{did_you_mean(word, known)} Allowed: {', '.join(known)}."

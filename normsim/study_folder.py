@@ -1,4 +1,4 @@
-"""A folder in which the installed workflow runs, with a config and profiles of its own."""
+"""Makes a study folder, where the installed workflow runs with its own config and profiles."""
 
 import shutil
 from pathlib import Path
@@ -7,7 +7,7 @@ from normsim.errors import InputError
 from normsim.parameters.fingerprint import PACKAGE
 from normsim.results.files import require_writable
 
-# Inside the package if that was installed, beside it in a checkout.
+# The workflow, config and profiles lie inside an installed package, but beside it in a checkout.
 SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent
 WORKFLOW = str(SHIPPED / "workflow" / "Snakefile")
 
@@ -24,6 +24,10 @@ workflow.default_target = "all_figures"
 
 
 def create(folder: Path) -> None:
+    """Write a Snakefile and copies of the shipped config and profiles into `folder`.
+
+    Raise InputError rather than overwrite any of them.
+    """
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, but must be a folder. Choose another name.")
     for name in ("Snakefile", "config", "profiles"):

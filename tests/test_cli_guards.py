@@ -113,6 +113,17 @@ def test_python_warns_only_of_a_value_that_is_idle_at_every_point(warnings):
     assert warnings() == ["bounty_fraction is 0.5, which has no effect with the other values."]
 
 
+def test_a_value_that_is_off_or_unset_is_not_warned_of(warnings):
+    off = {"shuffle_links": False, "mean_degree": None}
+    normsim.simulate(topology="complete", agents=6, generations=2, replicates=1, **off)
+    assert warnings() == []
+
+
+def test_a_filling_factor_that_rounds_like_the_default_is_not_called_without_effect(warnings):
+    normsim.simulate(agents=200, filling_factor=0.006, generations=2, replicates=1)
+    assert warnings() == []
+
+
 def test_a_trait_s_interval_stays_within_its_bounds():
     means = json.loads(call("run", *OPTIONS, "--replicates=2", "--agents=6", "--json"))
     traits = [means[name] for name in ("boldness", "vengefulness", "meta_vengefulness")]
@@ -122,7 +133,7 @@ def test_a_trait_s_interval_stays_within_its_bounds():
 
 def test_run_gives_its_estimate_and_lines_without_a_terminal(monkeypatch, capsys):
     monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0)
-    monkeypatch.setattr(simulation, "SECONDS_BETWEEN_LOOKS", 0.001)
+    monkeypatch.setattr(simulation, "SECONDS_BETWEEN_UPDATES", 0.001)
     normsim.cli.main(["run", "--cores=1", "--json"], standalone_mode=False)
     printed, told = capsys.readouterr()
     estimate, *lines = told.splitlines()

@@ -1,4 +1,4 @@
-"""Snakemake opens an overlay before the workflow does, and is stricter than normsim's reader."""
+"""Warns of an overlay that normsim can read but Snakemake, which opens it first, cannot."""
 
 import json
 import logging
@@ -9,11 +9,13 @@ import yaml
 
 
 def warn_if_snakemake_refuses(overlay: Path) -> None:
+    """Log a warning if Snakemake would refuse this file as a --configfile."""
     if cause := _objection(overlay):
         logging.getLogger("normsim").warning("Snakemake will not open %s: %s", overlay, cause)
 
 
 def _objection(overlay: Path) -> str | None:
+    """Read the file as Snakemake does. Return why that fails, or None if it works."""
     try:
         text = overlay.read_text(encoding="utf-8")
         with suppress(ValueError):

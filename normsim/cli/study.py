@@ -26,6 +26,7 @@ ABANDONED_AFTER = 3600  # seconds; a younger unfinished file may belong to a run
 
 
 def config_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options --configfile and --config to a command."""
     file = click.option(
         "--configfile",
         "files",
@@ -40,24 +41,26 @@ def config_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _load(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
+    """Load the working folder's config, with the overlays and values of the command line."""
     if not MAIN_FILE.exists():
         raise InputError(
             f"There is no {MAIN_FILE} here. Go to a study folder, or run `normsim new`."
         )
-    given: dict[str, Any] = {}
+    overrides: dict[str, Any] = {}
     for key, value in map(_key_and_value, values):
-        if key in given:
+        if key in overrides:
             logging.getLogger("normsim").warning(
                 "--config %s is given twice. Only the last counts.", key
             )
-        given[key] = value
-    config = load_config(files, given)
+        overrides[key] = value
+    config = load_config(files, overrides)
     for file in files:
         warn_if_snakemake_refuses(file)
     return config
 
 
 def _key_and_value(pair: str) -> tuple[str, Any]:
+    """Split KEY=VALUE, and read the value as YAML in which numbers stay text."""
     try:
         key, value = pair.split("=", 1)
         return key, yaml.load(value, yaml.BaseLoader)
@@ -106,12 +109,14 @@ def plan(
 
 
 def _require_memory(experiments: list[Experiment]) -> None:
+    """Raise InputError if an experiment whose dataset is not up to date would not fit."""
     for each in experiments:
         if not recipes.made_by(recipes.of_dataset(each), f"{each.name}.dataset"):
             estimates.require_memory_for_experiment(each.name, each.points)
 
 
 def _time_left(missing: list[Point], cores: int) -> str:
+    """Say roughly how long the workflow needs for the missing points."""
     if not missing:
         return "none"
     seconds = estimates.total_seconds(missing) / min(cores, sum(p.replicates for p in missing))
@@ -128,7 +133,8 @@ def points(files: tuple[Path, ...], values: tuple[str, ...], prune: bool) -> Non
         try:
             used.update(point_path(point.key) for point in experiment.points)
         except InputError:
-            # Values that do not fit together have no points. A file may be only mislaid.
+            # Values that do not fit together have no points to keep. But if the experiment names a
+            # file, that may only be missing for now, and its points must not be listed as unused.
             if experiment.names_files:
                 raise
     unused = [path for path in sorted(POINTS.glob("*.npz")) if str(path) not in used]

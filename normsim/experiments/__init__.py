@@ -1,1 +1,1 @@
-"""From what a user writes to validated points. Nothing here imports a heavy library."""
+"""Turns what a user writes into validated points, and estimates and runs them."""

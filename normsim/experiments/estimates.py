@@ -1,6 +1,7 @@
-"""Rough time and memory of a point, for progress, cluster requests and refusing the impossible.
+"""Estimates the time and memory that points need.
 
-Each model's constants are fitted to the machine of docs/performance.md.
+The estimates serve to show progress, to request resources on a cluster and to refuse what cannot
+fit. Each model's constants are fitted to the machine of docs/performance.md.
 """
 
 import os
@@ -15,50 +16,53 @@ from normsim.models import costs_of
 from normsim.parameters import Point
 from normsim.parameters.point import group_by_run
 
-SECONDS_TO_SCHEDULE = 0.005  # a job of the workflow; cores do not share this part
+SECONDS_TO_SCHEDULE = 0.005  # for each job of the workflow, however many cores there are
 RECORDED_VALUES = 3 * 90  # at most, in a replicate's means and trajectories
 
 
 def seconds(point: Point) -> float:
-    """On one core."""
+    """Estimate the time for all replicates of a point on one core."""
     return point.replicates * costs_of(point).seconds(point)
 
 
 def total_seconds(points: Iterable[Point]) -> float:
-    """Points that differ only in length share a run."""
+    """Estimate the time on one core. Points that differ only in length count as one run."""
     return sum(seconds(group[-1]) for group in group_by_run(points))
 
 
 def cautions(points: Iterable[Point]) -> list[str]:
-    """Why some of these points take longer than a user may expect."""
+    """Return the reasons why some of these points take longer than a user may expect."""
     return list(filter(None, dict.fromkeys(costs_of(point).caution(point) for point in points)))
 
 
 def batch_size(point: Point) -> int:
-    """How many replicates one kernel call may take."""
+    """Return the most replicates that one call of the kernel may simulate."""
     return max(1, min(point.replicates, costs_of(point).batch_size(point)))
 
 
 def working_bytes(point: Point) -> int:
-    """What one core needs while it simulates."""
+    """Estimate the memory that one core needs while it simulates the point."""
     return costs_of(point).working_bytes(point)
 
 
 def result_bytes(point: Point) -> int:
+    """Estimate the memory that the results of all replicates take."""
     return point.replicates * (8 * RECORDED_VALUES + costs_of(point).extra_result_bytes(point))
 
 
 def peak_bytes(point: Point) -> int:
-    """A point on one core. Its results exist twice while their batches are joined."""
+    """Estimate the peak memory on one core. Results exist twice while batches are joined."""
     return working_bytes(point) + 2 * result_bytes(point)
 
 
 def available_cores() -> int:
+    """Return the number of cores that this process may use."""
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     return len(usable) if usable else os.cpu_count() or 1
 
 
 def free_bytes() -> int:
+    """Return the memory that this process can still use."""
     free = psutil.virtual_memory().available
     with suppress(OSError, ValueError):  # a container's limit, if there is one
         free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
@@ -66,7 +70,7 @@ def free_bytes() -> int:
 
 
 def require_memory(needed: int, what: str) -> int:
-    """Returns the bytes that are free."""
+    """Return the free bytes, or raise InputError if `what` needs more than that."""
     if needed > (free := free_bytes()):
         raise InputError(
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, but {free / 1e9:,.1f} GB are "
@@ -76,6 +80,6 @@ def require_memory(needed: int, what: str) -> int:
 
 
 def require_memory_for_experiment(name: str, points: Sequence[Point]) -> None:
-    """For the workflow on this machine: the largest point at work, beside the whole dataset."""
+    """Raise InputError unless the largest point and the whole dataset fit in memory together."""
     needed = max(map(peak_bytes, points)) + sum(map(result_bytes, points))
     require_memory(needed, f"The experiment {name}")

@@ -3,31 +3,24 @@
 import itertools
 import logging
 import math
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from decimal import Decimal
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from normsim.errors import InputError, unknown
-from normsim.experiments.naming import told_apart
-from normsim.experiments.point_table import MAX_POINTS, POINT, PointTable, read_points
-from normsim.experiments.without_effect import has_no_effect
-from normsim.inputs.table import is_frame
-from normsim.models import MODELS
+from normsim.errors import InputError
+from normsim.experiments.builder import ExperimentBuilder, model_named
+from normsim.experiments.point_table import MAX_POINTS, POINT, PointTable
+from normsim.experiments.settings import Settings
 from normsim.parameters import ParameterError, Point
-from normsim.parameters.kinds import Kind, as_text, choice, exact
-from normsim.parameters.point import added_by, read_value
-from normsim.parameters.user_input import UserInput, is_graph
-
-MODEL = choice(*MODELS)
-RANGE_KEYS = ("start", "stop", "step")
-FORMS = "[1, 2, 5] or {start: 0, stop: 10, step: 2}"
+from normsim.parameters.effect import is_set_in_vain
+from normsim.parameters.user_input import UserInput
 
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
+    """A grid of points: each row of the table with each combination of the swept values."""
+
     model: type[Point]
     fixed: dict[str, Any]
     sweep: dict[str, list[Any]]
@@ -43,26 +36,30 @@ class Experiment:
         sweep: Mapping[str, Any] | None = None,
         points: Any = None,
     ) -> "Experiment":
-        """From Python's values. Raises InputError."""
-        kind = MODELS[read_value("model", model, MODEL)]
+        """Make an experiment from Python's arguments, or raise InputError.
+
+        `model` is a name in MODELS. `fixed` maps parameters to one value each, and `sweep` to
+        several. `points` is a DataFrame, a list of mappings or the path of a CSV file.
+        """
+        parameters = model_named(model)
         if sweep is not None and not (isinstance(sweep, Mapping) and sweep):
             raise InputError(f"The sweep is {sweep!r}, but must map parameters to their values.")
-        given, swept = dict(fixed), dict(sweep or {})
-        values = {key: kind.read(key, given.pop(key)) for key in kind.functions if key in given}
-        for key in swept.keys() & kind.functions:
-            swept[key] = swept_values(key, swept[key], kind.kind(key))
-        table = PointTable()
+        sections = Settings({"fixed": Settings(fixed), "sweep": Settings(sweep)})
         if points is not None:
-            table = read_points(points, kind, given | values, functions_of(kind, values, swept))
-        # The functions say which other keys exist.
-        added = added_by(functions_of(kind, values, swept | table.columns))
-        for key, value in given.items():
-            values[kind.key_for(key, added)] = read_value(key, value, kind.kind(key, added))
-        lists = {
-            kind.key_for(key, added): swept_values(key, each, kind.kind(key, added))
-            for key, each in swept.items()
-        }
-        return cls(kind, values, lists, table=table)
+            sections["points"] = points
+        return cls.from_sections(parameters, sections)
+
+    @classmethod
+    def from_sections(
+        cls,
+        model: type[Point],
+        sections: Settings,
+        top_level: Settings | None = None,
+        name: str = "",
+    ) -> "Experiment":
+        """Make an experiment from its `fixed`, `sweep` and `points`. See ExperimentBuilder."""
+        built = ExperimentBuilder(model, sections, top_level)
+        return cls(model, built.fixed, built.sweep, name, built.places, built.table)
 
     def __post_init__(self) -> None:
         for key in sorted(self.sweep.keys() & self.fixed.keys()):
@@ -82,7 +79,7 @@ class Experiment:
 
     @property
     def sizes(self) -> dict[str, int]:
-        """Of the dataset's leading dimensions: the table's rows, then each swept parameter."""
+        """The sizes of the dataset's first dimensions: the table's rows, then each sweep."""
         rows = {POINT: len(self.table.labels)} if self.table.labels else {}
         return rows | {key: len(values) for key, values in self.sweep.items()}
 
@@ -92,7 +89,7 @@ class Experiment:
 
     @property
     def varied(self) -> dict[str, list[Any]]:
-        """The table's columns and the swept parameters."""
+        """The values of the table's columns and of the swept parameters, by parameter."""
         return self.table.columns | self.sweep
 
     @property
@@ -101,26 +98,31 @@ class Experiment:
         return {key: [value] for key, value in self.fixed.items()} | self.varied
 
     def combinations(self) -> Iterator[dict[str, Any]]:
-        """In the dataset's order, the last swept parameter changing fastest."""
+        """Yield each point's values in the dataset's order, the last sweep changing fastest."""
         for row, *values in itertools.product(self.table.rows() or [{}], *self.sweep.values()):
             yield self.fixed | row | dict(zip(self.sweep, values, strict=True))
 
     @cached_property
     def points(self) -> list[Point]:
-        """Only here is it checked that the values fit together, and are files read."""
+        """The points, in the dataset's order.
+
+        The first use reads the files that the values name, and raises InputError if the values do
+        not fit together.
+        """
         if self.table.fault:
             raise InputError(self.table.fault)
         try:
             return self.model.of_each(self.combinations())
         except ParameterError as error:
-            # The parameter at fault may be at its default, and another one have been written.
+            # The parameter at fault may be at its default, and so have no place. Then use the place
+            # of another parameter that the message names.
             named = (key for key in [error.key, *str(error).split()] if key in self.places)
             place = [self.places.get(next(named, "")), self._row_with(error)]
             prefix = ", ".join(filter(None, [*place, self.name and f"experiment {self.name}"]))
             raise InputError(f"{prefix}: {error}" if prefix else str(error)) from None
 
     def _row_with(self, fault: ParameterError) -> str | None:
-        """Where the table's first row with this fault was written."""
+        """Return the place of the table's first row that has this fault, if there is one."""
         for index, values in enumerate(self.combinations() if self.table.places else ()):
             try:
                 self.model.of(values)
@@ -131,6 +133,7 @@ class Experiment:
 
     @property
     def names_files(self) -> bool:
+        """Whether the points depend on a user's file, such as a table, network or function."""
         listed = self.listed
         kinds = {key: self.model.kind(key) for key in listed.keys() & self.model.model_fields}
         return bool(self.table.path) or any(
@@ -150,91 +153,25 @@ class Experiment:
 
     @cached_property
     def distinct_points(self) -> dict[str, Point]:
-        """By key. Warns of a swept parameter or a column that changes nothing."""
+        """The points by key, without repeats.
+
+        The first use warns of each swept parameter or column that has no effect.
+        """
         keys = [point.key for point in self.points]
         columns = (key for key, values in self.table.columns.items() if len(set(values)) > 1)
-        idle = [key for key in columns if all(has_no_effect(point, key) for point in self.points)]
+        points = self.points
+        unused = [key for key in columns if all(is_set_in_vain(point, key) for point in points)]
+        # Compare each point with the one that has the first value of the swept parameter.
         stride = math.prod(map(len, self.sweep.values()))
         for key, values in self.sweep.items():
             stride //= len(values)
             first = (index - index // stride % len(values) * stride for index in range(len(keys)))
             if len(values) > 1 and all(keys[a] == keys[b] for a, b in enumerate(first)):
-                idle.append(key)
-        for key in idle:
+                unused.append(key)
+        for key in unused:
             logging.getLogger("normsim").warning(
                 "%s sweeps %s, which has no effect with its other values.",
                 self.name or "The experiment",
                 key,
             )
         return dict(zip(keys, self.points, strict=True))
-
-
-def functions_of(
-    model: type[Point], fixed: Mapping[str, Any], varied: Mapping[str, list[Any]]
-) -> list[Any]:
-    """The values that may be users' functions. Their files are read, if they have not been."""
-    listed = {key: [value] for key, value in fixed.items()} | dict(varied)
-    return [
-        model.read(key, each)
-        for key in model.functions
-        for each in dict.fromkeys(listed.get(key, ()))
-    ]
-
-
-def swept_values(key: str, written: Any, kind: Kind) -> list[Any]:
-    """From a value, a range {start, stop, step}, or a list of values and ranges."""
-    if isinstance(written, Mapping) and any(map(is_graph, written.values())):
-        if not all(map(is_graph, written.values())):
-            raise ParameterError(
-                key,
-                f"The sweep of {key} maps names to graphs and to other values, but only graphs "
-                "take a name. Give a list, and set each graph's `name`.",
-            )
-        named = (read_value(key, graph, kind).renamed(str(name)) for name, graph in written.items())
-        written = list(named)
-    single = isinstance(written, str | Mapping) or is_graph(written) or is_frame(written)
-    items = written if isinstance(written, Iterable) and not single else [written]
-    expanded = (
-        _range(key, item) if isinstance(item, Mapping) and not kind.compound else [item]
-        for item in items
-    )
-    given = list(itertools.islice(itertools.chain.from_iterable(expanded), MAX_POINTS + 1))
-    if written is None or not 0 < len(given) <= MAX_POINTS:
-        problem = "too long" if len(given) > 1 else "empty"
-        raise ParameterError(
-            key,
-            f"The sweep of {key} is {problem}, but must have 1 to {MAX_POINTS:,} values, "
-            f"as {FORMS}.",
-        )
-    if isinstance(written, str) and re.search(
-        r"[\s,;:]|\.\.", written
-    ):  # such as "1, 2, 3" or "0:28:2"
-        kind = replace(kind, allowed=f"{kind.allowed}. Write several as {FORMS}")
-    elif key == "start":
-        kind = replace(kind, allowed=f"{kind.allowed}. Sweep it as [random, [0, 1, 0]]")
-    values: dict[str, Any] = {}
-    for value in told_apart(given, [read_value(key, each, kind) for each in given]):
-        if as_text(value) in values:
-            raise ParameterError(key, f"The sweep of {key} has {as_text(value)} twice. Remove one.")
-        values[as_text(value)] = value
-    return list(values.values())
-
-
-def _range(key: str, written: Mapping[str, Any]) -> Iterable[str]:
-    for word in sorted(map(str, written.keys() - set(RANGE_KEYS))):
-        raise ParameterError(key, f"{key}: {unknown(word, 'part of a range', RANGE_KEYS)}")
-    number = Kind(exact, "a number")
-    start, stop, step = (read_value(f"{key}'s {w}", written.get(w), number) for w in RANGE_KEYS)
-    described = f"{key} runs from {start:g} to {stop:g} in steps of {step:g}"
-    if step == 0 or (stop - start) / step < 0:
-        raise ParameterError(key, f"{described}, but the step must lead from start to stop.")
-    steps = (stop - start) / step
-    # A step that was rounded, such as 1/3, must still arrive at the stop.
-    arrives = round(steps) > 0 and abs(steps - round(steps)) < Decimal("1e-9")
-    count = (round(steps) if arrives else int(steps)) + 1
-    if count > MAX_POINTS:
-        raise ParameterError(
-            key, f"{described}: {Decimal(count):,.10g} values, but the limit is {MAX_POINTS:,}."
-        )
-    last = stop if arrives else start + (count - 1) * step
-    return [*(str(start + index * step) for index in range(count - 1)), str(last)]

@@ -1,4 +1,4 @@
-"""Labels for the objects from Python among a parameter's values, which have no path to go by."""
+"""Labels the graphs, tables and functions from Python, which have no path to be named by."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +9,12 @@ from normsim.parameters.user_input import UserInput, is_graph
 
 
 def told_apart(written: Sequence[Any], read: Sequence[Any]) -> list[Any]:
-    """Several graphs go by their names, if these differ. All else goes by its position, from 1."""
+    """Return the `read` values of a parameter, renamed so that different ones differ in label.
+
+    `written` are the same values as the user gave them. Each of several graphs gets its own name if
+    that is unique, or else its position, counted from 1. Any other object gets its position added
+    if its label is taken.
+    """
     graphs = [each for each in written if is_graph(each)]
     names = Counter(str(each.name) for each in graphs) + Counter([*map(str, read), "", UNSET])
     first: dict[str, Any] = {}

@@ -1,4 +1,4 @@
-"""An experiment's `points`: a table in which each row is one point."""
+"""Reads an experiment's `points`, a table in which each row is one point."""
 
 import os
 import re
@@ -17,11 +17,13 @@ from normsim.parameters.point import added_by, read_value
 
 POINT = "point"  # the dataset's dimension, and the column that names the rows
 MAX_POINTS = 100_000
-LEFT_OUT = object()  # by one of a list of mappings
+LEFT_OUT = object()  # the cell of a parameter that one row of a list leaves out
 
 
 @dataclass(frozen=True)
 class PointTable:
+    """The values of a table of points, by column, with a label for each row."""
+
     columns: dict[str, list[Any]] = field(default_factory=dict)
     labels: list[int] | list[str] = field(default_factory=list)
     places: list[str] = field(default_factory=list)  # where each row was written
@@ -41,17 +43,18 @@ def read_points(
     functions: Iterable[Any],
     deferred: bool = False,
 ) -> PointTable:
-    """From a path, a DataFrame or a list of mappings.
+    """Read a table of points from a path, a DataFrame or a list of mappings.
 
-    `functions` are the experiment's other values that may add parameters. With `deferred`, the
-    files that cells name are left unread.
+    `fixed` has the values for the parameters that a row leaves out. `functions` are the
+    experiment's other values that may add parameters. With `deferred`, the files that cells name
+    are left unread.
     """
-    read_cells = _listed if isinstance(written, list | tuple) else _tabled
+    read_cells = _cells_of_list if isinstance(written, list | tuple) else _cells_of_table
     cells, places, _ = read_cells(written, model.model_fields, strict=False)
     functions = list(functions)
-    for key in cells.keys() & model.functions:  # they say which other columns there may be
-        column = _filled(key, cells[key], model, fixed, [])
-        functions += _column(key, column, model.kind(key), places)
+    for key in cells.keys() & model.functions:  # functions decide which other columns may exist
+        column = _fill_gaps(key, cells[key], model, fixed, [])
+        functions += _read_column(key, column, model.kind(key), places)
     added = added_by(functions)
     cells, places, path = read_cells(written, [*model.model_fields, *added], strict=True)
     labels = _labels(cells.pop(POINT, None), written, places)
@@ -59,27 +62,30 @@ def read_points(
         raise InputError(f"{places[0]}: the table of points has no parameter.")
     columns = {}
     for key, column in cells.items():
-        column = _filled(key, column, model, fixed, functions)
+        column = _fill_gaps(key, column, model, fixed, functions)
         kind = model.kind(key, added)
-        columns[key] = _column(key, column, kind.deferred if deferred else kind, places)
+        columns[key] = _read_column(key, column, kind.deferred if deferred else kind, places)
     partial = frozenset(key for key in cells if any(cell is LEFT_OUT for cell in cells[key]))
     return PointTable(columns, labels, places, path, partial)
 
 
-def _filled(
+def _fill_gaps(
     key: str, cells: list[Any], model: type[Point], fixed: Mapping[str, Any], functions: list[Any]
 ) -> list[Any]:
+    """Return a column's cells, with a value in each row that leaves it out."""
     if all(cell is not LEFT_OUT for cell in cells):
         return cells
-    usual = _usual(key, model, fixed, functions)
-    return [usual if cell is LEFT_OUT else cell for cell in cells]
+    filler = _value_for_gaps(key, model, fixed, functions)
+    return [filler if cell is LEFT_OUT else cell for cell in cells]
 
 
-def _usual(key: str, model: type[Point], fixed: Mapping[str, Any], functions: list[Any]) -> Any:
-    """For the rows that leave `key` out."""
-    given = {spelling(each): value for each, value in fixed.items()}
-    if spelling(key) in given:
-        return given[spelling(key)]
+def _value_for_gaps(
+    key: str, model: type[Point], fixed: Mapping[str, Any], functions: list[Any]
+) -> Any:
+    """Return the value for the rows that leave `key` out: the fixed one, or else the default."""
+    spelled = {spelling(each): value for each, value in fixed.items()}
+    if spelling(key) in spelled:
+        return spelled[spelling(key)]
     if key in model.model_fields:
         return model.model_fields[key].default
     defaults = {added_by([function]).get(key) for function in functions} - {None}
@@ -91,7 +97,11 @@ def _usual(key: str, model: type[Point], fixed: Mapping[str, Any], functions: li
 Cells = tuple[dict[str, list[Any]], list[str], Path | None]
 
 
-def _tabled(written: Any, known: Iterable[str], strict: bool) -> Cells:
+def _cells_of_table(written: Any, known: Iterable[str], strict: bool) -> Cells:
+    """Return the cells of a file or DataFrame by column, each row's place, and the path.
+
+    With `strict`, a column that is not `known` is refused.
+    """
     if not (is_frame(written) or isinstance(written, str | os.PathLike)):
         raise InputError(
             f"points is {'empty' if written is None else reprlib.repr(written)}, but must be the "
@@ -105,7 +115,8 @@ def _tabled(written: Any, known: Iterable[str], strict: bool) -> Cells:
     return cells, list(map(table.place, range(len(table.rows)))), table.path
 
 
-def _listed(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells:
+def _cells_of_list(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells:
+    """Do for a list of mappings what `_cells_of_table` does for a file."""
     if not written:
         raise InputError(f"points has 0 rows, but must have 1 to {MAX_POINTS:,}.")
     check_length("points", len(written), MAX_POINTS)
@@ -113,7 +124,7 @@ def _listed(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells
     cells: dict[str, list[Any]] = {}
     places = []
     for index, row in enumerate(written):
-        lines = list(getattr(row, "places", {}).values())  # as a config's mappings have them
+        lines = list(getattr(row, "places", {}).values())  # only a config's rows have places
         places.append(", ".join([*lines[:1], f"row {index + 1} of points"]))
         if not isinstance(row, Mapping):
             raise InputError(
@@ -132,8 +143,8 @@ def _listed(written: Sequence[Any], known: Iterable[str], strict: bool) -> Cells
     return cells, places, None
 
 
-def _column(key: str, cells: list[Any], kind: Kind, places: list[str]) -> list[Any]:
-    """Each text and each object is read once, however many rows have it."""
+def _read_column(key: str, cells: list[Any], kind: Kind, places: list[str]) -> list[Any]:
+    """Read a column's cells. Each text or object is read once, however many rows have it."""
     identities = [cell if isinstance(cell, str) else id(cell) for cell in cells]
     written, read = {}, {}
     for identity, cell, place in zip(identities, cells, places, strict=True):
@@ -149,7 +160,7 @@ def _column(key: str, cells: list[Any], kind: Kind, places: list[str]) -> list[A
 
 
 def _labels(cells: list[Any] | None, written: Any, places: list[str]) -> list[int] | list[str]:
-    """The column `point`, else a DataFrame's index if it can serve, else numbers from 0."""
+    """Label the rows by the column `point`, else by a DataFrame's unique index, else from 0."""
     if cells is None:
         index = written.index.tolist() if is_frame(written) else []
         serves = {*map(type, index)} in ({int}, {str}) and len(set(index)) == len(index)

@@ -1,4 +1,4 @@
-"""What a waiting user sees of a simulation outside the workflow."""
+"""Shows the progress of a simulation that runs outside the workflow."""
 
 import sys
 import time
@@ -9,14 +9,16 @@ from typing import Literal
 # tqdm.auto would warn in every notebook that lacks ipywidgets. The plain bar works in all of them.
 from tqdm import tqdm
 
-# None is a bar where one can be redrawn. "always" adds an estimate, and lines where none can.
+# True shows a bar, and False nothing. None shows a bar only in a terminal or a notebook. "always"
+# does the same, but first prints an estimate, and prints plain lines where there can be no bar.
 Progress = bool | Literal["always"] | None
 
-SECONDS_BEFORE_A_BAR = 0.5  # unless it was asked for
+SECONDS_BEFORE_A_BAR = 0.5  # with progress=True the bar appears at once
 SECONDS_BETWEEN_LINES = 20
 
 
 def roughly(seconds: float) -> str:
+    """Put a duration into words, such as `about 3 min`."""
     for unit, size in [("days", 86400), ("h", 3600), ("min", 60)]:
         if seconds >= 2 * size:
             return f"about {seconds / size:,.0f} {unit}"
@@ -24,15 +26,16 @@ def roughly(seconds: float) -> str:
 
 
 def print_estimate(seconds: float, cores: int) -> None:
+    """Print the expected duration to the standard error stream."""
     where = "1 core" if cores == 1 else f"{cores} cores"
     print(f"Estimated time: {roughly(seconds)} on {where}.", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def meter(progress: Progress, total: int) -> Iterator[Callable[[int], object]]:
-    """Gives a function to call now and then with the number of generations that are done."""
+    """Show progress. Yield a function to call with the number of generations done so far."""
     if progress in (None, "always") and not _can_redraw():
-        yield _lines(total) if progress else lambda done: None
+        yield _line_printer(total) if progress else lambda done: None
     elif progress is None or progress:
         delay = 0 if progress is True else SECONDS_BEFORE_A_BAR
         with tqdm(total=total, unit=" generations", unit_scale=True, delay=delay) as bar:
@@ -43,20 +46,22 @@ def meter(progress: Progress, total: int) -> Iterator[Callable[[int], object]]:
 
 
 def _can_redraw() -> bool:
+    """Say whether output goes to a terminal or a notebook, where a bar can be redrawn."""
     ipython = sys.modules.get("IPython")
     in_notebook = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
     return in_notebook or sys.stderr.isatty()
 
 
-def _lines(total: int) -> Callable[[int], None]:
+def _line_printer(total: int) -> Callable[[int], None]:
+    """Return a function that prints the progress as a line, if none was printed lately."""
     started = printed = time.monotonic()
 
     def show(done: int) -> None:
         nonlocal printed
         if (now := time.monotonic()) - printed >= SECONDS_BETWEEN_LINES:
-            printed, gone = now, now - started
-            left = f", {roughly(gone * (total / done - 1))} left" if done else ""
-            line = f"{100 * done // total}% after {tqdm.format_interval(gone)}{left}"
+            printed, elapsed = now, now - started
+            left = f", {roughly(elapsed * (total / done - 1))} left" if done else ""
+            line = f"{100 * done // total}% after {tqdm.format_interval(elapsed)}{left}"
             print(line, file=sys.stderr, flush=True)
 
     return show

@@ -1,10 +1,14 @@
-"""YAML read as text, so that each value's own kind decides what `1e-3`, `007` or `no` means."""
+"""Reads YAML into mappings that remember the file and line of each key.
+
+Every value stays text, so that its parameter's kind decides what `1e-3`, `007` or `no` means.
+"""
 
 import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from enum import Enum, auto
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -13,6 +17,7 @@ import yaml
 
 from normsim.errors import InputError
 from normsim.inputs.text import read_text
+from normsim.models import MODELS
 from normsim.parameters.kinds import spelling
 
 MAX_NODES = 10**6
@@ -31,19 +36,24 @@ _ADVICE = {
 class Settings(dict[str, Any]):
     """A mapping that knows where each key was written."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, values: Mapping[str, Any] | None = None) -> None:
+        super().__init__(values or {})
         self.places: dict[str, str] = {}
 
     def put(self, key: str, value: Any, place: str) -> None:
+        """Store a value, and the place where it was written."""
         self[key], self.places[key] = value, place
 
     def overlaid(self, overlay: "Settings") -> "Settings":
-        """Mappings merge key by key. Anything else is replaced, as is one that names a file."""
+        """Return these settings with those of `overlay` laid over them.
+
+        Nested Settings are merged key by key, unless the later one names a `file`. Any other value
+        is replaced whole, and so is a mapping whose keys are the user's names.
+        """
         merged = Settings()
         for layer in (self, overlay):
             for key, value in layer.items():
-                # The options of one file must not pass to another.
+                # The options for reading one network file must not carry over to another file.
                 merges = isinstance(value, Settings) and not isinstance(value.get("file"), str)
                 if merges and isinstance(merged.get(key), Settings):
                     value = merged[key].overlaid(value)
@@ -52,38 +62,70 @@ class Settings(dict[str, Any]):
 
     @contextmanager
     def at(self, key: str) -> Iterator[Any]:
-        """The key's value. A fault found meanwhile is given the key's place."""
+        """Yield the key's value, and put the key's place in front of any InputError meanwhile."""
         try:
             yield self[key]
         except PlacedError:
             raise
         except InputError as error:
+            if key not in self.places:  # it was given in Python
+                raise
             raise PlacedError(self.places[key], str(error)) from None
 
 
 class PlacedError(InputError):
+    """An InputError whose message already starts with its place."""
+
     def __init__(self, place: str, message: str) -> None:
         super().__init__(f"{place}: {message}")
 
 
-def from_mapping(values: Mapping[Any, Any], place: str, names: bool = False) -> Settings:
-    """For values that were given outside a file."""
+class _Keys(Enum):
+    """Says whose words the keys of a mapping are, which decides how they are read."""
+
+    OURS = auto()  # normsim's own, which may be in any case, with - or a space for _
+    EXPERIMENTS = auto()  # the names of experiments, which are kept as written
+    USERS = auto()  # those within the value of a parameter whose kind has `user_keys`, kept too
+
+    def spelled(self, written: str) -> str:
+        """Return the spelling under which a key is stored."""
+        return spelling(written) if self is _Keys.OURS else unicodedata.normalize("NFC", written)
+
+    def under(self, key: str) -> "_Keys":
+        """Return whose words the keys within the value of `key` are."""
+        if self is not _Keys.OURS:
+            return _Keys.OURS if self is _Keys.EXPERIMENTS else self
+        if key == "experiments":
+            return _Keys.EXPERIMENTS
+        # An overlay need not say which model an experiment has, so all models are asked.
+        kinds = (model.kind(key) for model in MODELS.values() if key in model.model_fields)
+        return _Keys.USERS if any(kind.user_keys for kind in kinds) else _Keys.OURS
+
+    def stored(self, value: Any) -> Any:
+        """Turn a mapping with users' keys into a plain dict, which an overlay replaces whole."""
+        return dict(value) if self is _Keys.USERS and isinstance(value, Settings) else value
+
+
+def from_mapping(values: Mapping[Any, Any], place: str, keys: _Keys = _Keys.OURS) -> Settings:
+    """Make Settings of values that come from no file. Messages name `place` for all of them."""
     settings = Settings()
     for written, value in values.items():
-        key = _key(str(written), names)
+        key = keys.spelled(str(written))
         if key in settings:
             raise PlacedError(place, f"{key} is given twice.")
-        settings.put(key, _from_value(value, place, key == "experiments" and not names), place)
+        inner = keys.under(key)
+        settings.put(key, inner.stored(_from_value(value, place, inner)), place)
     return settings
 
 
-def _from_value(value: Any, place: str, names: bool = False) -> Any:
+def _from_value(value: Any, place: str, keys: _Keys) -> Any:
     if isinstance(value, list):
-        return [_from_value(item, place) for item in value]
-    return from_mapping(value, place, names) if isinstance(value, Mapping) else value
+        return [_from_value(item, place, keys) for item in value]
+    return from_mapping(value, place, keys) if isinstance(value, Mapping) else value
 
 
 def read_settings(path: Path) -> Settings:
+    """Read a YAML file. Raise InputError, with the line, if it is not one valid mapping."""
     text = _tidy(read_text(path))
     reader = _Reader(path, text)
     # A `---` at the end of a file starts an empty document.
@@ -104,12 +146,16 @@ def read_settings(path: Path) -> Settings:
 
 
 def _tidy(text: str) -> str:
-    """PyYAML refuses tabs anywhere, but only those that indent a key are ambiguous."""
+    """Replace the invisible characters and tabs that PyYAML would refuse.
+
+    Tabs that indent a key stay, and are refused, because their width is ambiguous.
+    """
     text = re.sub(r"(?m)^[ \t]+(?=#|$)", "", text.translate(_INVISIBLE))
     return re.sub(r"\S.*", lambda rest: rest[0].replace("\t", " "), text)
 
 
 def _documents(path: Path, text: str) -> list[yaml.Node]:
+    """Parse the text into one tree of nodes for each YAML document, or explain its fault."""
     advice = "Check brackets and indentation, and start any title or remark with #."
     try:
         return list(yaml.compose_all(text, yaml.SafeLoader))
@@ -126,27 +172,25 @@ def _documents(path: Path, text: str) -> list[yaml.Node]:
     raise PlacedError(f"{path}, line {line + 1}", f"this is not valid YAML ({cause}). {advice}")
 
 
-def _key(written: str, is_name: bool) -> str:
-    """Experiments keep their names. Other keys may be in any case, with - or a space for _."""
-    return unicodedata.normalize("NFC", written) if is_name else spelling(written)
-
-
 def _scalar(node: yaml.Node) -> str:
-    """Without the curly quotes that a word processor makes of straight ones."""
+    """Return a node's text, without the curly quotes that a word processor puts around it."""
     quoted = _CURLY_QUOTED.fullmatch(node.value) if getattr(node, "style", None) is None else None
     return quoted[1] if quoted else node.value
 
 
 class _Reader:
+    """Turns the nodes of one YAML file into Settings, lists and text."""
+
     def __init__(self, path: Path, text: str) -> None:
         self.path, self.text = path, text
         self.nodes = 0
-        self.checked: set[yaml.Node] = set()  # an alias must not repeat a warning
+        self.checked: set[yaml.Node] = set()  # so that a list used by alias is warned of once
 
     def place(self, node: yaml.Node) -> str:
         return f"{self.path}, line {node.start_mark.line + 1}"
 
-    def value(self, node: yaml.Node, depth: int, names: bool = False) -> Any:
+    def value(self, node: yaml.Node, depth: int, keys: _Keys = _Keys.OURS) -> Any:
+        """Convert a node and all that it holds. `keys` says how to read a mapping's keys."""
         self.nodes += 1
         if self.nodes > MAX_NODES or depth > MAX_DEPTH:  # aliases can multiply, or form a loop
             raise PlacedError(
@@ -154,26 +198,30 @@ class _Reader:
                 f"the config has more than {MAX_NODES:,} values or {MAX_DEPTH} levels.",
             )
         if isinstance(node, yaml.MappingNode):
-            return self.mapping(node, depth, names)
+            return self.mapping(node, depth, keys)
         if isinstance(node, yaml.SequenceNode):
             if node not in self.checked:
                 self.checked.add(node)
                 self.check_commas(node)
-            return [self.value(item, depth + 1, names) for item in node.value]
+            return [self.value(item, depth + 1, keys) for item in node.value]
         return None if node.tag.endswith(":null") else _scalar(node)
 
-    def mapping(self, node: yaml.MappingNode, depth: int, names: bool) -> Settings:
+    def mapping(self, node: yaml.MappingNode, depth: int, keys: _Keys) -> Settings:
+        """Convert a mapping, refusing a key that is given twice."""
         for (_, before), (after, _) in pairwise(node.value):
-            if _split_number(before, after):
+            if _is_split_number(before, after):
                 raise self.comma_error(before, after)
         own = Settings()
         for key_node, value_node in node.value:
             self.check_key(key_node, value_node)
-            key, place = _key(_scalar(key_node), names), self.place(key_node)
+            key, place = keys.spelled(_scalar(key_node)), self.place(key_node)
             if key in own:
                 raise PlacedError(place, f"{key} is given twice (first at {own.places[key]}).")
-            holds_names = names if key == "<<" else key == "experiments" and not names
-            own.put(key, self.value(value_node, depth + 1, holds_names), place)
+            if key == "<<":  # YAML's way to merge another mapping into this one
+                own.put(key, self.value(value_node, depth + 1, keys), place)
+            else:
+                inner = keys.under(key)
+                own.put(key, inner.stored(self.value(value_node, depth + 1, inner)), place)
         parents, merged = own.pop("<<", []), Settings()
         for layer in [*(reversed(parents) if isinstance(parents, list) else [parents]), own]:
             if not isinstance(layer, Settings):
@@ -183,6 +231,7 @@ class _Reader:
         return merged
 
     def check_key(self, key: yaml.Node, value: yaml.Node) -> None:
+        """Refuse a key that is not a word, or that lacks its colon."""
         if not isinstance(key, yaml.ScalarNode):
             raise PlacedError(self.place(key), "a key must be a word, not a list or a mapping.")
         # Within braces, YAML takes any stray word for a key without a value.
@@ -195,15 +244,15 @@ class _Reader:
             )
 
     def check_commas(self, node: yaml.SequenceNode) -> None:
-        """[1,2,3] is three values, but [0,5, 1,5] and [0,05] were meant as decimals."""
+        """Refuse decimal commas, as in [0,5, 1,5] or [0,05]. [1,2,3] is three values."""
         pairs = list(pairwise(node.value))
         spaced = any(b.start_mark.index - a.end_mark.index > 1 for a, b in pairs)
         for before, after in pairs:
-            if not _split_number(before, after):
+            if not _is_split_number(before, after):
                 continue
             if spaced or re.match(r"0\d", after.value):
                 raise self.comma_error(before, after)
-            if len(pairs) == 1:  # too common to refuse, as in [2,5]
+            if len(pairs) == 1:  # a list such as [2,5] is too common to refuse
                 logging.getLogger("normsim").warning(
                     "%s: [%s,%s] is read as two values. Put a space after the comma to confirm, "
                     "or write a decimal with a point.",
@@ -222,7 +271,8 @@ class _Reader:
         )
 
 
-def _split_number(before: yaml.Node, after: yaml.Node) -> bool:
+def _is_split_number(before: yaml.Node, after: yaml.Node) -> bool:
+    """Say whether two nodes look like the halves of one number with a decimal comma."""
     plain = all(isinstance(node, yaml.ScalarNode) and not node.style for node in (before, after))
     if not plain or after.start_mark.index - before.end_mark.index != 1:
         return False

@@ -1,4 +1,4 @@
-"""Warnings that a value changes more than it seems to, as `agents` changes the degree."""
+"""Warns that a value changes more than it seems to, as `agents` changes the degree."""
 
 import logging
 from collections.abc import Collection, Iterable
@@ -9,16 +9,16 @@ from normsim.models import DEFAULT_MODEL
 
 
 def warn_of_side_effect(experiment: Experiment) -> None:
-    """Warn once for an experiment from Python or the command line, whose values are all chosen."""
+    """Log at most one warning for an experiment from Python or the command line."""
     if warning := _side_effect(experiment, experiment.fixed.keys() | experiment.sweep.keys()):
         logging.getLogger("normsim").warning("%s", warning)
 
 
 def side_effects(config: Config, experiments: Iterable[Experiment]) -> list[str]:
-    """The warnings for some of a config's experiments. Those that share a warning get one."""
+    """Return the warnings for some of a config's experiments, naming together those alike."""
     names: dict[str, list[str]] = {}
     for experiment in experiments:
-        # A value that the report adds to its variant of an experiment has no place.
+        # Only the user's values have a place. Those that a report adds to a variant have none.
         places = experiment.places
         chosen = [key for key in places if not _restates_default(config, key, places[key])]
         if warning := _side_effect(experiment, chosen):
@@ -27,7 +27,7 @@ def side_effects(config: Config, experiments: Iterable[Experiment]) -> list[str]
 
 
 def _side_effect(experiment: Experiment, chosen: Collection[str]) -> str | None:
-    """The warning of the first point that has one."""
+    """Return the first warning of any point. `chosen` are the parameters that the user set."""
     table, fields = experiment.table, experiment.model.model_fields
     always = {*chosen, *(table.columns.keys() - table.partial)}
     for point in experiment.points:
@@ -41,7 +41,10 @@ def _side_effect(experiment: Experiment, chosen: Collection[str]) -> str | None:
 
 
 def _restates_default(config: Config, key: str, place: str) -> bool:
-    """The main file may list defaults at its top level, and the user has not chosen those."""
+    """Say whether a value is only a default that the main file lists at its top level.
+
+    The user has not chosen such a value.
+    """
     field = DEFAULT_MODEL.model_fields.get(key)
     in_main_file = place.rpartition(", line ")[0].endswith(str(MAIN_FILE))
     at_top_level = config.shared.places.get(key) == place

@@ -1,4 +1,4 @@
-"""Running points on the compiled kernels: in batches, on several cores, interruptibly."""
+"""Runs points on the compiled kernels, in batches that several threads share."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -16,8 +16,8 @@ from normsim.parameters.point import group_by_run
 
 Result = dict[str, np.ndarray]  # the variables of the model's `layout`
 
-BATCHES_PER_CORE = 4  # so that no core idles for long at the end
-SECONDS_BETWEEN_LOOKS = 0.25
+BATCHES_PER_CORE = 4  # so that no core waits long for the others at the end
+SECONDS_BETWEEN_UPDATES = 0.25
 
 
 class Interrupted(Exception):
@@ -40,7 +40,10 @@ def prepare(points: Iterable[Point]) -> None:
 def run_group(
     group: Sequence[Point], cores: int = 1, stop: np.ndarray | None = None
 ) -> list[Result]:
-    """One of the groups that `group_by_run` makes. Setting `stop[0]` from another thread ends the run."""
+    """Simulate one of the groups that `group_by_run` makes, and return each point's result.
+
+    Setting `stop[0]` from another thread ends the run and raises Interrupted.
+    """
     if cores > 1:
         return run_points(group, cores, progress=False, stop=stop)
     control = Control.new(stop)
@@ -50,11 +53,14 @@ def run_group(
 def run_points(
     points: Sequence[Point], cores: int, progress: Progress, stop: np.ndarray | None = None
 ) -> list[Result]:
-    """On up to `cores` threads."""
-    kept = 2 * sum(map(estimates.result_bytes, points))
+    """Simulate points on up to `cores` threads, and return their results in the same order.
+
+    Fewer threads are used if memory is short. `stop` works as in `run_group`.
+    """
+    for_results = 2 * sum(map(estimates.result_bytes, points))
     working = max(map(estimates.working_bytes, points))
-    free = estimates.require_memory(kept + working, "This simulation")
-    cores = max(1, min(cores, (free - kept) // working))
+    free = estimates.require_memory(for_results + working, "This simulation")
+    cores = max(1, min(cores, (free - for_results) // working))
     runs = group_by_run(points)
     if progress == "always":
         busy = min(cores, sum(group[0].replicates for group in runs))
@@ -74,32 +80,39 @@ def run_points(
                 for group, batches in zip(runs, work, strict=True)
             ]
             with meter(progress, total) as show:
-                _await(chain(*futures), lambda: show(sum(int(each.done[0]) for each in controls)))
+                _wait_for(
+                    chain(*futures), lambda: show(sum(int(each.done[0]) for each in controls))
+                )
             results = (_joined([future.result() for future in each]) for each in futures)
             by_key = dict(zip((point.key for point in chain(*runs)), chain(*results), strict=True))
             return [by_key[point.key] for point in points]
-        finally:  # after Ctrl-C or a failure, the other batches end at once
+        finally:  # end the other batches at once after Ctrl-C or a failure
             own_stop[0] = 1
             pool.shutdown(cancel_futures=True)
 
 
-def _await(futures: Iterable[Future[list[Result]]], look: Callable[[], object]) -> None:
-    """Calls `look` at intervals meanwhile, and raises a batch's fault without awaiting the rest."""
-    due = time.monotonic() + SECONDS_BETWEEN_LOOKS
+def _wait_for(futures: Iterable[Future[list[Result]]], update: Callable[[], object]) -> None:
+    """Wait for the batches in order, calling `update` at intervals.
+
+    A batch's exception is raised without waiting for the later ones.
+    """
+    due = time.monotonic() + SECONDS_BETWEEN_UPDATES
     for future in futures:
         while wait([future], timeout=max(0, due - time.monotonic())).not_done:
-            look()
-            due = time.monotonic() + SECONDS_BETWEEN_LOOKS
+            update()
+            due = time.monotonic() + SECONDS_BETWEEN_UPDATES
         future.result()
 
 
 def _batches(point: Point, parts: int) -> list[range]:
+    """Split the replicates into about `parts` ranges, or more if one call cannot take so many."""
     size = min(estimates.batch_size(point), -(-point.replicates // parts))
     replicates = range(point.replicates)
     return [replicates[first : first + size] for first in replicates[::size]]
 
 
 def _run_batch(group: Sequence[Point], replicates: range, control: Control) -> list[Result]:
+    """Simulate some replicates of a group, or raise Interrupted if the run was stopped."""
     if not control.stop[0]:
         results = simulator_of(group[0].model).run(group, replicates, control)
         if not control.stop[0]:
@@ -108,6 +121,7 @@ def _run_batch(group: Sequence[Point], replicates: range, control: Control) -> l
 
 
 def _joined(batches: list[list[Result]]) -> list[Result]:
+    """Join the replicates of all batches into one result for each point."""
     return [
         {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         for parts in zip(*batches, strict=True)

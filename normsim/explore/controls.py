@@ -1,35 +1,41 @@
-"""What the page offers, made from the parameter model. Nothing else is taken from it."""
+"""Makes the page's controls from the parameters. The page can set nothing but these."""
 
 import math
 import reprlib
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from normsim.experiments.config import MAIN_FILE, load_config
-from normsim.models import DEFAULT_MODEL as MODEL
+from normsim.models import DEFAULT_MODEL
 from normsim.parameters import ParameterError, Point
+from normsim.parameters.effect import has_no_effect
 from normsim.parameters.kinds import SWITCH, Kind, as_text
 from normsim.parameters.point import OWN_NUMBER, added_by
 from normsim.replication.claims.experiments import FIGURES
 from normsim.study_folder import SHIPPED
 
 LEFT_OUT = ("changes", "per_agent", "snapshots")
-LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
+LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)  # the stops of a slider within each power of ten
 
 
 @dataclass(frozen=True)
 class Control:
+    """The menu or number field for one parameter."""
+
     key: str
     default: str
     about: str
     symbol: str = ""
-    options: dict[str, Any] = field(default_factory=dict)  # of a menu; else it is a number's field
-    stops: list[str] = field(default_factory=list)  # of a slider beside that field
+    options: dict[str, Any] = field(default_factory=dict)  # a menu's; empty for a number field
+    stops: list[str] = field(default_factory=list)  # the positions of a number's slider
 
     def value(self, text: str) -> Any:
-        """A menu's text is only looked up: its kind would take it for a path, or for code."""
+        """Return the value for a text that the page sent.
+
+        A menu's text is only looked up among its options. The parameter's kind must not read it, as
+        that would take it for the path of a file, or of code to run.
+        """
         if not self.options:
             return text.strip() or self.default
         if text not in self.options:
@@ -40,18 +46,22 @@ class Control:
 
 
 class Controls:
+    """All controls of the page, by parameter."""
+
     def __init__(self, own: Mapping[str, Any]) -> None:
-        """`own` are the network and the functions that the command line gave, already read."""
+        """Make the controls. `own` has the network and functions from the command line, read."""
         self.own = own
         self.config = load_config(main=SHIPPED / MAIN_FILE)
         absent = {*LEFT_OUT, "network"} - own.keys()
-        keys = sorted(MODEL.model_fields, key=lambda key: key in Point.model_fields)  # game first
+        # The game's parameters come first, and those that every model has come last.
+        keys = sorted(DEFAULT_MODEL.model_fields, key=lambda key: key in Point.model_fields)
         listed = [self._built_in(key) for key in keys if key not in absent]
-        listed[1:1] = [_added(*each) for each in added_by(own.values()).items()]
+        listed[1:1] = [_added_control(*each) for each in added_by(own.values()).items()]
         self.by_key = {control.key: control for control in listed}
 
     def _built_in(self, key: str) -> Control:
-        about, kind = MODEL.model_fields[key], MODEL.kind(key)
+        """Make a number field for a parameter with bounds, and a menu for any other."""
+        about, kind = DEFAULT_MODEL.model_fields[key], DEFAULT_MODEL.kind(key)
         first = self.own.get(key, about.default)
         named = key, as_text(first), about.description or "", about.title or ""
         if kind.bounds != OWN_NUMBER.bounds:
@@ -62,25 +72,31 @@ class Controls:
         return Control(*named, options={as_text(value): value for value in values})
 
     def read(self, texts: Mapping[str, str]) -> Point:
-        """Each value is allowed, but they may not fit together. Raises ParameterError."""
+        """Return the point that the controls' texts describe, or raise ParameterError.
+
+        Each value is checked alone, so they may not fit together.
+        """
         values = {k: each.value(texts.get(k, each.default)) for k, each in self.by_key.items()}
         added = added_by(values.values())
-        return MODEL.unchecked(
-            {key: value for key, value in values.items() if key in [*MODEL.model_fields, *added]}
+        return DEFAULT_MODEL.unchecked(
+            {
+                key: value
+                for key, value in values.items()
+                if key in [*DEFAULT_MODEL.model_fields, *added]
+            }
         )
 
     def applying(self, point: Point) -> list[str]:
-        """The controls that bear on this point, or would if they were moved."""
-        effective, given = point.effective(), point.as_given()
-        return [
-            key
-            for key, control in self.by_key.items()
-            if key in effective or (key in given and _acts(control, point))
-        ]
+        """Return the keys of the controls that affect this point, or would if they were moved."""
+        menus = {key: control.options.values() for key, control in self.by_key.items()}
+        return [key for key, menu in menus.items() if not has_no_effect(point, key, menu)]
 
     def presets(self) -> list[dict[str, Any]]:
-        """Each figure's panels. `first` is one that no earlier figure has."""
-        usual = MODEL.unchecked({}).as_texts()
+        """Return the control texts for each panel of each of the paper's figures.
+
+        A figure's `first` is the panel to open, one that no earlier figure has.
+        """
+        usual = DEFAULT_MODEL.unchecked({}).as_texts()
         defaults = {key: text for key, text in usual.items() if key in self.by_key}
         found: list[dict[str, Any]] = []
         for name in FIGURES:
@@ -101,14 +117,15 @@ class Controls:
         return text.replace("_", " ") if control.options else f"{control.symbol or key} = {text}"
 
 
-def _added(key: str, default: float) -> Control:
+def _added_control(key: str, default: float) -> Control:
+    """Make the control for a parameter that a user's function adds."""
     stops = _even_stops(default, whole=isinstance(default, int))
     return Control(key, as_text(default), "A parameter of your function.", stops=stops)
 
 
 def _stops(kind: Kind, default: float | None) -> list[str]:
-    """Around the default: evenly for an amount, in growing steps for a count or a share."""
-    if default is None or kind is MODEL.kind("seed"):
+    """Return a slider's positions: even for an amount, growing for a count or a share."""
+    if default is None or kind is DEFAULT_MODEL.kind("seed"):
         return []
     low, high = kind.bounds
     if not kind.whole and high > 1:
@@ -123,19 +140,8 @@ def _stops(kind: Kind, default: float | None) -> list[str]:
 
 
 def _even_stops(default: float, whole: bool) -> list[str]:
-    """From 0 to three times the default."""
+    """Return evenly spaced positions from 0 to three times the default."""
     reach = 3 * (default or 1)
     step = max(whole, 0.5 * 10 ** math.floor(math.log10(abs(reach) / 10)))
     stops = (math.copysign(index * step, reach) for index in range(int(abs(reach) / step) + 1))
     return [f"{each + 0:.12g}" for each in sorted(stops)]
-
-
-def _acts(control: Control, point: Point) -> bool:
-    """A value that is not effective itself may act through one, as φ does through the degree."""
-    now = point.effective()
-    for text in control.options or control.stops[:1] + control.stops[-1:] or ["1", "2"]:
-        with suppress(ParameterError):
-            other = MODEL.unchecked(point.as_given() | {control.key: control.value(text)})
-            if other.effective() != now:
-                return True
-    return False

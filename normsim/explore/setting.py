@@ -1,4 +1,4 @@
-"""What the page computes for a point: one run, and the curve that it lies on."""
+"""Plans what the page computes for a point: one run, and the curve that the point lies on."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,27 +11,34 @@ from normsim.experiments.grid import Experiment
 from normsim.parameters.kinds import exact
 
 LIMITS = {"agents": 20_000, "links": 1_000_000, "replicates": 1_000, "seconds": 600}
-FRAMES = 100
-STEPS = 30  # of the curve
-GROWTH = 4  # of the replicates from stage to stage; so a third of the work is done twice
+FRAMES = 100  # snapshots in the animation of the run
+STEPS = 30  # intervals along the finished curve
+# Each stage of the curve has this many times the replicates of the one before, and simulates the
+# earlier ones again. That adds a third to the work.
+GROWTH = 4
 
 
 @dataclass(frozen=True)
 class Setting:
+    """A point of the page, and the sweep that gives its curve."""
+
     point: Any
-    values: dict[str, Any]  # of the controls that apply
-    along: str | None  # the curve's parameter; a user's game may have none
-    axis: str = ""
-    unit: float = 1  # of that axis
-    stop: Decimal = Decimal(0)
+    values: dict[str, Any]  # the values of the controls that apply
+    along: str | None  # the parameter that the curve sweeps; a user's game may have none
+    axis: str = ""  # the label of the curve's x axis
+    unit: float = 1  # the parameter's value at 1 on that axis
+    stop: Decimal = Decimal(0)  # the parameter's value at the end of the curve
 
     @classmethod
     def of(cls, point: Any, keys: Iterable[str]) -> "Setting":
-        """Raises InputError if the values do not fit together, or are too much for a page."""
+        """Choose the curve for a point. `keys` are the controls that apply.
+
+        Raise InputError if the values do not fit together, or are too much work for a page.
+        """
         point.check()
-        given = point.as_given()
-        values = {key: given[key] for key in keys}
-        amounts = [key for key in point.stakes if not point.kind(key, point.added).whole]
+        all_values = point.as_given()
+        values = {key: all_values[key] for key in keys}
+        amounts = [key for key in point.payoff_keys if not point.kind(key, point.added).whole]
         along = "treasure" if "treasure" in amounts else next(iter(amounts), None)
         if along is None:
             setting = cls(point, values, None)
@@ -39,7 +46,7 @@ class Setting:
             stop = min(exact(point.penalty) * 3 / 2, exact(point.kind(along).bounds[1]))
             setting = cls(point, values, along, "T/P", point.penalty, stop)
         else:
-            functions = {key: given[key] for key in point.functions}
+            functions = {key: all_values[key] for key in point.functions}
             default = point.unchecked(functions).as_given()[along]
             stop = exact(min(3 * exact(default or 1), point.kind(along, point.added).bounds[1]))
             setting = cls(point, values, along, along, 1, stop)
@@ -47,6 +54,7 @@ class Setting:
         return setting
 
     def _require_small(self) -> None:
+        """Raise InputError if the point exceeds one of the page's LIMITS."""
         point = self.point
         asked = {
             "agents": point.size,
@@ -65,22 +73,28 @@ class Setting:
 
     @property
     def run(self) -> dict[str, Any]:
-        """It is the first replicate of the point."""
+        """The values for the animated run, which is the point's first replicate."""
         return self.values | {"replicates": 1}
 
     @property
     def fixed(self) -> dict[str, Any]:
+        """The values that stay the same along the curve."""
         return {key: value for key, value in self.values.items() if key != self.along}
 
     def sweep(self, steps: int = STEPS) -> dict[str, Any]:
+        """Return the curve's sweep, from 0 to `stop` in this many steps."""
         step = float(self.stop / steps)
         return {str(self.along): {"start": 0, "stop": float(self.stop), "step": step}}
 
     def filmed(self) -> Experiment:
+        """Return the experiment for the animated run, which keeps snapshots of all agents."""
         return Experiment.of(self.point.model, self.run | {"snapshots": FRAMES})
 
     def stages(self) -> list[Experiment]:
-        """The curve, ever finer. More replicates leave the first ones as they were."""
+        """Return experiments that give the curve ever more precisely, starting with a rough one.
+
+        More replicates leave the first ones as they were.
+        """
         if self.along is None:
             return []
         counts = [self.point.replicates]

@@ -28,6 +28,7 @@ class Kind:
     allowed: str
     whole: bool = False  # true if the value is not a single continuous amount, as for a count
     compound: bool = False  # a list or a mapping is one value, not several
+    user_keys: bool = False  # a config keeps a mapping's keys as written, and never merges two
     # If `read` opens a file, this checks how the value is written without opening it.
     unread: Callable[[Any], Any] | None = None
     file_of: Callable[[str], str] = str  # extracts the file's path from the result of `unread`

@@ -101,6 +101,14 @@ class Point(BaseModel):
         return read_value(key, value, cls.kind(key))
 
     @classmethod
+    def takes_from_top_level(cls, key: str) -> bool:
+        """Say whether a built-in parameter at the top level of a config applies to this model.
+
+        By default only those that all models share do, as `penalty` means something else in each.
+        """
+        return key in Point.model_fields
+
+    @classmethod
     def passable(cls, key: str) -> bool:
         """Whether a user's function can be given this parameter: a number or a word."""
         return not (cls.kind(key).compound or cls.kind(key).unread)

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from normsim.experiments.config import MAIN_FILE, Config
 from normsim.experiments.grid import Experiment
 from normsim.experiments.settings import Settings
-from normsim.experiments.without_effect import has_no_effect
 from normsim.models import DEFAULT_MODEL
+from normsim.parameters.effect import is_set_in_vain
 from normsim.parameters.kinds import as_text, spelling
 
 from .sources import COMMAND_LINE
@@ -57,7 +57,7 @@ def _why_unused(experiment: Experiment, key: str, value: object, derived: bool) 
         return "does not take it from the top level"
     if experiment.fixed[key] != value:
         return "has its own"
-    idle = all(has_no_effect(point, key) for point in experiment.points)
+    idle = all(is_set_in_vain(point, key) for point in experiment.points)
     return "has other values that leave it without effect" if idle else ""
 
 

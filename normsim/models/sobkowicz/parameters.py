@@ -137,6 +137,10 @@ class Parameters(Point):
         0, "Also keep every agent's traits at this many evenly spaced generations."
     )
 
+    @classmethod
+    def takes_from_top_level(cls, key: str) -> bool:
+        return key in cls.model_fields
+
     @property
     def traits(self) -> tuple[str, ...]:
         shared = ("boldness", "vengefulness")
