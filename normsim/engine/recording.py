@@ -24,9 +24,11 @@ def sampled_generations(generations: int) -> np.ndarray:
 
 
 def variables(point: Point) -> dict[str, tuple[str, ...]]:
-    """Each variable with its dimensions."""
-    means: dict[str, tuple[str, ...]] = dict.fromkeys((*point.traits, "payoff"), ("replicate",))
-    return means | {f"{trait}_trajectory": ("replicate", "generation") for trait in point.traits}
+    """Return the name and the dimensions of each array that a result of any model holds."""
+    variables = point.variables
+    finals: dict[str, tuple[str, ...]] = {each.name: ("replicate",) for each in variables}
+    followed = (each.name for each in variables if each.trajectory)
+    return finals | {f"{name}_trajectory": ("replicate", "generation") for name in followed}
 
 
 def coordinates(point: Point) -> dict[str, np.ndarray]:
@@ -39,4 +41,4 @@ def coordinates(point: Point) -> dict[str, np.ndarray]:
 
 def shape(point: Point) -> tuple[object, ...]:
     """Equal for points whose results have the same variables and labels."""
-    return point.traits, point.replicates, point.generations
+    return point.variables, point.replicates, point.generations

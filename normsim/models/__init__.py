@@ -1,12 +1,16 @@
 """The models, one folder each. Shared code asks a point's model through the functions below.
 
-A folder has `parameters`, `costs`, `layout` and `kernel`. The last two bring NumPy and numba, which
-planning spares, so each part is imported when it is first asked for.
+A model's folder has the modules `parameters`, `costs`, `layout` and `kernel`. The last two import
+NumPy and numba, which planning a run does not need, so each is imported when it is first asked for.
+
+Another package adds a model by naming its subclass of `Point` in an entry point of the group
+`normsim.models`. Every process then finds it, a cluster's jobs included.
 """
 
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
+from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, Protocol
 
 from normsim.models.axelrod.parameters import AxelrodParameters
@@ -21,6 +25,8 @@ if TYPE_CHECKING:
 
 DEFAULT_MODEL: type[Point] = Parameters
 MODELS: dict[str, type[Point]] = {cls.model: cls for cls in (Parameters, AxelrodParameters)}
+for _entry in entry_points(group="normsim.models"):
+    MODELS.setdefault(_entry.load().model, _entry.load())
 
 
 class Costs(Protocol):
@@ -70,4 +76,6 @@ def simulator_of(model: str) -> Simulator:
 
 @cache
 def _part(model: str, name: str) -> Any:
-    return import_module(f"normsim.models.{model}.{name}")
+    """Import a module from the folder in which the model's parameters are defined."""
+    folder = MODELS[model].__module__.rpartition(".")[0]
+    return import_module(f"{folder}.{name}")

@@ -5,6 +5,7 @@ and each result's recipe, and a result is made again when its hash changes.
 """
 
 import ast
+import glob
 import hashlib
 import json
 import re
@@ -39,10 +40,14 @@ def computation_fingerprint(*patterns: str) -> str:
 
 
 def files_matching(patterns: tuple[str, ...]) -> list[Path]:
-    """List the package's files that match any pattern and none that starts with `!`."""
+    """List the files that match any pattern and none that starts with `!`.
+
+    A relative pattern starts at the package's folder.
+    """
 
     def matches(chosen: list[str]) -> set[Path]:
-        return {file for pattern in chosen for file in PACKAGE.glob(pattern)}
+        found = (glob.glob(pattern, root_dir=PACKAGE, recursive=True) for pattern in chosen)
+        return {PACKAGE / file for files in found for file in files}
 
     left_out = [pattern[1:] for pattern in patterns if pattern.startswith("!")]
     return sorted(matches(list(patterns)) - matches(left_out))

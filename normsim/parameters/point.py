@@ -1,8 +1,12 @@
 """What the parameters of every model share: checking, and the identity of a point."""
 
+import glob
+import inspect
 import reprlib
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache, cached_property
+from importlib import import_module
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -11,9 +15,7 @@ from normsim.errors import InputError, unknown
 from normsim.parameters.fingerprint import computation_fingerprint, digest
 from normsim.parameters.kinds import Kind, as_text, number, spelling, whole
 from normsim.parameters.user_input import UserInput
-
-TRAIT_NAMES = ("boldness", "vengefulness", "meta_vengefulness")
-MEASURES = (*TRAIT_NAMES, "payoff")
+from normsim.parameters.variables import Variable
 
 # The code that can change a number of any model. Readers of users' files are not part of it, as a
 # point's key holds a hash of what they have read.
@@ -28,6 +30,14 @@ OWN_NUMBER = Kind(  # of a parameter that a user's function adds; true and false
 Generations = Annotated[int, whole(1, 10**9)]
 Replicates = Annotated[int, whole(1, 10**6)]
 Seed = Annotated[int, whole(0, 2**63 - 1)]
+
+
+def __getattr__(name: str) -> Any:
+    """Serve start_table.py and kernel/records.py of Sobkowicz's model, which look for these here."""
+    if name not in ("TRAIT_NAMES", "MEASURES"):
+        raise AttributeError(name)
+    traits = import_module("normsim.models.traits").TRAIT_NAMES
+    return traits if name == "TRAIT_NAMES" else (*traits, "payoff")
 
 
 class ParameterError(InputError):
@@ -77,7 +87,8 @@ class Point(BaseModel):
     @classmethod
     def fingerprint(cls) -> str:
         """Return a hash of the code that can change one of the model's numbers."""
-        own = (f"models/{cls.model}/{part}.py" for part in ("parameters", "layout", "kernel/**/*"))
+        folder = glob.escape(str(Path(inspect.getfile(cls)).parent))
+        own = (f"{folder}/{part}.py" for part in ("parameters", "layout", "kernel", "kernel/**/*"))
         return computation_fingerprint(*SHARED_CODE, *own, *cls.code)
 
     @classmethod
@@ -168,7 +179,8 @@ class Point(BaseModel):
         return None
 
     @property
-    def traits(self) -> tuple[str, ...]:
+    def variables(self) -> tuple[Variable, ...]:
+        """The numbers that each replicate of this point gives, in the order to show them."""
         raise NotImplementedError
 
     def effective(self) -> dict[str, Any]:

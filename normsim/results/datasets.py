@@ -16,16 +16,12 @@ from normsim.experiments.point_table import POINT
 from normsim.models import layout_of
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
+from normsim.parameters.variables import Variable, merged
 from normsim.results import differences, stored_networks
 from normsim.results.applied import applied_values
+from normsim.results.variables import as_attributes
 
 FORMAT_VERSION = 1
-WORDS = {
-    "boldness": "boldness b",
-    "vengefulness": "vengefulness v",
-    "meta_vengefulness": "meta-vengefulness v′",
-    "payoff": "payoff",
-}
 COORDINATES = {
     POINT: "row of the table of points",
     "replicate": "independent run",
@@ -45,16 +41,18 @@ def assemble(
     shapes = {layout.shape(point): point for point in points}
     axes = _union(layout.coordinates(point) for point in shapes.values())
     slots = {shape: _slots(point, axes) for shape, point in shapes.items()}
-    variables = {
-        name: dims for point in shapes.values() for name, dims in layout.variables(point).items()
-    }
+    variables = merged(point.variables for point in shapes.values())
+    # The variables come first, so that a reader of the dataset finds them in their order.
+    dimensions: dict[str, tuple[str, ...]] = {each.name: () for each in variables}
+    for point in shapes.values():
+        dimensions |= layout.variables(point)
     arrays = {
         name: np.full(
             [*experiment.shape, *(len(axes[dim]) for dim in dims)],
             np.nan,
             np.float32 if "snapshot" in dims else float,
         )
-        for name, dims in variables.items()
+        for name, dims in dimensions.items()
     }
     warnings: dict[str, None] = {}
     for index, point in zip(np.ndindex(experiment.shape), points, strict=True):
@@ -63,7 +61,7 @@ def assemble(
         for name, slot in slots[layout.shape(point)].items():
             arrays[name][index][slot] = result[name]
 
-    long_names = _long_names(layout.SUMMARY)
+    attributes = _array_attributes(variables, layout.SUMMARY)
     swept = {
         key: (
             key if key in experiment.sweep else POINT,
@@ -76,11 +74,14 @@ def assemble(
         axes[POINT] = _labels(experiment.table.labels)
     dataset = xr.Dataset(
         {
-            name: ([*experiment.sizes, *dims], arrays[name], {"long_name": long_names[name]})
-            for name, dims in variables.items()
+            name: ([*experiment.sizes, *dims], arrays[name], attributes.get(name))
+            for name, dims in dimensions.items()
         },
         swept
-        | {dim: (dim, labels, {"long_name": COORDINATES[dim]}) for dim, labels in axes.items()}
+        | {
+            dim: (dim, labels, {"long_name": COORDINATES.get(dim, dim)})
+            for dim, labels in axes.items()
+        }
         | _derived(experiment),
         _attributes(experiment) | differences.as_attribute(warnings),
     )
@@ -136,18 +137,21 @@ def _description(model: type[Point], key: str) -> str:
     return f"{about.description}" + (f" ({about.title})" if about.title else "")
 
 
-def _long_names(summary: str) -> dict[str, str]:
+def _array_attributes(variables: list[Variable], summary: str) -> dict[str, dict[str, Any]]:
+    """Return the attributes of every array that these variables can have, by its name."""
     patterns = {
-        "{}": "population mean of {}, " + summary,
         "{}_trajectory": "population mean of {}",
         "{}_snapshots": "each agent's {}",
         "agent_{}": "each agent's {} in the last generation",
     }
-    return {"agent_degree": "each agent's number of neighbours"} | {
-        name.format(measure): long_name.format(words)
-        for name, long_name in patterns.items()
-        for measure, words in WORDS.items()
-    }
+    found: dict[str, dict[str, Any]] = {}
+    for each in variables:
+        long_name = f"population mean of {each.label}, {summary}"
+        found[each.name] = {"long_name": long_name if each.population_mean else each.label}
+        found[each.name] |= as_attributes(each)
+        for name, words in patterns.items():
+            found[name.format(each.name)] = {"long_name": words.format(each.label)}
+    return found | {"agent_degree": {"long_name": "each agent's number of neighbours"}}
 
 
 def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
@@ -157,7 +161,8 @@ def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
     found = {}
     for name in rows[0]:
         values = np.reshape([row[name] for row in rows], experiment.shape)
-        variable = xr.Variable(list(experiment.sizes), values, {"long_name": COORDINATES[name]})
+        about = {"long_name": COORDINATES.get(name, name)}
+        variable = xr.Variable(list(experiment.sizes), values, about)
         for key in experiment.sizes:
             if bool((variable == variable.isel({key: 0})).all()):
                 variable = variable.isel({key: 0})

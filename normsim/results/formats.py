@@ -12,10 +12,10 @@ import xarray as xr
 
 from normsim.errors import InputError
 from normsim.experiments.point_table import POINT
-from normsim.parameters.point import MEASURES
 from normsim.results.datasets import FORMAT_VERSION
 from normsim.results.files import replacing
 from normsim.results.values import columns_of
+from normsim.results.variables import variables_of
 
 _hdf5 = threading.Lock()  # HDF5 is not thread-safe
 
@@ -31,7 +31,8 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
 
 
 def write_csv(dataset: xr.Dataset, path: Path) -> None:
-    dims, names = dataset.boldness.dims, [name for name in MEASURES if name in dataset]
+    names = [each.name for each in variables_of(dataset)]
+    dims = dataset[names[0]].dims
     table = dataset[names].to_dataframe(dims).dropna(how="all", subset=names).reset_index()
     table = table[[*dims[:1], *columns_of(dataset), *dims[1:], *names]]
     for key in table:  # a spreadsheet would run a path or a name that starts like a formula
@@ -44,7 +45,7 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
 
 def as_dataset(given: xr.Dataset | str | Path) -> xr.Dataset:
     dataset = read_dataset(given) if isinstance(given, str | Path) else given
-    if not isinstance(dataset, xr.Dataset) or "boldness" not in dataset:
+    if not isinstance(dataset, xr.Dataset) or not variables_of(dataset):
         raise InputError(
             "This needs a dataset from simulate or sweep, with its replicates, or a .nc file."
         )
@@ -62,7 +63,7 @@ def read_dataset(path: str | Path) -> xr.Dataset:
     except (OSError, ValueError, RuntimeError, AttributeError):
         raise InputError(_not_netcdf(Path(path))) from None
     found = dataset.attrs.get("format_version")
-    if found is None or "boldness" not in dataset:
+    if found is None or not variables_of(dataset):
         raise InputError(f"{path} is not a normsim dataset.")
     if str(found) != str(FORMAT_VERSION):
         raise InputError(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import astuple
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -13,14 +14,20 @@ from normsim.experiments.figure import FigureSpec
 from normsim.experiments.grid import Experiment
 from normsim.parameters.fingerprint import code_fingerprint, digest
 from normsim.parameters.kinds import as_text
+from normsim.parameters.variables import merged
 
 STORING_CODE = (
     *("results/applied.py", "results/differences.py", "results/datasets.py"),
-    *("results/formats.py", "results/stored_networks.py"),
+    *("results/formats.py", "results/stored_networks.py", "results/variables.py"),
 )
 DRAWING_CODE = (
     *("plots/*.py", "results/intervals.py"),
-    *("results/values.py", "results/*networks.py"),
+    *(
+        "results/values.py",
+        "results/*networks.py",
+        "results/variables.py",
+        "parameters/variables.py",
+    ),
 )
 
 
@@ -37,8 +44,9 @@ def of_dataset(experiment: Experiment) -> str:
     swept = {key: list(map(as_text, values)) for key, values in experiment.varied.items()}
     grid = [swept, experiment.sizes, experiment.table.labels]
     names = [value.names for values in experiment.user_inputs.values() for value in values]
+    variables = list(map(astuple, merged(point.variables for point in points)))
     code = [__version__, code_fingerprint(*STORING_CODE)]
-    return digest([[point.key for point in points], fixed, grid, names, code])
+    return digest([[point.key for point in points], fixed, grid, names, variables, code])
 
 
 def of_figure(experiment: Experiment, figure: FigureSpec) -> str:

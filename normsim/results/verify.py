@@ -22,6 +22,7 @@ from normsim.parameters.user_input import UserInput
 from normsim.results.applied import IN_SEED
 from normsim.results.computing import run_experiment
 from normsim.results.stored_networks import stored_network
+from normsim.results.variables import swept_sizes
 
 TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one agent's step
 
@@ -47,8 +48,8 @@ def verify(
         for key, listed in (code or {}).items()
         if listed
     }
-    swept = [str(dim) for dim in dataset.boldness.dims if dim != "replicate"]
-    shape = [dataset.sizes[key] for key in swept]
+    swept = swept_sizes(dataset)
+    shape = list(swept.values())
     count = math.prod(shape)
     for flat in sorted(random.Random(0).sample(range(count), min(sample, count))):
         stored = dataset.isel(dict(zip(swept, np.unravel_index(flat, shape), strict=True)))
@@ -120,4 +121,4 @@ def _agree(fresh: xr.DataArray, stored: xr.DataArray | None) -> bool:
     if "agent" in fresh.dims and stored.agent.dtype.kind in "OU":
         fresh = fresh.assign_coords(agent=fresh.agent.astype(str))
     stored = stored.reindex({dim: fresh[dim].values for dim in fresh.dims})
-    return bool(np.allclose(fresh, stored, rtol=TOLERANCE, atol=TOLERANCE))
+    return bool(np.allclose(fresh, stored, rtol=TOLERANCE, atol=TOLERANCE, equal_nan=True))

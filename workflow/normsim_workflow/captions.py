@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
+from normsim.results.variables import swept_sizes
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -29,9 +30,8 @@ def describe(dataset: "xr.Dataset", heading: str) -> str:
         for key, text in values.items()
         if key in Point.model_fields or key not in fields or text != as_text(fields[key].default)
     ]
-    swept = [str(dim) for dim in dataset.boldness.dims if dim != "replicate"]
     return (
-        f"{heading}. Swept: {', '.join(swept) or 'nothing'}. "
+        f"{heading}. Swept: {', '.join(swept_sizes(dataset)) or 'nothing'}. "
         f"Fixed: {', '.join([*fixed, 'otherwise the defaults'])}."
     )
 

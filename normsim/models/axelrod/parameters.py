@@ -2,8 +2,10 @@
 
 from typing import Annotated, Any, ClassVar
 
+from normsim.models.traits import TRAITS
 from normsim.parameters.kinds import SWITCH, Amount, Share, choice, whole
 from normsim.parameters.point import Generations, Point, Replicates, Seed, parameter
+from normsim.parameters.variables import PAYOFF, Variable
 
 SELECTIONS = ("axelrod", "tournament", "roulette", "average")
 ALL_EQUAL = ("two", "one")
@@ -40,6 +42,10 @@ class AxelrodParameters(Point):
         shared = ("boldness", "vengefulness")
         free = self.metanorms and self.coupling == "independent"
         return (*shared, "meta_vengefulness") if free else shared
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return (*(TRAITS[name] for name in self.traits), PAYOFF)
 
     def effective(self) -> dict[str, Any]:
         without_effect = (

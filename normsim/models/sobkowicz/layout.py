@@ -21,11 +21,12 @@ def snapshot_generations(point: Parameters) -> np.ndarray:
 
 def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
     dims = recording.variables(point)
+    followed = [each.name for each in point.variables if each.trajectory]
     if point.per_agent:
-        kept = (*point.traits, "payoff", "degree")
+        kept = (*followed, "payoff", "degree")
         dims |= {f"agent_{name}": ("replicate", "agent") for name in kept}
     if point.snapshots:
-        dims |= {f"{trait}_snapshots": ("replicate", "snapshot", "agent") for trait in point.traits}
+        dims |= {f"{name}_snapshots": ("replicate", "snapshot", "agent") for name in followed}
     return dims
 
 

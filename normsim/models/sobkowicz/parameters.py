@@ -9,6 +9,7 @@ from normsim.errors import unknown
 from normsim.inputs.functions.user_function import UserFunction, function_or
 from normsim.inputs.network_parameter import NETWORK
 from normsim.models.sobkowicz.start_table import START, StartTable, off_levels, on_levels
+from normsim.models.traits import TRAITS
 from normsim.parameters.changes import CHANGES
 from normsim.parameters.fingerprint import digest
 from normsim.parameters.kinds import (
@@ -32,6 +33,7 @@ from normsim.parameters.point import (
     parameter,
     read_value,
 )
+from normsim.parameters.variables import PAYOFF, Variable
 
 GAMES = ("norms", "metanorms", "bounty")
 COUPLINGS = ("independent", "exclusive", "linked")
@@ -145,6 +147,10 @@ class Parameters(Point):
     def traits(self) -> tuple[str, ...]:
         shared = ("boldness", "vengefulness")
         return shared if self.game in ("norms", "bounty") else (*shared, "meta_vengefulness")
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return (*(TRAITS[name] for name in self.traits), PAYOFF)
 
     @property
     def steps(self) -> int:

@@ -1,0 +1,71 @@
+"""Writes the description of each variable into a dataset, and reads it back.
+
+Whatever shows a dataset asks here what it holds, and so needs to know nothing of its model.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from normsim.models.traits import TRAITS
+from normsim.parameters.variables import PAYOFF, Variable, styled
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TEXTS = ("label", "colour", "marker", "line", "missing")
+SWITCHES = ("share", "shown", "strategy", "population_mean")  # NetCDF stores them as 0 or 1
+# Datasets of releases 1.0 and 1.1 do not describe their variables, which are always among these.
+RELEASED = TRAITS | {PAYOFF.name: PAYOFF}
+
+
+def as_attributes(variable: Variable) -> dict[str, Any]:
+    """Return the attributes that describe a variable in a dataset."""
+    texts = {key: getattr(variable, key) for key in TEXTS if getattr(variable, key)}
+    return texts | {key: int(getattr(variable, key)) for key in SWITCHES}
+
+
+def variables_of(dataset: "xr.Dataset") -> list[Variable]:
+    """Return the variables that a dataset holds, each with a colour, a marker and a line."""
+    found = {
+        str(name): _from_attributes(str(name), values.attrs)
+        for name, values in dataset.variables.items()
+        if values.attrs.keys() >= {"label", *SWITCHES}
+    }
+    released = [each for name, each in RELEASED.items() if name in dataset and name not in found]
+    return styled(
+        [
+            replace(each, trajectory=f"{each.name}_trajectory" in dataset)
+            for each in (*released, *found.values())
+        ]
+    )
+
+
+def _from_attributes(name: str, attributes: dict[Any, Any]) -> Variable:
+    stated: dict[str, Any] = {key: str(attributes[key]) for key in TEXTS if key in attributes}
+    return Variable(name, **stated, **{key: bool(attributes[key]) for key in SWITCHES})  # type: ignore[arg-type]
+
+
+def swept_sizes(dataset: "xr.Dataset") -> dict[str, int]:
+    """Return the size of each dimension along which the dataset's points lie."""
+    sizes = dataset[variables_of(dataset)[0].name].sizes
+    return {str(dim): size for dim, size in sizes.items() if dim != "replicate"}
+
+
+def were_run(dataset: "xr.Dataset") -> "xr.DataArray":
+    """Say of each replicate whether it was run. In a sweep, some points may have fewer."""
+    variables = variables_of(dataset)
+    always = [each.name for each in variables if not each.missing]
+    if not always:  # the user has selected only variables in which NaN is a result
+        return dataset[variables[0].name].isnull() | True
+    return dataset[always].to_dataarray("of variable").notnull().any("of variable")
+
+
+def count_missing(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
+    """Count at each point the runs that gave NaN for a variable, such as those that never stopped."""
+    return (dataset[name].isnull() & were_run(dataset)).sum("replicate")
+
+
+def describe_missing(dataset: "xr.Dataset", variable: Variable) -> str:
+    """Return a text such as "3 of 8 runs never stopped", for all points of the dataset together."""
+    missing, runs = int(count_missing(dataset, variable.name).sum()), int(were_run(dataset).sum())
+    return f"{missing:,} of {runs:,} run{'' if runs == 1 else 's'} {variable.missing}"
