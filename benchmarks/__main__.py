@@ -14,7 +14,8 @@ import click
 from benchmarks import explorer, kernel, own_rules, release, workflow
 from benchmarks.measuring import Row
 from normsim.experiments.estimates import available_cores
-from normsim.plots.canvas import MARKS, panels, style
+from normsim.models.traits import TRAITS
+from normsim.plots.canvas import Mark, panels, style
 from normsim.plots.kinds import log_x
 from normsim.results.files import write_bytes
 
@@ -32,7 +33,9 @@ def size() -> Iterable[Row]:
             1, 1, "agents N", "ns per agent and generation", legend_rows=0, right=0.4
         )
         nanoseconds = [1e9 * time for time in per_agent.values()]
-        axes[0, 0].plot(list(per_agent), nanoseconds, **MARKS["boldness"].look(markers=True))
+        axes[0, 0].plot(
+            list(per_agent), nanoseconds, **Mark.of(TRAITS["boldness"]).look(markers=True)
+        )
         axes[0, 0].set(
             ylim=(0, 1.1 * max(nanoseconds)), title="small world, 10 neighbours, one core"
         )

@@ -24,8 +24,9 @@ __all__ = [
     "sweep",
 ]
 
-# Imported on first use: numba, xarray and seaborn take seconds, which `--help` must not wait for.
-_HOMES = {
+# The module of each public function. They are imported on first use, because numba, xarray and
+# seaborn take seconds to import, and `--help` must not wait for that.
+_MODULES = {
     "simulate": "api",
     "simulate_axelrod": "api",
     "sweep": "api",
@@ -37,9 +38,10 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import a public function when it is first used."""
+    if name not in _MODULES:
         raise AttributeError(f"module 'normsim' has no attribute '{name}'")
-    return getattr(import_module(f"normsim.{_HOMES[name]}"), name)
+    return getattr(import_module(f"normsim.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -5,7 +5,24 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the value and what is allowed."""
+    """Raised for input that normsim cannot use. It is a kind of ValueError.
+
+    The command line and the workflow show it as one message, without a traceback.
+
+    Parameters
+    ----------
+    message
+        Names the place, the value and what is allowed. `str(error)` returns it.
+
+    Examples
+    --------
+    >>> import normsim
+    >>> try:
+    ...     normsim.simulate(mutation_rate=2)
+    ... except normsim.InputError as error:
+    ...     print(error)
+    mutation_rate is 2, but must be a number from 0 to 1.
+    """
 
 
 def did_you_mean(word: object, known: Iterable[str]) -> str:

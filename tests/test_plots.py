@@ -4,8 +4,8 @@ from matplotlib.colors import to_rgb
 from scipy import stats
 
 import normsim
+from normsim.models import DEFAULT_MODEL
 from normsim.plots import draw
-from normsim.plots.canvas import MARKS
 from tests.checkout import SMALL
 from tests.made_up import CONFIG, dataset, true_world
 
@@ -40,7 +40,8 @@ def test_figure4_marks_the_onset_and_figure5_has_no_meta_vengefulness():
 
 
 def test_colours_differ_in_grey():
-    greys = sorted(np.dot(to_rgb(mark.colour), (0.3, 0.59, 0.11)) for mark in MARKS.values())
+    variables = DEFAULT_MODEL.of({}).variables
+    greys = sorted(np.dot(to_rgb(each.colour), (0.3, 0.59, 0.11)) for each in variables)
     assert np.diff(greys).min() > 0.15
 
 

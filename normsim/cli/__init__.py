@@ -18,6 +18,8 @@ from normsim.models import MODELS
 
 
 class Commands(click.Group):
+    """The group of commands. It shows an InputError as one message, without a traceback."""
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -25,15 +27,18 @@ class Commands(click.Group):
             raise click.ClickException(str(error)) from None
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """Find the command, and warn of options that are given to it more than once."""
         name, command, rest = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
-            # A trial, in which a command can add options. The real parsing reports any fault.
+            # Parse once on trial, so that the command can add its options. Faults are ignored
+            # here, since the real parsing reports them.
             trial = command.make_context(name, list(rest), ctx, resilient_parsing=True)
             _warn_of_repeats(command.make_parser(trial).parse_args(list(rest))[2])
         return name, command, rest
 
 
 def _warn_of_repeats(given: list[click.Parameter]) -> None:
+    """Warn of each option that takes one value but was given several."""
     for option, count in Counter(given).items():
         if count > 1 and not option.multiple:
             logging.getLogger("normsim").warning(

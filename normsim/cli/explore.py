@@ -1,4 +1,4 @@
-"""`normsim explore`: its options. The page itself needs the extra `normsim[explore]`."""
+"""`normsim explore` starts the explorer, which needs the extra `normsim[explore]`."""
 
 import threading
 import webbrowser
@@ -31,7 +31,7 @@ def explore(port: int | None, no_browser: bool, **given: Any) -> None:
     given = with_file_options(given)
     read = {key: DEFAULT_MODEL.read(key, text) for key, text in given.items() if text is not None}
 
-    def announce(address: str) -> None:
+    def show_address(address: str) -> None:
         click.echo(f"The page is at {address} until you press Ctrl-C.")
         if not no_browser:  # opening may wait for the browser, which waits for the page
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
@@ -40,7 +40,7 @@ def explore(port: int | None, no_browser: bool, **given: Any) -> None:
         click.echo("Preparing. The first time, the engine compiles for half a minute.", err=True)
         from normsim.explore.server import serve
 
-        serve({key: value for key, value in read.items() if value}, port or 0, announce)
+        serve({key: value for key, value in read.items() if value}, port or 0, show_address)
 
 
 explore.params += file_options()

@@ -1,4 +1,4 @@
-"""The files that a command is asked to write."""
+"""Checks the files that a command is asked to write."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -13,6 +13,8 @@ from normsim.results.files import require_apart, require_writable
 
 
 class OutputFile(click.Path):
+    """A path in which `~` stands for the home folder."""
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return super().convert(expand_home(value), param, ctx)  # no shell expands --out=~/a.nc
 
@@ -24,7 +26,11 @@ PICTURES = (".png", ".pdf", ".svg")
 def check_outputs(
     outputs: Mapping[str, tuple[Path | None, tuple[str, ...]]], inputs: Iterable[UserInput | Path]
 ) -> None:
-    """Call it before the work, so that none is lost. An option maps to its path and its endings."""
+    """Refuse outputs that have a wrong ending, would overwrite an input, or cannot be written.
+
+    Call it before the work starts, so that no work is lost. `outputs` maps each option to its path
+    and the endings that it allows.
+    """
     paths = {option: path for option, (path, _) in outputs.items() if path}
     require_apart(paths, inputs)
     for option, (path, suffixes) in outputs.items():

@@ -1,4 +1,4 @@
-"""`normsim run`: one point. Its options are made from the parameter models."""
+"""`normsim run` simulates one point. Its options are made from the models' parameters."""
 
 import json
 import logging
@@ -19,12 +19,14 @@ from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
 from normsim.parameters.help import explain
 from normsim.parameters.kinds import SWITCH, spelling
-from normsim.parameters.point import MEASURES, TRAIT_NAMES, added_by
+from normsim.parameters.point import added_by
+from normsim.parameters.variables import Variable
+from normsim.results.variables import count_missing, describe_missing, variables_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
-# These only keep more of a run, which is lost unless --out has one of these endings.
+# These parameters keep more of a run. What they keep is lost unless --out has such an ending.
 SAVED_IN = {"per_agent": (".nc", ".csv"), "snapshots": (".nc",)}
 
 
@@ -32,8 +34,21 @@ def _flag(key: str) -> str:
     return f"--{key.replace('_', '-')}"
 
 
+def _last_value(key: str, args: list[str]) -> str:
+    """Return what the command line last gives for an option, before click has parsed it."""
+    found = ""
+    for word, following in pairwise([*args, ""]):
+        flag, sign, value = word.partition("=")
+        if flag == _flag(key):
+            found = value if sign else following
+    return found
+
+
 def parameter_options() -> list[click.Parameter]:
-    """Values stay text here. The parameter's own kind reads them, as it does in a config."""
+    """Return an option for each parameter of any model.
+
+    The values stay text here. The parameter's own kind reads them, as it does in a config.
+    """
     helps: dict[str, list[str]] = {}
     switches = set()
     for model in MODELS.values():
@@ -55,18 +70,17 @@ def parameter_options() -> list[click.Parameter]:
 
 
 class Run(click.Command):
+    """A command whose options include the parameters that the user's functions add."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """The parameters that a user's functions add are options too."""
-        named = {}
-        for key in DEFAULT_MODEL.functions:
-            for word, following in pairwise([*args, ""]):
-                flag, sign, value = word.partition("=")
-                if flag == _flag(key) and ":" in (value if sign else following):
-                    named[key] = value if sign else following
-        ctx.meta["functions"] = {key: DEFAULT_MODEL.read(key, each) for key, each in named.items()}
+        """Load the functions that the command line names, and then parse it."""
+        model = MODELS.get(spelling(_last_value("model", args)), DEFAULT_MODEL)
+        named = {key: _last_value(key, args) for key in model.functions}
+        ctx.meta["functions"] = {k: model.read(k, text) for k, text in named.items() if ":" in text}
         return super().parse_args(ctx, args)
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        """Return the usual options, and one for each parameter that a function adds."""
         if "functions" in ctx.meta and "added" not in ctx.meta:
             ctx.meta["added"] = [
                 click.Option(
@@ -76,13 +90,19 @@ class Run(click.Command):
                 )
                 for name, default in added_by(ctx.meta["functions"].values()).items()
             ]
-        # A function's own `target` hides that of a network file, which --network can still hold.
+        # If a function's parameter has the name of a network file's option, such as `target`, the
+        # function's wins. The file's option can still be written inside --network.
         every = [*super().get_params(ctx), *ctx.meta.get("added", ())]
         return list({option.name: option for option in every}.values())
 
 
 @click.command(cls=Run)
-@click.option("--model", default="sobkowicz", metavar="|".join(MODELS), help="Default: sobkowicz.")
+@click.option(
+    "--model",
+    default=DEFAULT_MODEL.model,
+    metavar="|".join(MODELS),
+    help=f"Default: {DEFAULT_MODEL.model}.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of a table.")
 @click.option(
     "--out",
@@ -115,8 +135,7 @@ def run(
     from normsim.results.computing import run_experiment
 
     dataset = run_experiment(experiment, cores, progress="always")
-    means = {name: _summary(dataset[name]) for name in MEASURES if name in dataset}
-    click.echo(_json(dataset.attrs, means) if as_json else _table(point.describe(), means))
+    click.echo(_json(dataset) if as_json else _table(point, dataset))
     if out:
         _save(dataset, out)
     if picture:
@@ -129,11 +148,12 @@ run.params += parameter_options() + file_options()
 
 
 def _save(dataset: "xr.Dataset", out: Path) -> None:
+    """Write the dataset as NetCDF, or as a CSV file of its agents or else of its means."""
     from normsim.results import agent_table, formats
 
     if out.suffix.lower() != ".csv":
         formats.write_netcdf(dataset, out)
-    elif "agent_boldness" in dataset:
+    elif agent_table.agent_columns(dataset):
         agent_table.write_agents(dataset, out)
         message = "%s has a row for each replicate and agent. Without --per-agent it has the means."
         logging.getLogger("normsim").info(message, out)
@@ -142,6 +162,7 @@ def _save(dataset: "xr.Dataset", out: Path) -> None:
 
 
 def _warn_of_unsaved(point: Point, out: Path | None) -> None:
+    """Warn if the run keeps single agents, but no output file will hold them."""
     for key, suffixes in SAVED_IN.items():
         if point.effective().get(key) and not (out and out.suffix.lower() in suffixes):
             logging.getLogger("normsim").warning(
@@ -151,27 +172,39 @@ def _warn_of_unsaved(point: Point, out: Path | None) -> None:
             )
 
 
-def _summary(values: "xr.DataArray") -> dict[str, float]:
+def _summary(dataset: "xr.Dataset", variable: Variable) -> dict[str, float]:
+    """Return a variable's mean and interval, and how many runs have no value if that can happen."""
     from normsim.results.intervals import mean_interval
 
-    summary = mean_interval(values)
-    if values.name in TRAIT_NAMES:  # Student's interval knows nothing of a trait's bounds
+    summary = mean_interval(dataset[variable.name])
+    if variable.share:  # Student's interval can reach beyond 0 and 1
         summary = summary.clip(0, 1)
-    return {str(part): float(value) for part, value in summary.items()}
+    row = {str(part): float(value) for part, value in summary.items()}
+    if variable.missing:
+        row["missing"] = int(count_missing(dataset, variable.name))
+    return row
 
 
-def _table(point: str, means: dict[str, dict[str, float]]) -> str:
-    lines = [point, f"{'':18}{'mean':>9}  95% interval"]
-    for name, row in means.items():
+def _table(point: Point, dataset: "xr.Dataset") -> str:
+    """Return the point's values, and below them a line for each variable."""
+    variables = variables_of(dataset)
+    width = max(18, *(len(each.name) + 1 for each in variables))
+    lines = [point.describe(), f"{'':{width}}{'mean':>9}  95% interval"]
+    for each in variables:
+        row = _summary(dataset, each)
+        mean = "none" if math.isnan(row["mean"]) else f"{row['mean']:.4f}"
         interval = "{low:.4f} to {high:.4f}" if math.isfinite(row["low"]) else "needs 2 replicates"
-        lines.append(f"{name:18}{row['mean']:9.4f}  {interval.format(**row)}")
+        note = f"; {describe_missing(dataset, each)}" if each.missing else ""
+        lines.append(f"{each.name:{width}}{mean:>9}  {interval.format(**row)}{note}")
     return "\n".join(lines)
 
 
-def _json(attributes: dict[Any, Any], means: dict[str, dict[str, float]]) -> str:
+def _json(dataset: "xr.Dataset") -> str:
+    """Return each variable's summary and the dataset's attributes as JSON. NaN becomes null."""
+    means = {each.name: _summary(dataset, each) for each in variables_of(dataset)}
     valid = {
         name: {part: value if math.isfinite(value) else None for part, value in row.items()}
         for name, row in means.items()
     }
-    stated = {key: value for key, value in attributes.items() if key != "network_links"}
+    stated = {key: value for key, value in dataset.attrs.items() if key != "network_links"}
     return json.dumps({**valid, "parameters": stated}, indent=2)

@@ -1,4 +1,4 @@
-"""What a run of any model keeps: its means, and its traits at the sampled generations."""
+"""Says what a result of any model holds: each variable's final value and its trajectory."""
 
 from functools import lru_cache
 
@@ -15,7 +15,7 @@ SAMPLES_IN_A_DECADE = (10, 15, 20, 30, 40, 50, 70)
 
 @lru_cache
 def sampled_generations(generations: int) -> np.ndarray:
-    """Where trajectories are sampled: enough for a linear axis, and for a logarithmic one."""
+    """Return the generations that a trajectory keeps. They suit a linear and a logarithmic axis."""
     even = {generations * sample // EVEN_SAMPLES for sample in range(EVEN_SAMPLES + 1)}
     logarithmic = {
         tenths * 10**power // 10 for power in range(10) for tenths in SAMPLES_IN_A_DECADE
@@ -32,7 +32,7 @@ def variables(point: Point) -> dict[str, tuple[str, ...]]:
 
 
 def coordinates(point: Point) -> dict[str, np.ndarray]:
-    """The labels along each dimension."""
+    """Return the labels along each dimension."""
     return {
         "replicate": np.arange(point.replicates),
         "generation": sampled_generations(point.generations),
@@ -40,5 +40,5 @@ def coordinates(point: Point) -> dict[str, np.ndarray]:
 
 
 def shape(point: Point) -> tuple[object, ...]:
-    """Equal for points whose results have the same variables and labels."""
+    """Return a value that is equal for points whose results have the same arrays and labels."""
     return point.variables, point.replicates, point.generations

@@ -1,19 +1,21 @@
-"""What an experiment's figure shows: the `plot` section of the config."""
+"""Reads and checks the `plot` section of a config, which says what a figure shows."""
 
 import re
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from normsim.errors import InputError, unknown
 from normsim.experiments.grid import Experiment
 from normsim.experiments.point_table import POINT
 from normsim.parameters.kinds import SWITCH, Kind, as_text, choice, exact, number, spelling, whole
-from normsim.parameters.point import MEASURES, read_value
+from normsim.parameters.point import read_value
+from normsim.parameters.variables import Variable, merged
 
 MAX_PANELS = 60
 MAX_HUES = 10
-MAX_ROWS = 4  # of a table's scatter; a longer sweep beside the table is its x
+MAX_ROWS = 4  # In a table's scatter, a sweep with more values than this goes on the x axis.
 MAX_AGENTS, MAX_LINKS = 10_000, 100_000  # of a network that is drawn
 MIN_PANEL = 15  # millimetres of the figure's width
 FORMATS = ("png", "pdf", "svg", "tiff")
@@ -25,34 +27,44 @@ SYNONYMS = {
     "distributions": "distribution",
 }
 
-Columns = Mapping[str, Sequence[Hashable]]  # of a table of points
+Columns = Mapping[str, Sequence[Hashable]]  # the values in each column of a table of points
 
 
-class Form(NamedTuple):
-    """What a kind of plot takes, beside `row` and `col`."""
+class PlotKind(NamedTuple):
+    """The roles that a kind of plot takes, beside `row` and `col`."""
 
-    needs: tuple[str, ...]
-    allows: tuple[str, ...]
-    shows: str
+    needs: tuple[str, ...]  # roles that a parameter must fill
+    allows: tuple[str, ...]  # roles that may stay empty
+    shows: str  # the caption's first words
 
 
 INTERVALS = "Means over replicates, with 95% intervals"
 KINDS = {
-    "curves": Form(("x",), ("hue",), INTERVALS),
-    "heatmap": Form(("x", "y"), (), "Means over replicates"),
-    "trajectories": Form((), ("hue",), INTERVALS),
-    "distribution": Form((), ("x", "hue"), "The result of each replicate"),
-    "scatter": Form((), ("x", "y", "hue"), "Each point's mean over replicates"),
-    "network": Form((), (), "The agents of one replicate, in the last generation"),
+    "curves": PlotKind(("x",), ("hue",), INTERVALS),
+    "heatmap": PlotKind(("x", "y"), (), "Means over replicates"),
+    "trajectories": PlotKind((), ("hue",), INTERVALS),
+    "distribution": PlotKind((), ("x", "hue"), "The result of each replicate"),
+    "scatter": PlotKind((), ("x", "y", "hue"), "Each point's mean over replicates"),
+    "network": PlotKind((), (), "The agents of one replicate, in the last generation"),
 }
 
 
 def _several(*words: str) -> Kind:
+    """Return the kind of an option that takes one of these words, or a list of them."""
+
     def read(value: Any) -> tuple[str, ...]:
         listed = value if isinstance(value, list | tuple) and value else [value]
         return tuple(dict.fromkeys(map(choice(*words).read, listed)))
 
     return Kind(read, "one or more of " + ", ".join(words))
+
+
+def _read_names(value: Any) -> tuple[str, ...]:
+    """Read one name or a list of them. Only the points can tell whether the names exist."""
+    listed = value if isinstance(value, list | tuple) and value else [value]
+    if not all(isinstance(name, str) for name in listed):
+        raise ValueError
+    return tuple(dict.fromkeys(listed))
 
 
 def _read_text(value: Any) -> str:
@@ -62,6 +74,7 @@ def _read_text(value: Any) -> str:
 
 
 def _read_width(value: Any) -> float:
+    """Read a length such as `8.5 cm`, and return it in millimetres."""
     parts = re.fullmatch(r"(.*?)\s*(mm|cm|in|pt|)", str(value).strip().lower(), re.DOTALL)
     assert parts
     return float(number(30, 1000).read(float(exact(parts[1])) * MILLIMETRES[parts[2]]))
@@ -71,7 +84,7 @@ OPTIONS = {
     "kind": Kind(
         lambda word: choice(*KINDS).read(SYNONYMS.get(spelling(word), word)), choice(*KINDS).allowed
     ),
-    "variables": _several(*MEASURES),
+    "variables": Kind(_read_names, "one or more names of the result's variables"),
     "title": Kind(_read_text, "text of up to 300 characters"),
     "log": SWITCH,
     "onset": SWITCH,
@@ -89,12 +102,18 @@ ROLES = ("x", "y", "row", "col", "hue")
 
 @dataclass(frozen=True)
 class FigureSpec:
+    """The checked options of one figure.
+
+    x, y, row, col and hue are its roles. Each names a swept parameter or a column of the table of
+    points, and says how the figure tells that parameter's values apart.
+    """
+
     kind: str = "curves"
     x: str | None = None
     y: str | None = None
     row: str | None = None
     col: str | None = None
-    variables: tuple[str, ...] | None = None  # unset: the traits, or boldness if colour is taken
+    variables: tuple[str, ...] | None = None  # unset: see `chosen_variables`
     title: str = ""
     log: bool = False
     onset: bool = False
@@ -110,7 +129,10 @@ class FigureSpec:
     def of(
         cls, options: Mapping[str, Any], swept: Mapping[str, int], columns: Columns | None = None
     ) -> "FigureSpec":
-        """`swept` has the size of each dimension, `point` among them. Open roles are filled."""
+        """Read a figure's options, and give a role to each swept parameter that has none.
+
+        `swept` has the size of each dimension, `point` among them. Raises InputError.
+        """
         columns = columns or {}
         given = {key: read_option(key, value, [*swept, *columns]) for key, value in options.items()}
         roles = {role: given.pop(role) for role in ROLES if role in given}
@@ -121,33 +143,61 @@ class FigureSpec:
             raise InputError(f"A plot of kind {kind} has no {role}. Use row and col instead.")
         if len(set(roles.values())) < len(roles):
             raise InputError(f"The plot uses one parameter twice: {roles}. Give each one role.")
-        spec = cls(**given, **_filled(roles, kind, swept, columns))
+        spec = cls(**given, **_fill_roles(roles, kind, swept, columns))
         spec._check_options()
         spec._check_size(swept, columns)
         return spec
 
     @property
     def roles(self) -> list[str]:
-        """The parameters that have one."""
+        """The parameters that have a role."""
         return [key for key in (self.x, self.y, self.row, self.col, self.hue) if key]
 
     @property
     def colours_variable(self) -> bool:
+        """Whether colour shows a variable's value, as in a heat map, so that only one fits."""
         return self.kind == "network" or self.y is not None
 
     @property
     def shows(self) -> str:
+        """What the figure shows, in words for its caption."""
         return KINDS[self.kind].shows
 
     def options(self) -> dict[str, Any]:
+        """Return the options that are set."""
         return {key: value for key, value in asdict(self).items() if value is not None}
 
+    def chosen_variables(self, available: Sequence[Variable]) -> list[Variable]:
+        """Return the variables that the figure shows, or raise InputError if it cannot show them.
+
+        A figure that names none takes those that are `shown`. If colour is needed for something
+        else it takes only the first, except that a network is coloured by all strategies.
+        """
+        over_time = self.kind == "trajectories"
+        possible = [each for each in available if each.trajectory or not over_time]
+        if not possible:
+            raise InputError("No variable has a trajectory. Use kind: distribution.")
+        if self.variables:
+            named = list(dict.fromkeys(_find_variable(name, available) for name in self.variables))
+            for each in named:
+                if each not in possible:
+                    raise InputError(
+                        f"The {each.name} has no trajectory. Under variables, name any of "
+                        f"{', '.join(other.name for other in possible)}."
+                    )
+                if self.kind == "network" and not each.population_mean:
+                    raise InputError(f"Agents have no {each.name}, so it cannot colour a network.")
+            return named
+        if self.kind == "network" and (strategies := [each for each in possible if each.strategy]):
+            return strategies
+        shown = [each for each in possible if each.shown] or possible[:1]
+        return shown[:1] if self.hue or self.colours_variable else shown
+
     def _check_options(self) -> None:
-        if self.colours_variable and len(self.variables or ()) > 1:
+        """Refuse options that do not fit together."""
+        if self.colours_variable and len(set(map(spelling, self.variables or ()))) > 1:
             what = {"heatmap": "heat map", "network": "network"}.get(self.kind, "scatter with y")
             raise InputError(f"A {what} shows one variable. Name one under variables.")
-        if self.kind == "trajectories" and "payoff" in (self.variables or ()):
-            raise InputError("The payoff has no trajectory. Name only traits under variables.")
         if self.y and (self.hue or not self.x):
             raise InputError("A scatter with y needs x, and has no hue: colour shows the variable.")
         if self.log and not self.x and self.kind != "trajectories":
@@ -156,6 +206,7 @@ class FigureSpec:
             raise InputError("The plot has a replicate, which only kind: network takes.")
 
     def _check_size(self, swept: Mapping[str, int], columns: Columns) -> None:
+        """Refuse more panels or hues than a reader could tell apart."""
         sizes = {**swept, **{key: len(set(values)) for key, values in columns.items()}}
         hues, across = sizes.get(self.hue or "", 1), sizes.get(self.col or "", 1)
         panels = sizes.get(self.row or "", 1) * across
@@ -180,7 +231,20 @@ class FigureSpec:
             )
 
 
+def _find_variable(name: str, available: Sequence[Variable]) -> Variable:
+    """Return the variable with this name, or else with another spelling of it."""
+    by_name = {each.name: each for each in available}
+    found = by_name.get(name) or {spelling(key): by_name[key] for key in by_name}.get(
+        spelling(name)
+    )
+    if not found:
+        what = "a variable of these results"
+        raise InputError(f"The plot's variables: {unknown(name, what, by_name)}")
+    return found
+
+
 def read_option(key: str, value: Any, varied: Collection[str]) -> Any:
+    """Read one option of a plot. `varied` are the parameters that can have a role."""
     if key in ROLES:
         if not varied:
             raise InputError(f"plot's {key} is {value!r}, but nothing is swept.")
@@ -191,7 +255,7 @@ def read_option(key: str, value: Any, varied: Collection[str]) -> Any:
 
 
 def check_drawable(figure: FigureSpec, experiment: Experiment) -> None:
-    """Refuse now what drawing would refuse, or ignore, after the whole sweep has run."""
+    """Refuse now what drawing would refuse or ignore only after the whole sweep has run."""
     if figure.log and figure.x:
         for value in experiment.varied.get(figure.x, experiment.table.labels):
             if type(value) not in (int, float) or value <= 0:
@@ -201,25 +265,52 @@ def check_drawable(figure: FigureSpec, experiment: Experiment) -> None:
                 )
     if figure.onset and (figure.kind, figure.x) != ("curves", "treasure"):
         raise InputError("The plot has onset: true, which needs curves with x: treasure.")
-    # Unchecked points, as checking would read network files.
-    points = (experiment.model.model_construct(**values) for values in experiment.combinations())
+    named = _check_variables(figure, experiment) if figure.variables else []
     if figure.kind == "network":
-        points = list(points)  # type: ignore[assignment]
-        for point in points:
-            _check_network(figure, point)
-    if "meta_vengefulness" in (figure.variables or ()) and not any(
-        "meta_vengefulness" in point.traits for point in points
-    ):
-        raise InputError(
-            "The plot's variables has meta_vengefulness, but no point of the experiment has "
-            "this trait. Remove it."
-        )
+        for values in experiment.combinations():
+            # The point is left unchecked, as checking it would read its network file.
+            _check_network(figure, experiment.model.model_construct(**values), named)
 
 
-def _check_network(figure: FigureSpec, point: Any) -> None:
-    if not hasattr(point, "network"):
+def _check_variables(figure: FigureSpec, experiment: Experiment) -> list[Variable]:
+    """Return the variables that the figure names, after checking that some point has each.
+
+    If a user's file cannot be read yet, nothing is checked and the list is empty. Such a file must
+    hold up only its own experiment, which reports the fault when it is asked for.
+    """
+    wanted = set(figure.variables or ())
+    available: list[Variable] = []
+    try:
+        for variables in _variables_of_points(experiment):
+            available = merged([available, variables])
+            if wanted <= {each.name for each in available}:
+                break
+    except InputError:
+        return []
+    return figure.chosen_variables(available)
+
+
+def _variables_of_points(experiment: Experiment) -> Iterator[tuple[Variable, ...]]:
+    """Yield each point's variables. Users' functions are loaded, since they can add some.
+
+    Network files are not read: they can be large, and decide no variable.
+    """
+    model = experiment.model
+    read_once = cache(model.read)
+    keys = model.model_fields.keys() - {"network"}
+    for values in experiment.combinations():
+        chosen = {key: values[key] for key in values.keys() & keys}
+        for key, value in chosen.items():
+            if model.kind(key).unread and isinstance(value, Hashable):
+                chosen[key] = read_once(key, value)
+        yield model.unchecked(chosen).variables
+
+
+def _check_network(figure: FigureSpec, point: Any, named: list[Variable]) -> None:
+    """Refuse a figure of kind network if the point's result could not be drawn as one."""
+    if "network" not in type(point).model_fields:
         raise InputError(f"The plot has kind: network, but the {point.model} model has none.")
-    if not (point.per_agent or (point.snapshots and figure.variables != ("payoff",))):
+    if not (point.per_agent or (point.snapshots and all(each.trajectory for each in named))):
         raise InputError("The plot has kind: network, which needs per_agent: true.")
     read_value("plot's replicate", figure.replicate or 0, whole(0, point.replicates - 1))
     if not point.network:
@@ -227,6 +318,7 @@ def _check_network(figure: FigureSpec, point: Any) -> None:
 
 
 def check_network_size(agents: int, links: float) -> None:
+    """Refuse a network that is too large to draw."""
     if agents > MAX_AGENTS or links > MAX_LINKS:
         raise InputError(
             f"The network has {agents:,} agents and {links:,.0f} links, but at most "
@@ -234,9 +326,10 @@ def check_network_size(agents: int, links: float) -> None:
         )
 
 
-def _filled(
+def _fill_roles(
     roles: dict[str, str], kind: str, swept: Mapping[str, int], columns: Columns
 ) -> dict[str, Any]:
+    """Give the remaining swept parameters a role: first the axes, then rows and columns."""
     free = [key for key in swept if key not in roles.values()]
     used = [key for key in roles.values() if key in columns]
     splitting = {key for role, key in roles.items() if kind != "scatter" or role not in ("x", "y")}
@@ -275,7 +368,10 @@ def _filled(
 
 
 def _check_columns(roles: Mapping[str, str], kind: str, used: Columns) -> None:
-    """Only a scatter can show several points in one place."""
+    """Refuse roles that would put several points of a table in one place of the figure.
+
+    Only a scatter can show that.
+    """
     if kind == "heatmap" and used.keys() & {roles.get("x"), roles.get("y")}:
         raise InputError("A heat map needs a grid. For a table, use kind: scatter with x and y.")
     rows = list(zip(*used.values(), strict=True))

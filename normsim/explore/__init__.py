@@ -1,1 +1,1 @@
-"""`normsim explore`: a page on which to watch a run, and the curve that it lies on."""
+"""`normsim explore` serves a page on which to watch a run, and the curve that it lies on."""

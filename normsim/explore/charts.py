@@ -1,63 +1,72 @@
-"""The three charts, still empty. page.js fills them, and finds their parts by name."""
+"""Builds the three charts without data. page.js finds their parts by name, and fills them."""
 
 from typing import Any
 
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 from bokeh.models.annotations.geometry import Span
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
-from normsim.parameters.point import TRAIT_NAMES
-from normsim.plots.canvas import MARKS
+from normsim.parameters.variables import Variable
+from normsim.plots.canvas import Mark
 
 INK, FAINT, PALE = "#55606e", "#eceff3", "#e3e6eb"
-MARKERS = {"o": "circle", "^": "triangle", "s": "square"}
-DASHES = {"-": "solid", "--": "dashed", ":": "dotted"}
+# Bokeh's names for matplotlib's markers and lines. Other markers become circles.
+MARKERS = {"^": "triangle", "s": "square", "D": "diamond", "v": "inverted_triangle", "P": "plus"}
+DASHES = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dashdot"}
 
 
-def charts() -> dict[str, Any]:
+def charts(variables: list[Variable]) -> dict[str, Any]:
+    """Return the charts as JSON, and the colours that page.js needs for the society's dots."""
+    marks = {each.name: Mark.of(each) for each in variables}
+    followed = {each.name: marks[each.name] for each in variables if each.trajectory}
+    empty = _society(), _trajectories(followed), _curve(marks)
     return {
-        "items": [
-            json_item(chart, chart.name) for chart in (_society(), _trajectories(), _curve())
-        ],
-        "palettes": {name: interp_palette((PALE, MARKS[name].colour), 101) for name in TRAIT_NAMES},
+        "items": [json_item(chart, chart.name) for chart in empty],
+        "colours": {name: mark.colour for name, mark in marks.items()},
+        "palettes": {
+            name: interp_palette((PALE, mark.colour), 101) for name, mark in followed.items()
+        },
     }
 
 
 def _source(name: str, *columns: str) -> ColumnDataSource:
+    """Return an empty table of data, which page.js can find by its name."""
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def _figure(name: str, **options: Any) -> Any:
+    """Return a chart without tools that fills its place on the page."""
     plain: dict[str, Any] = {"tools": "", "toolbar_location": None, "outline_line_color": None}
     return figure(name=name, sizing_mode="stretch_both", **plain, **options)
 
 
 def _society() -> Any:
+    """Return the chart of agents and links."""
     square = {"x_range": (-1.05, 1.05), "y_range": (-1.05, 1.05), "min_border": 0}
     chart = _figure("society", x_axis_type=None, y_axis_type=None, **square)
     ends = "x0", "y0", "x1", "y1"
     chart.segment(*ends, source=_source("links", *ends), color=INK, alpha=0.2, width=0.7)
-    colours = LinearColorMapper(palette=[PALE], low=-0.005, high=1.005, name="colours")
     dots = chart.circle(
         "x",
         "y",
         "radius",
-        source=_source("dots", "x", "y", "radius", "name", "value"),
-        fill_color={"field": "value", "transform": colours},
+        source=_source("dots", "x", "y", "radius", "name", "value", "colour"),
+        fill_color="colour",
         line_color=None,
     )
-    tips = [("agent", "@name"), ("trait", "@value{0.00}")]
+    tips = [("agent", "@name"), ("value", "@value")]
     chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))
     return chart
 
 
 def _axes(name: str, label: str) -> Any:
-    """With a line that marks where the society on the page is."""
+    """Return a chart with axes, and a vertical line that marks the society shown on the page."""
     ranges = {"x_range": Range1d(start=0, end=1), "y_range": Range1d(start=-0.04, end=1.04)}
     chart = _figure(name, x_axis_label=label, min_border_right=16, **ranges)
     chart.xaxis.name, chart.x_range.name = f"{name} axis", f"{name} range"
+    chart.y_range.name = f"{name} values"
     chart.grid.grid_line_color = FAINT
     for axis in chart.axis:
         axis.update(axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None)
@@ -67,25 +76,27 @@ def _axes(name: str, label: str) -> Any:
     return chart
 
 
-def _trajectories() -> Any:
+def _trajectories(marks: dict[str, Mark]) -> Any:
+    """Return the chart of the run, with a line for each variable."""
     chart = _axes("trajectories", "generation")
-    for trait in TRAIT_NAMES:
-        mark, source = MARKS[trait], _source(f"{trait} trajectory", "x", "y")
+    for name, mark in marks.items():
+        source = _source(f"{name} trajectory", "x", "y")
         chart.line("x", "y", source=source, color=mark.colour, width=2.5, dash=DASHES[mark.line])
     return chart
 
 
-def _curve() -> Any:
+def _curve(marks: dict[str, Mark]) -> Any:
+    """Return the chart of the sweep, with each variable's mean, its interval and the run."""
     chart, points = _axes("curve", "T/P"), []
-    for trait in TRAIT_NAMES:
-        mark, source = MARKS[trait], _source(f"{trait} curve", "x", "mean", "low", "high")
+    for name, mark in marks.items():
+        source = _source(f"{name} curve", "x", "mean", "low", "high", "note")
         look = {"source": source, "color": mark.colour, "name": mark.label}
-        marker = MARKERS[mark.marker]
+        marker = MARKERS.get(mark.marker, "circle")
         chart.varea("x", "low", "high", alpha=0.18, **look)
         chart.line("x", "mean", width=1.5, **look)
         points.append(chart.scatter("x", "mean", marker=marker, size=6, **look))
-        run = {"source": _source(f"{trait} run", "x", "y"), "line_color": mark.colour}
+        run = {"source": _source(f"{name} run", "x", "y"), "line_color": mark.colour}
         chart.scatter("x", "y", marker=marker, size=15, fill_color=None, line_width=2, **run)
-    tips = "$name at @x{0.[000]}: @mean{0.0000}"
+    tips = "$name at @x{0.[000]}: @mean{0.0000} @note"
     chart.add_tools(HoverTool(renderers=points, tooltips=tips))
     return chart

@@ -3,8 +3,8 @@ const MILLISECONDS_A_FRAME = 70;
 
 const $ = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const { items, palettes, presets } = JSON.parse($("setup").textContent);
-const traits = Object.keys(palettes);
+const { items, colours, palettes, presets } = JSON.parse($("setup").textContent);
+const BY_STRATEGY = ""; // the value of that choice in the menu of colours
 const fields = all("[data-key]");
 const panels = presets.flatMap((preset) =>
   Object.entries(preset.panels).map(([label, texts]) => ({ preset, label, texts })),
@@ -21,7 +21,7 @@ function ask() {
   socket.send(JSON.stringify({ id: ++asked, texts }));
   for (const section of all("section")) section.classList.add("stale");
 
-  // The treasure moves along a panel, and does not leave it.
+  // Find the figure's panel that these values belong to. Each panel covers every treasure.
   const fits = (each) =>
     Object.entries(each.texts).every(([key, text]) => key === "treasure" || texts[key] === text);
   panel = [panel, ...panels].find((each) => each && fits(each));
@@ -44,6 +44,15 @@ function alignSliders() {
   }
 }
 
+// JSON has no NaN, and Bokeh would draw null as 0.
+const numbers = (values) => values.map((value) => value ?? NaN);
+
+function setRange(name, [low, high]) {
+  const margin = (high - low) * 0.04;
+  part(name).setv({ start: low - margin, end: high + margin });
+}
+
+// One function for each kind of message from the server.
 const show = {
   controls({ shown }) {
     for (const field of fields) field.parentElement.hidden = !shown.includes(field.dataset.key);
@@ -64,18 +73,25 @@ const show = {
     for (const number of all("dd")) {
       const mean = means[number.id.replace("mean-", "")];
       number.parentElement.hidden = mean === undefined;
-      number.textContent = mean?.toFixed(4) ?? "";
+      number.textContent = mean?.toFixed(4) ?? number.dataset.missing;
     }
     for (const [name, text] of Object.entries(run.snippets)) $(name).textContent = text;
-    for (const [i, trait] of traits.entries()) {
-      const has = trait in means;
-      $("trait").options[i].disabled = !has;
-      if (has) run.frames[trait] = atob(run.frames[trait]);
-      const y = run.trajectories[trait];
-      part(`${trait} trajectory`).data = has ? { x: generations, y } : { x: [], y: [] };
-      part(`${trait} run`).data = has ? { x: [place], y: [means[trait]] } : { x: [], y: [] };
+    for (const name of Object.keys(run.frames)) run.frames[name] = atob(run.frames[name]);
+    for (const name of Object.keys(palettes)) {
+      const y = run.trajectories[name];
+      part(`${name} trajectory`).data = y ? { x: generations, y: numbers(y) } : { x: [], y: [] };
+      part(`${name} run`).data = y ? { x: [place], y: numbers([means[name]]) } : { x: [], y: [] };
     }
-    if (!($("trait").value in means)) $("trait").selectedIndex = 0;
+    const menu = $("trait"), options = [...menu.options];
+    for (const option of options) {
+      const { value } = option;
+      option.disabled = value === BY_STRATEGY ? !run.strategies.length : !(value in run.frames);
+    }
+    if (menu.selectedOptions[0].disabled) menu.value = options.find((each) => !each.disabled).value;
+    for (const entry of all("#legend > span")) {
+      entry.hidden = !run.strategies.includes(entry.dataset.name);
+    }
+    setRange("trajectories values", run.range);
     part("trajectories range").end = generations.at(-1);
     part("links").data = society.links;
     $("note").textContent = `${society.note}.`;
@@ -89,11 +105,14 @@ const show = {
     showFrame();
   },
 
-  curve({ lines, replicates, final }) {
-    for (const trait of traits) {
-      part(`${trait} curve`).data = lines[trait] ?? { x: [], mean: [], low: [], high: [] };
+  curve({ x, lines, range, replicates, final }) {
+    for (const name of Object.keys(colours)) {
+      const line = lines[name] ?? { x: [], mean: [], low: [], high: [], note: [] };
+      for (const column of ["mean", "low", "high"]) line[column] = numbers(line[column]);
+      part(`${name} curve`).data = line;
     }
-    const places = [run.place, ...lines.boldness.x];
+    setRange("curve values", range);
+    const places = [run.place, ...x];
     const [start, end] = [Math.min(...places), Math.max(...places)], margin = (end - start) / 50;
     part("curve range").setv({ start: start - margin, end: end + margin });
     const count = `${replicates} replicate${replicates > 1 ? "s" : ""}`;
@@ -101,16 +120,29 @@ const show = {
   },
 };
 
+// Colours the agents as they were at the generation that the slider points to.
 function showFrame() {
   if (!run) return;
-  const { dots, names, radius } = run.society, trait = $("trait").value, frame = +$("frame").value;
-  const bytes = run.frames[trait], first = frame * names.length;
-  const value = names.map((_, agent) => bytes.charCodeAt(first + agent) / 100);
-  part("colours").palette = palettes[trait];
-  part("dots").data = { ...dots, name: names, radius: names.map(() => radius), value };
+  const { dots, names, radius } = run.society, chosen = $("trait").value, frame = +$("frame").value;
+  const perCent = (name, agent) => run.frames[name].charCodeAt(frame * names.length + agent);
+  const byStrategy = chosen === BY_STRATEGY;
+  let value, colour;
+  if (byStrategy) {
+    value = names.map((_, agent) => run.strategies.find((name) => perCent(name, agent)));
+    colour = value.map((name) => colours[name]);
+  } else {
+    const [low, high] = run.ranges[chosen], short = (number) => +number.toPrecision(3);
+    value = names.map((_, agent) => short(low + ((high - low) * perCent(chosen, agent)) / 100));
+    colour = names.map((_, agent) => palettes[chosen][perCent(chosen, agent)]);
+    $("low").textContent = short(low);
+    $("high").textContent = short(high);
+    $("scale").style.background = `linear-gradient(90deg, ${palettes[chosen]})`;
+  }
+  $("legend").hidden = !byStrategy;
+  $("range").hidden = byStrategy;
+  part("dots").data = { ...dots, name: names, radius: names.map(() => radius), value, colour };
   part("trajectories mark").location = run.snapshots[frame];
   $("generation").textContent = `generation ${run.snapshots[frame].toLocaleString("en")}`;
-  $("scale").style.background = `linear-gradient(90deg, ${palettes[trait]})`;
 }
 
 function play(on) {

@@ -1,4 +1,4 @@
-"""The page and its websocket, for this machine alone."""
+"""Serves the page and its websocket, to this machine only."""
 
 import asyncio
 import json
@@ -19,8 +19,7 @@ from normsim.experiments.simulation import Interrupted
 from normsim.explore.charts import charts
 from normsim.explore.controls import Controls
 from normsim.explore.updates import Message, Updates
-from normsim.parameters.point import MEASURES, TRAIT_NAMES
-from normsim.plots.canvas import MARKS
+from normsim.parameters.variables import Variable, merged, styled
 
 ADDRESS = "127.0.0.1"
 FOLDER = Path(__file__).parent
@@ -31,8 +30,14 @@ POLICY = (  # the browser then loads and sends nothing elsewhere, whatever a lib
 
 
 class Local(web.RequestHandler):
+    """A handler that answers only the page itself."""
+
     def prepare(self) -> None:
-        """Another site can point its own name at 127.0.0.1, and would then be its own origin."""
+        """Refuse requests from other sites.
+
+        The host's name is checked as well as the origin, because another site can point its own
+        name at 127.0.0.1, and the two would then agree.
+        """
         origin = f"http://{self.request.host}"
         foreign = self.request.headers.get("Origin", origin) != origin
         if foreign or self.request.host_name not in (ADDRESS, "localhost"):
@@ -51,7 +56,7 @@ class Asset(Local, web.StaticFileHandler):
 
 
 class Socket(Local, websocket.WebSocketHandler):
-    """Takes `{"id": 1, "texts": {"treasure": "12"}}`. Each answer bears that id."""
+    """Receives settings such as `{"id": 1, "texts": {"treasure": "12"}}`. Answers bear that id."""
 
     def initialize(self) -> None:
         self.updates = Updates(self.settings["controls"])
@@ -64,6 +69,7 @@ class Socket(Local, websocket.WebSocketHandler):
         self.settings["sockets"].add(self)
 
     def on_message(self, message: str | bytes) -> None:
+        """Stop the work on the previous setting, and start on this one."""
         try:
             asked = json.loads(message)
             number, texts = int(asked["id"]), {k: str(v) for k, v in asked["texts"].items()}
@@ -79,6 +85,8 @@ class Socket(Local, websocket.WebSocketHandler):
         self.settings["sockets"].discard(self)
 
     def _answer(self, number: int, texts: dict[str, str], stop: np.ndarray) -> None:
+        """Compute in the worker's thread, and send each message unless a newer setting came."""
+
         def send(message: Message) -> None:
             if not stop[0]:
                 self.loop.call_soon_threadsafe(self._write, json.dumps(message | {"id": number}))
@@ -88,7 +96,7 @@ class Socket(Local, websocket.WebSocketHandler):
                 send(message)
         except Interrupted:
             pass
-        except Exception:  # the pool would keep it to itself, and the page would wait for ever
+        except Exception:  # the pool would hide it, and the page would wait for ever
             logging.getLogger("normsim").exception("This setting failed: %s", texts)
             send({"kind": "error", "text": "This setting failed. The terminal says why."})
 
@@ -97,20 +105,34 @@ class Socket(Local, websocket.WebSocketHandler):
             self.write_message(text).add_done_callback(lambda sent: sent.exception())
 
 
+def _possible_variables(controls: Controls) -> list[Variable]:
+    """Return the variables of the first setting, and those that a choice in a menu can add."""
+    choices = [{key: text} for key, each in controls.by_key.items() for text in each.options]
+    lists = []
+    for texts in [{}, *choices]:
+        with suppress(InputError):
+            lists.append(controls.read(texts).variables)
+    return styled(merged(lists))
+
+
 def page(controls: Controls) -> str:
+    """Return the page's HTML."""
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(FOLDER), autoescape=True)
     environment.policies["json.dumps_kwargs"] = {}  # panels keep their order
+    variables = _possible_variables(controls)
     return environment.get_template("page.html").render(
         controls=controls.by_key.values(),
         presets=controls.presets(),
-        marks={name: MARKS[name] for name in MEASURES},
-        traits=TRAIT_NAMES,
-        charts=charts(),
+        variables=variables,
+        charts=charts(variables),
     )
 
 
-def serve(own: Mapping[str, Any], port: int, announce: Callable[[str], object]) -> None:
-    """Until Ctrl-C. `announce` gets the page's address once it answers. Port 0 is any free one."""
+def serve(own: Mapping[str, Any], port: int, show_address: Callable[[str], object]) -> None:
+    """Serve the page until Ctrl-C. Port 0 takes any free port.
+
+    `show_address` is called with the page's address once the server answers.
+    """
     try:
         listeners = netutil.bind_sockets(port, ADDRESS)
     except OSError as error:
@@ -136,7 +158,7 @@ def serve(own: Mapping[str, Any], port: int, announce: Callable[[str], object]) 
 
     async def listen() -> None:
         httpserver.HTTPServer(application).add_sockets(listeners)
-        announce(f"http://{ADDRESS}:{listeners[0].getsockname()[1]}/")
+        show_address(f"http://{ADDRESS}:{listeners[0].getsockname()[1]}/")
         try:
             await asyncio.Event().wait()
         finally:
@@ -147,7 +169,7 @@ def serve(own: Mapping[str, Any], port: int, announce: Callable[[str], object]) 
 
 
 def _warm_up(controls: Controls) -> None:
-    """Compile and lay out now, where Ctrl-C can interrupt it and a fault ends the command."""
+    """Run a tiny setting now, when Ctrl-C can interrupt compiling and a fault ends the command."""
     for message in Updates(controls).answer({"generations": "1", "replicates": "1"}):
         if message["kind"] == "error":
             raise InputError(message["text"])

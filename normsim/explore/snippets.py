@@ -1,4 +1,4 @@
-"""The command, the Python and the config that give the numbers on the page."""
+"""Writes the command, the Python and the config that give the numbers on the page."""
 
 import shlex
 import textwrap
@@ -12,17 +12,19 @@ from normsim.parameters.kinds import UNSET, as_text
 
 
 def snippets(setting: Setting) -> dict[str, str]:
+    """Return the three texts by the ids of their places on the page."""
     return {"command": _command(setting), "python": _python(setting), "config": _config(setting)}
 
 
 def _plain(value: Any) -> Any:
-    """A number, a switch or None; else the text that reads back to the value."""
+    """Return a number, a switch or None as it is, and any other value as text that reads back."""
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
     return value if isinstance(value, int | None) else as_text(value)
 
 
 def _changed(setting: Setting, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values that differ from their defaults."""
     defaults = setting.point.unchecked({}).as_given()
     return {k: _plain(v) for k, v in values.items() if k not in defaults or v != defaults[k]}
 
@@ -46,7 +48,7 @@ def _python(setting: Setting) -> str:
 
 
 def _config(setting: Setting) -> str:
-    """Defaults are written too, or the top level of the user's config would replace them."""
+    """Return the config. It states defaults too, or the user's top level would replace them."""
 
     given = setting.point.as_given()
     unoffered = {key: given[key] for key in setting.point.effective() if key not in setting.values}

@@ -1,4 +1,4 @@
-"""The messages that answer a setting of the controls: the run first, then ever finer curves."""
+"""Computes the messages that answer a setting: first the run, then ever finer curves."""
 
 import base64
 import threading
@@ -14,26 +14,27 @@ from normsim.explore.controls import Controls
 from normsim.explore.setting import Setting
 from normsim.explore.snippets import snippets
 from normsim.parameters import ParameterError
-from normsim.parameters.point import MEASURES
+from normsim.plots.kinds import value_range
 from normsim.plots.positions import dot_size, positions
 from normsim.results.computing import run_experiment
 from normsim.results.intervals import mean_interval
 from normsim.results.networks import Wiring, wiring
+from normsim.results.variables import describe_missing, variables_of
 
 Message = dict[str, Any]
 
-ALL_LINKS, LONGEST_LINKS = 4000, 100  # past the first number, only so many are drawn
+ALL_LINKS, LONGEST_LINKS = 4000, 100  # Of more than 4000 links, only the 100 longest are drawn.
 
 
 class Updates:
-    """Those of one page."""
+    """Answers the settings of one open page, and remembers its latest curves."""
 
     def __init__(self, controls: Controls) -> None:
         self.controls = controls
         self.curves: LRUCache[tuple[str, str, int], list[Message]] = LRUCache(32)
 
     def answer(self, texts: Mapping[str, str], stop: np.ndarray | None = None) -> Iterator[Message]:
-        """Raises Interrupted once `stop[0]` is set."""
+        """Yield the messages for the controls' texts. Raises Interrupted once `stop[0]` is set."""
         try:
             point = self.controls.read(texts)
             keys = self.controls.applying(point)
@@ -46,7 +47,10 @@ class Updates:
             yield {"kind": "error", "text": str(error), "key": key}
 
     def _curves(self, setting: Setting, stop: np.ndarray | None) -> Iterator[Message]:
-        """A curve goes on from where it was left, so moving along it costs only the run."""
+        """Yield the curve at each stage, starting from the last stage that was computed before.
+
+        So moving along a curve costs only the run.
+        """
         if stages := setting.stages():
             name = stages[0].points[-1].key, setting.axis, setting.point.replicates
             done = self.curves.setdefault(name, [])
@@ -58,14 +62,23 @@ class Updates:
 
 
 def _run(setting: Setting, data: xr.Dataset) -> Message:
-    run, traits = data.isel(replicate=0), setting.point.traits
+    """Return the message with one run: its means, its trajectories and its agents over time."""
+    run, variables = data.isel(replicate=0), variables_of(data)
+    followed = [each for each in variables if each.trajectory]
+    lines = [each for each in followed if each.shown]
+    trajectories = {each.name: run[f"{each.name}_trajectory"].values for each in lines}
+    snapshots = {each.name: run[f"{each.name}_snapshots"].values for each in followed}
+    ranges = {each.name: value_range([each], snapshots[each.name]) for each in followed}
     return {
         "kind": "run",
-        "means": {name: run[name].item() for name in MEASURES if name in run},
+        "means": {each.name: _listed(run[each.name].values) for each in variables},
         "generations": run.generation.values.tolist(),
-        "trajectories": {trait: run[f"{trait}_trajectory"].values.tolist() for trait in traits},
+        "trajectories": {name: _listed(values) for name, values in trajectories.items()},
+        "range": value_range(lines, np.array(list(trajectories.values()))),
         "snapshots": run.snapshot.values.tolist(),
-        "frames": {trait: _per_cent(run[f"{trait}_snapshots"].values) for trait in traits},
+        "frames": {name: _per_cent(values, *ranges[name]) for name, values in snapshots.items()},
+        "ranges": ranges,
+        "strategies": [each.name for each in followed if each.strategy],
         "society": _society(wiring(data, 0)),
         "axis": setting.axis,
         "place": setting.values[setting.along] / setting.unit if setting.along else None,
@@ -73,9 +86,15 @@ def _run(setting: Setting, data: xr.Dataset) -> Message:
     }
 
 
-def _per_cent(traits: np.ndarray) -> str:
-    """A byte for each agent and frame."""
-    return base64.b64encode(np.rint(100 * traits).astype(np.uint8).tobytes()).decode()
+def _listed(values: np.ndarray) -> Any:
+    """Return an array as lists for JSON, which has null but no NaN."""
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
+
+
+def _per_cent(values: np.ndarray, low: float, high: float) -> str:
+    """Encode each value in one byte, as its place from 0 to 100 between `low` and `high`."""
+    places = np.nan_to_num((values - low) / (high - low)).clip(0, 1)
+    return base64.b64encode(np.rint(100 * places).astype(np.uint8).tobytes()).decode()
 
 
 @cached(
@@ -84,6 +103,7 @@ def _per_cent(traits: np.ndarray) -> str:
     threading.Lock(),
 )
 def _layout(network: Wiring) -> Message:
+    """Return where to draw the agents and the links, and a note on their numbers."""
     xy = positions(len(network.names), network.links, network.topology)
     ends = xy[network.links].round(4)
     if len(ends) > ALL_LINKS:
@@ -102,14 +122,31 @@ def _layout(network: Wiring) -> Message:
 
 
 def _society(network: Wiring) -> Message:
+    """Return the network's layout with the agents' names."""
     return _layout(network) | {"names": list(map(str, network.names))}
 
 
 def _curve(setting: Setting, data: xr.Dataset) -> Message:
+    """Return the message with each shown variable's mean and interval along the curve."""
     x = (data[str(setting.along)].values / setting.unit).tolist()
-    lines = {}
-    for trait in setting.point.traits:
-        summary = mean_interval(data[trait])
-        summary = summary.fillna(summary["mean"]).clip(0, 1)  # one replicate has no interval
-        lines[trait] = {"x": x} | {str(part): y.values.tolist() for part, y in summary.items()}
-    return {"kind": "curve", "lines": lines, "replicates": data.sizes["replicate"]}
+    shown = [each for each in variables_of(data) if each.shown]
+    lines, bounds = {}, []
+    for each in shown:
+        summary = mean_interval(data[each.name])
+        summary = summary.fillna(summary["mean"])  # one replicate has no interval
+        if each.share:
+            summary = summary.clip(0, 1)
+        bounds += [summary["low"].values, summary["high"].values]
+        points = (data.isel({str(setting.along): index}) for index in range(len(x)))
+        notes = (
+            [describe_missing(point, each) for point in points] if each.missing else [""] * len(x)
+        )
+        lines[each.name] = {"x": x, "note": notes}
+        lines[each.name] |= {str(part): _listed(y.values) for part, y in summary.items()}
+    return {
+        "kind": "curve",
+        "x": x,
+        "lines": lines,
+        "range": value_range(shown, np.array(bounds)),
+        "replicates": data.sizes["replicate"],
+    }

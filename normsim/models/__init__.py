@@ -30,7 +30,7 @@ for _entry in entry_points(group="normsim.models"):
 
 
 class Costs(Protocol):
-    """Estimates for one replicate on one core."""
+    """A model's module `costs`. It estimates what one replicate needs on one core."""
 
     def seconds(self, point: Any) -> float: ...
     def caution(self, point: Any) -> str | None: ...
@@ -40,17 +40,26 @@ class Costs(Protocol):
 
 
 class Layout(Protocol):
-    """What a result holds."""
+    """A model's module `layout`. It says in which arrays a result holds `Point.variables`."""
 
-    SUMMARY: str
+    SUMMARY: str  # when the final values are taken, such as "in the last generation"
 
-    def variables(self, point: Any) -> dict[str, tuple[str, ...]]: ...
-    def coordinates(self, point: Any) -> "dict[str, np.ndarray]": ...
-    def shape(self, point: Any) -> tuple[Any, ...]: ...
-    def derived(self, point: Any) -> dict[str, float]: ...
+    def variables(self, point: Any) -> dict[str, tuple[str, ...]]:
+        """Return the name and the dimensions of each array."""
+
+    def coordinates(self, point: Any) -> "dict[str, np.ndarray]":
+        """Return the labels along each dimension."""
+
+    def shape(self, point: Any) -> tuple[Any, ...]:
+        """Return a value that is equal for points with the same variables, arrays and labels."""
+
+    def derived(self, point: Any) -> dict[str, float]:
+        """Return the coordinates that follow from the parameters."""
 
 
 class Simulator(Protocol):
+    """A model's module `kernel`. It runs replicates."""
+
     kernel: "Kernel"
 
     def prepare(self, point: Any) -> None:
@@ -59,18 +68,21 @@ class Simulator(Protocol):
     def run(
         self, group: Sequence[Any], replicates: range, control: "Control"
     ) -> "list[dict[str, np.ndarray]]":
-        """One result for each point of a group, which is in rising order of length."""
+        """Return a result for each point of a group, which is sorted by length."""
 
 
 def costs_of(point: Point) -> Costs:
+    """Return the module that estimates the time and the memory of the point's model."""
     return _part(point.model, "costs")
 
 
 def layout_of(point: Point) -> Layout:
+    """Return the module that says which arrays the point's result holds."""
     return _part(point.model, "layout")
 
 
 def simulator_of(model: str) -> Simulator:
+    """Return the module that runs a model."""
     return _part(model, "kernel")
 
 

@@ -46,7 +46,8 @@ def files_matching(patterns: tuple[str, ...]) -> list[Path]:
     """
 
     def matches(chosen: list[str]) -> set[Path]:
-        found = (glob.glob(pattern, root_dir=PACKAGE, recursive=True) for pattern in chosen)
+        # Path.glob refuses an absolute pattern, which a model in another package has.
+        found = (glob.glob(each, root_dir=PACKAGE, recursive=True) for each in chosen)  # noqa: PTH207
         return {PACKAGE / file for files in found for file in files}
 
     left_out = [pattern[1:] for pattern in patterns if pattern.startswith("!")]
@@ -59,6 +60,8 @@ def computation(source: str) -> str:
 
 
 class _WithoutProse(ast.NodeTransformer):
+    """Removes docstrings, type hints and the wording of messages from a syntax tree."""
+
     def visit_Expr(self, node: ast.Expr) -> Any:
         is_docstring = isinstance(node.value, ast.Constant)
         return None if is_docstring else self.generic_visit(node)

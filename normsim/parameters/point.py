@@ -1,11 +1,10 @@
-"""What the parameters of every model share: checking, and the identity of a point."""
+"""The base class of every model's parameters. It checks values, and gives a point its key."""
 
 import glob
 import inspect
 import reprlib
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache, cached_property
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
@@ -17,12 +16,16 @@ from normsim.parameters.kinds import Kind, as_text, number, spelling, whole
 from normsim.parameters.user_input import UserInput
 from normsim.parameters.variables import Variable
 
+# Only start_table.py and kernel/records.py of Sobkowicz's model import these two.
+TRAIT_NAMES = ("boldness", "vengefulness", "meta_vengefulness")
+MEASURES = (*TRAIT_NAMES, "payoff")
+
 # The code that can change a number of any model. Readers of users' files are not part of it, as a
 # point's key holds a hash of what they have read.
 SHARED_CODE = ("engine/jit.py", "engine/random.py", "engine/recording.py", "parameters/point.py")
 
 _ANY_NUMBER = number(-1e300, 1e300)
-OWN_NUMBER = Kind(  # of a parameter that a user's function adds; true and false are 1 and 0
+OWN_NUMBER = Kind(  # for the parameters that users' functions add; true is 1 and false is 0
     lambda value: _ANY_NUMBER.read({"true": 1, "false": 0}.get(str(value).lower(), value)),
     "a number",
 )
@@ -32,16 +35,8 @@ Replicates = Annotated[int, whole(1, 10**6)]
 Seed = Annotated[int, whole(0, 2**63 - 1)]
 
 
-def __getattr__(name: str) -> Any:
-    """Serve start_table.py and kernel/records.py of Sobkowicz's model, which look for these here."""
-    if name not in ("TRAIT_NAMES", "MEASURES"):
-        raise AttributeError(name)
-    traits = import_module("normsim.models.traits").TRAIT_NAMES
-    return traits if name == "TRAIT_NAMES" else (*traits, "payoff")
-
-
 class ParameterError(InputError):
-    """A bad parameter. `key` lets a caller that knows where it was written add the place."""
+    """A bad value of the parameter `key`. A caller that knows where it was written adds that."""
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
@@ -49,11 +44,12 @@ class ParameterError(InputError):
 
 
 def parameter(default: Any, description: str, symbol: str | None = None) -> Any:
+    """Declare a model's parameter, with its default, its help text and its symbol."""
     return Field(default, description=description, title=symbol)
 
 
 def read_value(key: str, value: Any, kind: Kind) -> Any:
-    """`value` in its canonical form, or the one message that says what `key` allows."""
+    """Return a value in its canonical form, or raise ParameterError saying what is allowed."""
     try:
         return kind.read(value)
     except InputError as error:
@@ -64,9 +60,9 @@ def read_value(key: str, value: Any, kind: Kind) -> Any:
 
 
 def added_by(values: Iterable[Any]) -> dict[str, float]:
-    """The parameters that the functions among these values add, with their defaults."""
-    given = (value for value in values if isinstance(value, UserInput))
-    return {name: default for value in given for name, default in value.parameters.items()}
+    """Return the parameters that the functions among these values add, with their defaults."""
+    inputs = (value for value in values if isinstance(value, UserInput))
+    return {name: default for value in inputs for name, default in value.parameters.items()}
 
 
 class Point(BaseModel):
@@ -76,7 +72,7 @@ class Point(BaseModel):
 
     model: ClassVar[str]
     code: ClassVar[tuple[str, ...]] = ()  # further files of the package that decide its numbers
-    # These choose how much of a run is kept, not what happens in it.
+    # These are left out of the random streams: they choose how much of a run is kept.
     not_in_seed: ClassVar[tuple[str, ...]] = ("generations", "replicates")
     functions: ClassVar[tuple[str, ...]] = ()  # the parameters that take a user's function
 
@@ -93,7 +89,11 @@ class Point(BaseModel):
 
     @classmethod
     def key_for(cls, written: str, added: Iterable[str] = ()) -> str:
-        """`added` are the parameters of users' functions. A config knows only their spelling."""
+        """Return the parameter that a written key means, or raise ParameterError.
+
+        `added` are the parameters of users' functions. They are matched by `spelling`, because a
+        config's keys have lost their capitals.
+        """
         if written in cls.__pydantic_fields__:
             return written
         for name in added:
@@ -104,11 +104,13 @@ class Point(BaseModel):
 
     @classmethod
     def kind(cls, key: str, added: Iterable[str] = ()) -> Kind:
+        """Return the kind of value that a parameter takes."""
         field = cls.__pydantic_fields__.get(cls.key_for(key, added))
         return field.metadata[0] if field else OWN_NUMBER
 
     @classmethod
     def read(cls, key: str, value: Any) -> Any:
+        """Read one value of a built-in parameter. Raises ParameterError."""
         return read_value(key, value, cls.kind(key))
 
     @classmethod
@@ -121,24 +123,24 @@ class Point(BaseModel):
 
     @classmethod
     def passable(cls, key: str) -> bool:
-        """Whether a user's function can be given this parameter: a number or a word."""
+        """Say whether a user's function can take this parameter, as it can a number or a word."""
         return not (cls.kind(key).compound or cls.kind(key).unread)
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        """The point with these values and defaults for the rest. Raises ParameterError."""
+        """Return the point with these values, and defaults for the rest. Raises ParameterError."""
         point = cls.unchecked(values)
         point.check()
         return point
 
     @classmethod
     def unchecked(cls, values: Mapping[str, Any]) -> Self:
-        """Each value is allowed, but they may not fit together."""
+        """Return a point as `of` does, but without checking that its values fit together."""
         built_in = {key: value for key, value in values.items() if key in cls.__pydantic_fields__}
         try:
             point = cls.model_validate(built_in)
         except ValueError as error:
-            for fault in getattr(error, "errors", list)():  # the first says where to look again
+            for fault in getattr(error, "errors", list)():  # read it again for our own message
                 cls.read(fault["loc"][0], values[fault["loc"][0]])
             raise
         defaults = added_by(getattr(point, key) for key in cls.functions)
@@ -150,7 +152,10 @@ class Point(BaseModel):
 
     @classmethod
     def of_each(cls, rows: Iterable[Mapping[str, Any]]) -> list[Self]:
-        """Reads each file once, and gives a point only those added parameters that it has."""
+        """Return a point for each row, reading each file only once.
+
+        If the rows have different functions, each point gets only the parameters of its own.
+        """
         read = cache(cls.read)
         files = [key for key in cls.model_fields if cls.kind(key).unread]
         listed = [
@@ -175,7 +180,7 @@ class Point(BaseModel):
         """Raise ParameterError if values that are each allowed do not fit together."""
 
     def side_effect(self, chosen: Collection[str]) -> str | None:
-        """A warning if the parameters that the user has `chosen` change more than they seem to."""
+        """Return a warning if the parameters that were `chosen` change more than they seem to."""
         return None
 
     @property
@@ -184,16 +189,16 @@ class Point(BaseModel):
         raise NotImplementedError
 
     def effective(self) -> dict[str, Any]:
-        """The values that bear on the result, so that two ways to say one thing are one point."""
+        """Return the values that bear on the result. Points that agree in them are one point."""
         values = self.as_given().items()
         return {
             key: value.identity if isinstance(value, UserInput) else value for key, value in values
         }
 
     def canonical(self) -> dict[str, str]:
-        """The effective values that differ from their defaults, as text.
+        """Return the effective values that differ from their defaults, as text.
 
-        Leaving defaults out means that a new parameter changes no existing point.
+        Defaults are left out so that adding a parameter changes no existing point.
         """
         fields = self.__pydantic_fields__
         return {
@@ -203,8 +208,10 @@ class Point(BaseModel):
         }
 
     def stream_values(self) -> dict[str, str]:
-        """What the random streams are derived from. A user's code is no part of it, so that an
-        edit which computes the same gives the same numbers, on any version of Python.
+        """Return the values from which the random streams are derived.
+
+        A user's code is not among them. So an edit that computes the same gives the same numbers,
+        on any version of Python.
         """
         code = self.user_inputs().keys() & self.functions
         return {
@@ -215,7 +222,7 @@ class Point(BaseModel):
 
     @cached_property
     def run_key(self) -> str:
-        """Equal for points that differ only in length. The longest run passes through them all."""
+        """A hash that is equal for points that differ only in length, and so can share one run."""
         values = {key: as_text(value) for key, value in self.effective().items()}
         if not self.depends_on_length():
             del values["generations"]
@@ -223,40 +230,43 @@ class Point(BaseModel):
 
     @cached_property
     def key(self) -> str:
-        """A hash of all that decides the result, the engine's code included."""
+        """A hash of everything that decides the result, including the engine's code."""
         return digest([self.run_key, self.generations])
 
     def depends_on_length(self) -> bool:
+        """Say whether the run's length changes what happens in its earlier generations."""
         return False
 
     def as_given(self) -> dict[str, Any]:
+        """Return the value of every parameter, whether it has an effect or not."""
         values = vars(self)
         return {key: values[key] for key in self.__pydantic_fields__} | self.added
 
     def as_texts(self) -> dict[str, str]:
-        """`of` reads these back to the same point, unless a value is an object from Python."""
+        """Return every value as text. `of` reads these back, unless one was a Python object."""
         return {key: as_text(value) for key, value in self.as_given().items()}
 
     def recorded(self) -> dict[str, Any]:
-        """The values that a dataset states."""
+        """Return the values that a dataset states for this point."""
         return self.as_given()
 
     def user_inputs(self) -> dict[str, UserInput]:
+        """Return the values that are a user's network, function or table, by parameter."""
         return {
             key: value for key, value in self.as_given().items() if isinstance(value, UserInput)
         }
 
     def describe(self) -> str:
-        """What differs from the defaults, with a path in place of its digest."""
-        given = self.as_given() | {
+        """List the values that differ from the defaults. A file is named by its path."""
+        values = self.as_given() | {
             key: value for key, value in self.effective().items() if not isinstance(value, str)
         }
-        changed = [f"{key}={as_text(given[key])}" for key in self.canonical()]
+        changed = [f"{key}={as_text(values[key])}" for key in self.canonical()]
         return ", ".join(changed) or "all defaults"
 
 
 def group_by_run(points: Iterable[Point]) -> list[list[Point]]:
-    """The points that one run serves, each group in rising order of length."""
+    """Group the points that can share one run. Each group is sorted by length."""
     found: dict[str, list[Point]] = {}
     for point in points:
         found.setdefault(point.run_key, []).append(point)

@@ -1,4 +1,4 @@
-"""Values that come from outside the config: a network, a function, a table."""
+"""The base class of values that come from outside the config: networks, functions and tables."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -7,28 +7,34 @@ from typing import Self
 
 
 def is_graph(value: object) -> bool:
+    """Say whether a value is a networkx graph, without importing networkx."""
     return hasattr(value, "adjacency")
 
 
 class UserInput:
-    """Its content identifies a point, and its text says where it came from."""
+    """A network, a function or a table of the user's.
+
+    A point's key depends on its content. As text, it shows where it came from.
+    """
 
     source: str  # as the user wrote it; if there is a `path`, it reads back to the same value
-    path: Path | None = None  # none for an object from Python
+    path: Path | None = None  # None for an object from Python
     names: Sequence[str] = ()  # labels that reach a dataset but change no number
     arguments: Sequence[str] = ()  # the parameters that a function takes
-    parameters: Mapping[str, float] = {}  # that it adds to the model's, with their defaults
+    parameters: Mapping[str, float] = {}  # those that a function adds, with their defaults
 
     @property
     def digest(self) -> str:
+        """A hash of the content. Datasets store it, so that `verify` can notice a change."""
         raise NotImplementedError
 
     @property
     def identity(self) -> str:
-        """All about it that can change a number. It goes into a point's key."""
+        """A hash of all about it that can change a number. It goes into a point's key."""
         return self.digest
 
     def renamed(self, source: str) -> Self:
+        """Return a copy that shows another text as its source."""
         twin = copy(self)
         object.__setattr__(twin, "source", source)
         return twin

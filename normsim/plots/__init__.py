@@ -1,4 +1,4 @@
-"""Figures from datasets. Nothing here simulates, or runs code that a dataset names."""
+"""Draws figures from datasets. Nothing here simulates, or runs code that a dataset names."""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -20,6 +20,7 @@ from normsim.plots.network import network
 from normsim.results.differences import warn_of_differences
 from normsim.results.formats import as_dataset
 from normsim.results.values import columns_of
+from normsim.results.variables import swept_sizes
 
 KINDS: dict[str, Callable[[xr.Dataset, FigureSpec], Canvas]] = {
     kind.__name__: kind for kind in (curves, heatmap, trajectories, distribution, scatter, network)
@@ -32,11 +33,41 @@ TAKES = dict.fromkeys(ROLES, "a swept parameter, or a column of the table of poi
 
 @document_keywords({key: (DEFAULTS[key], f"Takes {allowed}.") for key, allowed in TAKES.items()})
 def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
-    """Draw a dataset or a `.nc` file as a matplotlib figure. The options are a config's `plot`."""
+    """Draw a dataset as a figure. The options are those of a config's `plot`.
+
+    Without options, a single point gives its trajectories, a sweep gives curves, and a table of
+    points gives a scatter. Swept parameters that have no role become rows and columns of panels.
+
+    Parameters
+    ----------
+    dataset
+        A result of `simulate` or `sweep`, or the path of a `.nc` file.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows itself in a notebook. Its method `save(path)` writes it to a file, in the format
+        that the suffix names.
+
+    Raises
+    ------
+    InputError
+        If the options do not fit each other or the dataset.
+
+    Examples
+    --------
+    >>> import normsim
+    >>> small = {"agents": 100, "mean_degree": 6, "generations": 50, "replicates": 4}
+    >>> curve = normsim.sweep({"treasure": [5, 15, 25]}, **small)
+    >>> figure = normsim.plot(curve, variables="boldness", title="Temptation")
+    >>> figure.axes[0].get_xlabel()
+    'T/P'
+    >>> figure.save("temptation.pdf")
+    """
     dataset = as_dataset(dataset)
     if "replicate" not in dataset.dims:
         raise InputError("plot needs a dataset from simulate or sweep, with its replicates.")
-    swept = {str(dim): size for dim, size in dataset.boldness.sizes.items() if dim != "replicate"}
+    swept = swept_sizes(dataset)
     columns = {key: dataset[key].values.tolist() for key in columns_of(dataset)}
     options = {key: value for key, value in options.items() if value is not None}
     spec = FigureSpec.of(options, swept, columns)
@@ -47,9 +78,10 @@ def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
 
 
 def draw(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
+    """Draw the figure that `spec` describes."""
     warn_of_differences(dataset)
     kept = (*spec.roles, POINT, "replicate")
-    dataset = dataset.squeeze([dim for dim in dataset.boldness.dims if dim not in kept])
+    dataset = dataset.squeeze([dim for dim in swept_sizes(dataset) if dim not in kept])
     settings = font_settings(spec)
     with style(settings):
         canvas = KINDS[spec.kind](dataset, spec)

@@ -20,17 +20,27 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from normsim.errors import InputError
+from normsim.parameters.variables import Variable
 from normsim.plots import fonts
 from normsim.results.files import write_bytes
 
 
 class Mark(NamedTuple):
+    """How one series looks, and its label in the legend."""
+
     label: str
     colour: str
     marker: str
     line: str
 
+    @classmethod
+    def of(cls, variable: Variable) -> "Mark":
+        """Return the mark that stands for a variable."""
+        colour, marker, line = variable.colour, variable.marker, variable.line
+        return cls(variable.label, colour or "#000000", marker or "o", line or "-")
+
     def look(self, markers: bool) -> dict[str, Any]:
+        """Return matplotlib's keywords for the series' line, with or without markers."""
         return {
             "color": self.colour,
             "linestyle": self.line,
@@ -42,17 +52,10 @@ class Mark(NamedTuple):
         }
 
     def handle(self, markers: bool) -> Line2D:
-        """For the legend."""
+        """Return the series' entry for a legend."""
         return Line2D([], [], label=self.label, **self.look(markers))
 
 
-# The paper's colours and markers, at three lightnesses so that they differ in grey too.
-MARKS = {
-    "boldness": Mark("boldness b", "#d7301f", "o", "-"),
-    "vengefulness": Mark("vengefulness v", "#5fb85f", "^", "--"),
-    "meta_vengefulness": Mark("meta-vengefulness v′", "#12357f", "s", ":"),
-    "payoff": Mark("payoff", "#000000", "D", "-."),
-}
 STYLE: dict[Any, Any] = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper", font_scale=0.95),
@@ -65,7 +68,7 @@ STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "figure.titlesize": 10,
     "legend.frameon": False,
-    "svg.hashsalt": "normsim",  # or the same figure would be another file each time
+    "svg.hashsalt": "normsim",  # so that the same figure always gives the same file
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
     **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in [("size", 3), ("width", 0.7)]},
 }
@@ -89,23 +92,25 @@ logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 @contextmanager
 def style(settings: Mapping[Any, Any] | None = None) -> Iterator[None]:
+    """Apply normsim's look while drawing, and keep other threads from drawing meanwhile."""
     with _drawing, mpl.rc_context(STYLE | dict(settings or {})), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # check_characters says more
         yield
 
 
 class Canvas(Figure):
-    """A figure that shows itself in a notebook and saves itself whole or not at all."""
+    """A matplotlib figure that shows itself in a notebook, and never leaves half a file."""
 
-    fitted = False  # whether `fitting.fit` is to lay it out, by the three values below
+    fitted = False  # whether `fitting.fit` lays it out, using the three values below
     heading = ""
     handles: Sequence[Artist] = ()
     aspect = 0.6  # a panel's height over its width
-    settings: Mapping[str, Any] | None = None  # where it departs from STYLE
-    formats: Sequence[str] = ()  # for a path without a suffix
-    warned: frozenset[str] = frozenset()
+    settings: Mapping[str, Any] | None = None  # matplotlib's settings that differ from STYLE
+    formats: Sequence[str] = ()  # what `save` writes if the path has no suffix
+    warned: frozenset[str] = frozenset()  # the warnings that were given already
 
     def render(self, format: str, dpi: float | None = None) -> bytes:
+        """Return the bytes of the figure's file in this format."""
         content = io.BytesIO()
         with style(self.settings):
             self.savefig(content, format=format, dpi=dpi or self.dpi, **SAVING.get(format, {}))
@@ -113,9 +118,31 @@ class Canvas(Figure):
         return content.getvalue()
 
     def save(self, path: str | Path) -> None:
-        """Write the format that the suffix names, or without a suffix each of the plot's `formats`.
+        """Write the figure to a file, in the format that the file's suffix names.
 
-        The suffix may be png, pdf, svg, svgz, eps, ps, tiff, tif, jpg, jpeg, webp or avif.
+        Parameters
+        ----------
+        path
+            The suffix may be png, pdf, svg, svgz, eps, ps, tiff, tif, jpg, jpeg, webp or avif.
+            Without one, a file is written for each of the `formats` that `plot` was given, or
+            else a PNG under exactly this name. Missing folders are made.
+
+        Returns
+        -------
+        None
+
+        Raises
+        ------
+        InputError
+            If the format is not offered, or the file cannot be written.
+
+        Examples
+        --------
+        >>> import normsim, os
+        >>> run = normsim.simulate(agents=100, mean_degree=6, generations=50, replicates=2)
+        >>> normsim.plot(run, formats=["png", "svg"]).save("figures/run")
+        >>> sorted(os.listdir("figures"))
+        ['run.png', 'run.svg']
         """
         suffix = Path(path).suffix[1:].lower()
         # An older matplotlib lacks some of them.
@@ -131,6 +158,7 @@ class Canvas(Figure):
             )
 
     def check_characters(self) -> None:
+        """Warn once of characters in the figure's text that its font lacks."""
         for message in fonts.missing_characters(self.findobj(Text)):
             if message not in self.warned:
                 self.warned |= {message}
@@ -140,7 +168,7 @@ class Canvas(Figure):
         return self.render("png", dpi=110)
 
     def key(self, handles: Sequence[Artist]) -> None:
-        """The one legend, below the panels."""
+        """Put the figure's one legend below the panels. If it is `fitted`, `fit` does so later."""
         self.handles = handles
         if self.fitted:
             return
@@ -162,7 +190,10 @@ def panels(
     height: float | None = None,
     share_x: bool = True,
 ) -> tuple[Canvas, np.ndarray]:
-    """A grid with shared axes. Margins are in inches: automatic layout would triple the time."""
+    """Return a new figure and its grid of panels, which share their axes.
+
+    The margins are fixed, in inches, because automatic layout would triple the time to draw.
+    """
     panel_width, panel_height = PANEL if columns > 1 else (5.2, 3.0 if rows == 1 else PANEL[1])
     panel_height = height or panel_height
     gap_x, gap_y = 0.25, 0.22 + 0.15 * title_lines

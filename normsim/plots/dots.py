@@ -1,4 +1,4 @@
-"""Figures with a dot for each replicate, or for each point."""
+"""Draws figures with a dot for each replicate, or for each point."""
 
 import itertools
 from typing import Any
@@ -17,58 +17,62 @@ from matplotlib.ticker import MaxNLocator
 from normsim.errors import InputError
 from normsim.experiments.figure import MAX_HUES, FigureSpec
 from normsim.experiments.point_table import POINT
-from normsim.plots.canvas import MARKS, Canvas, Mark, panels
+from normsim.parameters.variables import Variable
+from normsim.plots.canvas import Canvas, Mark, panels
 from normsim.plots.facets import cells, facets, hues, legend_marks, mean_label, series, variables
-from normsim.plots.kinds import colour_bar, colour_scale, finish
+from normsim.plots.kinds import colour_bar, colour_scale, finish, value_range
 from normsim.plots.labels import Axis, axis
+from normsim.plots.missing import legend_entries, write_counts
 from normsim.results.values import columns_of, values_of
 
 BINS = 25
 MEAN: dict[str, Any] = {"color": "0", "marker": "_", "markersize": 9, "mew": 1.2, "ls": "none"}
 MEAN_LINE: dict[str, Any] = {"linewidth": 1, "linestyle": "--"}
-MANY = 2000  # more dots go into a vector file as a picture
-NARROWEST = 45  # millimetres for a panel, where their number in a row is free
+MANY = 2000  # In a vector file, more dots than this are stored as one picture.
+NARROWEST = 45  # millimetres that a panel gets when we choose how many stand in a row
 
 
 def distribution(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    """Each replicate as a dot beside its value of x. Without x, histograms."""
+    """Draw each replicate as a dot beside its value of x. Without x, draw histograms."""
     if not spec.x:
         return _histograms(dataset, spec)
-    names, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
-    canvas, parts = facets(dataset, spec, x.label, mean_label(names, spec))
+    shown, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
+    canvas, parts = facets(dataset, spec, x.label, mean_label(shown, spec))
     logarithmic = spec.log and not x.names and x.positions.min() > 0
     scaled = np.log(x.positions) if logarithmic else x.positions
     slot = 0.8 * (np.diff(np.sort(scaled)).min() if len(scaled) > 1 else 1)
-    share = 0.75 / (len(names) * max(1, len(by_hue)))
+    share = 0.75 / (len(shown) * max(1, len(by_hue)))
     # Replicates are independent, so their order spreads them sideways as a random jitter would.
     count = dataset.sizes["replicate"]
     spread = share * ((np.arange(count) + 0.5) / count - 0.5)
 
-    def beside(centres: np.ndarray, offsets: Any) -> np.ndarray:
+    def beside(centres: Any, offsets: Any) -> Any:
         return centres * np.exp(slot * offsets) if logarithmic else centres + slot * offsets
 
     for ax, panel in parts:
-        for name, data, mark, place in series(panel, spec, names, by_hue):
-            runs, centres = data[name].transpose(..., "replicate"), x.at(data[spec.x])
+        for variable, data, mark, place in series(panel, spec, shown, by_hue):
+            runs, centres = data[variable.name].transpose(..., "replicate"), x.at(data[spec.x])
             across = beside(centres[:, np.newaxis], place + spread)
             _dots(ax, across.ravel(), runs.values.ravel(), mark, alpha=0.55)
             ax.plot(beside(centres, place), runs.mean("replicate"), **MEAN, zorder=5)
+            write_counts(ax, data, variable, beside(x.of(data[spec.x]), place), colour=mark.colour)
         if len(x.positions) <= 8 and not x.names and not logarithmic:
             ax.set_xticks(x.positions, [f"{position:.3g}" for position in x.positions])
-        finish(ax, x, spec, names)
-    canvas.key([*_handles(legend_marks(names, by_hue)), Line2D([], [], label="mean", **MEAN)])
+        finish(ax, x, spec, shown)
+    marks, mean = _handles(legend_marks(shown, by_hue)), Line2D([], [], label="mean", **MEAN)
+    canvas.key([*marks, mean, *legend_entries(canvas.axes, shown)])
     return canvas
 
 
 def _histograms(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    names, by_hue = variables(dataset, spec), hues(dataset, spec)
-    canvas, parts = facets(dataset, spec, mean_label(names, spec), "runs")
-    results = dataset[names].to_dataarray()
-    span = (float(results.min()), float(results.max())) if "payoff" in names else (0, 1)
-    bins = np.histogram_bin_edges([], BINS, span)
+    """Draw a histogram of the replicates for each series, with a line at its mean."""
+    shown, by_hue = variables(dataset, spec), hues(dataset, spec)
+    canvas, parts = facets(dataset, spec, mean_label(shown, spec), "runs")
+    results = np.concatenate([dataset[each.name].values.ravel() for each in shown])
+    bins = np.histogram_bin_edges([], BINS, value_range(shown, results))
     for ax, panel in parts:
-        for name, data, mark, _ in series(panel, spec, names, by_hue):
-            runs = data[name].dropna("replicate").values
+        for variable, data, mark, _ in series(panel, spec, shown, by_hue):
+            runs = data[variable.name].dropna("replicate").values
             if runs.size:
                 look = {"color": mark.colour, "linestyle": mark.line, "alpha": 0.3}
                 sns.histplot(x=runs, bins=bins, element="step", ax=ax, **look)
@@ -78,62 +82,69 @@ def _histograms(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
         ax.set_ylabel("runs" if ax.get_subplotspec().is_first_col() else "")  # type: ignore[union-attr]
     areas: list[Artist] = [
         Patch(facecolor=(m.colour, 0.3), edgecolor=m.colour, ls=m.line, label=m.label)
-        for m in legend_marks(names, by_hue)
+        for m in legend_marks(shown, by_hue)
     ]
     canvas.key([*areas, Line2D([], [], color="0.3", label="mean", **MEAN_LINE)])
     return canvas
 
 
 def scatter(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    """Each point's mean against x, or against each column. With y, colour shows the mean."""
-    names = variables(dataset, spec)
-    dataset = dataset.assign({name: dataset[name].mean("replicate") for name in names})
+    """Draw each point's mean against x, or against each column. With y, colour shows the mean."""
+    shown = variables(dataset, spec)
     if spec.y:
-        return _map(dataset, spec, names[0])
-    shaded = _shades(dataset, spec)
+        return _map(dataset, spec, shown[0])
+    shaded = _hue_scale(dataset, spec)
     by_hue = {} if shaded else hues(dataset, spec)
     if spec.x:
-        canvas, parts = facets(dataset, spec, axis(dataset, spec.x).label, mean_label(names, spec))
+        canvas, parts = facets(dataset, spec, axis(dataset, spec.x).label, mean_label(shown, spec))
         places = [(ax, panel, spec.x) for ax, panel in parts]
     else:
-        canvas, places = _panel_for_each_column(dataset, spec, mean_label(names, spec))
+        canvas, places = _panel_for_each_column(dataset, spec, mean_label(shown, spec))
     for ax, panel, key in places:
         x = axis(dataset, key)
-        for name, data, mark, place in series(panel, spec, names, by_hue):
-            across = _each(x, key, data, name) + (0.5 * place if x.names else 0)
+        for variable, data, mark, place in series(panel, spec, shown, by_hue):
+            means, beside = data[variable.name].mean("replicate"), 0.5 * place if x.names else 0
+            across = _positions(x, data[key], means) + beside
             colours = None
             if shaded and spec.hue:
-                colours = shaded[1].to_rgba(_each(shaded[0], spec.hue, data, name))
-            _dots(ax, across, data[name].values.ravel(), mark, 0.8, colours)
-        finish(ax, x, spec, names)
-    marks = legend_marks(names, by_hue)
+                colours = shaded[1].to_rgba(_positions(shaded[0], data[spec.hue], means))
+            _dots(ax, across, means.values.ravel(), mark, 0.8, colours)
+            write_counts(ax, data, variable, x.of(data[key]) + beside, colour=mark.colour)
+        finish(ax, x, spec, shown)
+    marks = legend_marks(shown, by_hue)
     if shaded:
         colour_bar(canvas, shaded[1], shaded[0].label)
         marks = [mark._replace(colour="0.3") for mark in marks if len(marks) > 1]
-    canvas.key(_handles(marks))
+    canvas.key([*_handles(marks), *legend_entries(canvas.axes, shown)])
     return canvas
 
 
-def _map(means: xr.Dataset, spec: FigureSpec, name: str) -> Canvas:
+def _map(dataset: xr.Dataset, spec: FigureSpec, variable: Variable) -> Canvas:
+    """Draw a dot for each point at its x and y, coloured by the variable's mean."""
     assert spec.x and spec.y
-    x, y, scale = axis(means, spec.x), axis(means, spec.y), colour_scale(means[name])
-    canvas, parts = facets(means, spec, x.label, y.label)
+    x, y = axis(dataset, spec.x), axis(dataset, spec.y)
+    scale = colour_scale(variable, dataset[variable.name].mean("replicate").values)
+    canvas, parts = facets(dataset, spec, x.label, y.label)
+    circle = Mark.of(variable)._replace(marker="o")
     for ax, panel in parts:
-        values = panel[name].values.ravel()
-        shown = np.isfinite(values)
-        across, up = (_each(*each, panel, name)[shown] for each in ((x, spec.x), (y, spec.y)))
+        means = panel[variable.name].mean("replicate")
+        values = means.values.ravel()
+        known = np.isfinite(values)
+        across, up = _positions(x, panel[spec.x], means), _positions(y, panel[spec.y], means)
         edges = {"edgecolor": "0.4", "linewidth": 0.25, "s": 2.5 * _size(len(values))}
-        _dots(ax, across, up, MARKS["boldness"], 1, scale.to_rgba(values[shown]), **edges)
+        _dots(ax, across[known], up[known], circle, 1, scale.to_rgba(values[known]), **edges)
+        write_counts(ax, panel, variable, x.of(panel[spec.x]), y.of(panel[spec.y]))
         finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)
             ax.set_ylim(-0.5, len(y.names) - 0.5)
-    colour_bar(canvas, scale, f"mean {MARKS[name].label}")
+    canvas.key(legend_entries(canvas.axes, [variable]))
+    colour_bar(canvas, scale, f"mean {variable.label}")
     return canvas
 
 
-def _shades(dataset: xr.Dataset, spec: FigureSpec) -> tuple[Axis, ScalarMappable] | None:
-    """A hue with too many values for a legend gets a colour bar."""
+def _hue_scale(dataset: xr.Dataset, spec: FigureSpec) -> tuple[Axis, ScalarMappable] | None:
+    """Return a colour scale for a hue that has too many values for a legend, or else None."""
     if not spec.hue or len(values_of(dataset, spec.hue)) <= MAX_HUES:
         return None
     hue = axis(dataset, spec.hue)
@@ -148,6 +159,10 @@ def _shades(dataset: xr.Dataset, spec: FigureSpec) -> tuple[Axis, ScalarMappable
 def _panel_for_each_column(
     dataset: xr.Dataset, spec: FigureSpec, y_label: str
 ) -> tuple[Canvas, list[tuple[Axes, xr.Dataset, str]]]:
+    """Return a figure with a panel for each column of the table that varies.
+
+    Each panel comes with its data and its column's name.
+    """
     free = [key for key in columns_of(dataset) if key not in spec.roles]
     keys = [key for key in free if len(values_of(dataset, key)) > 1] or free[:1] or [POINT]
     most = max(1, min(3, int(spec.width // NARROWEST) + 1)) if spec.width else 3
@@ -169,12 +184,13 @@ def _panel_for_each_column(
     return canvas, places
 
 
-def _each(along: Axis, key: str, data: xr.Dataset, name: str) -> np.ndarray:
-    """The position of each value of the variable `name`."""
-    return along.at(data[key].variable.set_dims(dict(data[name].sizes)))
+def _positions(along: Axis, coordinate: xr.DataArray, means: xr.DataArray) -> np.ndarray:
+    """Return where each of the means lies along the coordinate's axis."""
+    return along.at(coordinate.variable.set_dims(dict(means.sizes)))
 
 
 def _size(count: int) -> float:
+    """Return the area of a dot, which is smaller the more dots there are."""
     return float(np.clip(200 / max(count, 1) ** 0.55, 2, 22))
 
 
@@ -187,6 +203,7 @@ def _dots(
     colours: Any = None,
     **look: Any,
 ) -> None:
+    """Draw the dots whose y is known, in the mark's colour or in their own `colours`."""
     shown = np.isfinite(y)
     if shown.any():
         look = {"s": _size(len(x)), "linewidth": 0, "rasterized": len(x) > MANY} | look
@@ -195,5 +212,6 @@ def _dots(
 
 
 def _handles(marks: list[Mark]) -> list[Artist]:
+    """Return the legend's entries for series of dots."""
     dots = [mark._replace(line="none" if mark.marker else "-") for mark in marks]
     return [mark.handle(markers=True) for mark in dots]

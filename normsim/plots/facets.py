@@ -1,4 +1,4 @@
-"""Splitting a dataset into panels by `row` and `col`, and within a panel by `hue` and variable."""
+"""Splits a dataset into panels by `row` and `col`, and each panel by `hue` and variable."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -9,44 +9,46 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
-from normsim.errors import InputError
 from normsim.experiments.figure import FigureSpec
 from normsim.experiments.point_table import POINT
-from normsim.plots.canvas import MARKS, Canvas, Mark, panels
+from normsim.parameters.variables import MARKERS, Variable
+from normsim.plots.canvas import Canvas, Mark, panels
 from normsim.plots.labels import TITLE_WIDTH, panel_title, setting
 from normsim.results.values import columns_of, select, values_of
+from normsim.results.variables import describe_missing, variables_of
 
-MARKERS = "o^sDvP<X>*"  # so that hues differ in grey too
+# What fits into the fixed margins of `canvas.panels`. Any other figure is measured by `fit`.
 PLAIN_KINDS = ("curves", "heatmap", "trajectories")
 PLAIN_NAMES = 55  # characters along an axis
+PLAIN_VARIABLES, PLAIN_LABEL = 3, 22  # entries in the legend, and characters in each
 
 
 class Series(NamedTuple):
     """One variable at one value of the hue."""
 
-    name: str
+    variable: Variable
     data: xr.Dataset
     mark: Mark
-    place: float  # among all series, between −1/2 and 1/2
+    place: float  # from −1/2 to 1/2; it sets the series beside the others at one x
 
 
-def variables(dataset: xr.Dataset, spec: FigureSpec) -> list[str]:
-    present = [name for name in MARKS if name in dataset]
-    for name in set(spec.variables or ()) - set(present):
-        raise InputError(f"The plot asks for {name}, but this game has only {', '.join(present)}.")
-    traits = [name for name in present if name != "payoff"]
-    return list(spec.variables or (traits[:1] if spec.hue or spec.colours_variable else traits))
+def variables(dataset: xr.Dataset, spec: FigureSpec) -> list[Variable]:
+    """Return the variables of the dataset that the figure shows."""
+    return spec.chosen_variables(variables_of(dataset))
 
 
 def cells(dataset: xr.Dataset, spec: FigureSpec) -> list[tuple[str, xr.Dataset]]:
-    """Each panel's title and data, row by row."""
+    """Return each panel's title and data, row by row."""
     keys = [key for key in (spec.row, spec.col) if key]
+    incomplete = [each for each in variables(dataset, spec) if each.missing]
     found = []
     for values in itertools.product(*(values_of(dataset, key) for key in keys)):
         part = dataset
         for key, value in zip(keys, values, strict=True):
             part = select(part, key, value)
-        found.append((panel_title(part, keys, columns_of(dataset)), part))
+        lines = [panel_title(part, keys, columns_of(dataset))]
+        lines += [describe_missing(part, each) for each in incomplete]
+        found.append(("\n".join(filter(None, lines)), part))
     return found
 
 
@@ -58,25 +60,34 @@ def facets(
     x_names: Sequence[str] | None = None,
     **margins: Any,
 ) -> tuple[Canvas, list[tuple[Axes, xr.Dataset]]]:
+    """Return a new figure, and each of its titled panels with the data that belongs in it."""
     titles, parts = zip(*cells(dataset, spec), strict=True)
     rows, columns = (len(values_of(dataset, key)) if key else 1 for key in (spec.row, spec.col))
     lines = 1 + max(title.count("\n") for title in titles)
     canvas, axes = panels(
         rows, columns, x_label, y_label, spec.title, spec.dpi, title_lines=lines, **margins
     )
-    # Measuring takes as long as drawing, so it is left out where the usual margins do.
+    # Measuring the text takes as long as drawing, so we skip it if the fixed margins are enough.
     longest = max(len(line) for title in titles for line in title.split("\n"))
     names = sum(len(max(name.split(" ", 1), key=len)) + 1 for name in x_names or ())
     crowded = longest > TITLE_WIDTH or names > (PLAIN_NAMES if columns == 1 else PLAIN_NAMES * 0.7)
+    shown = variables(dataset, spec)
+    plain = len(shown) <= PLAIN_VARIABLES and all(
+        each.share and len(each.label) <= PLAIN_LABEL for each in shown
+    )
     styled = spec.hue or spec.width or spec.font or spec.font_size
-    canvas.fitted = bool(crowded or styled or spec.kind not in PLAIN_KINDS)
+    canvas.fitted = bool(crowded or styled or not plain or spec.kind not in PLAIN_KINDS)
     for ax, title in zip(axes.flat, titles, strict=True):
         ax.set_title(title, y=1)
     return canvas, list(zip(axes.flat, parts, strict=True))
 
 
 def hues(dataset: xr.Dataset, spec: FigureSpec) -> dict[Any, Mark]:
-    """Numbers get colours that run from dark to light, and words unrelated ones."""
+    """Return a mark for each value of the hue.
+
+    Numbers get colours from dark to light, and words get unrelated ones. The markers differ as
+    well, so that the figure can be read in grey.
+    """
     if not spec.hue:
         return {}
     values = values_of(dataset, spec.hue)
@@ -96,30 +107,36 @@ def hues(dataset: xr.Dataset, spec: FigureSpec) -> dict[Any, Mark]:
 
 
 def series(
-    panel: xr.Dataset, spec: FigureSpec, names: list[str], by_hue: dict[Any, Mark]
+    panel: xr.Dataset, spec: FigureSpec, shown: list[Variable], by_hue: dict[Any, Mark]
 ) -> Iterator[Series]:
-    """Those that a table of points leaves empty are left out."""
-    pairs = list(itertools.product(by_hue or [None], names))
-    for index, (value, name) in enumerate(pairs):
-        data, mark = panel, MARKS[name]
+    """Yield a panel's series, except those for which a table of points has no row."""
+    pairs = list(itertools.product(by_hue or [None], shown))
+    for index, (value, variable) in enumerate(pairs):
+        data, mark = panel, Mark.of(variable)
         if spec.hue and by_hue:
             data, hue = select(panel, spec.hue, value), by_hue[value]
-            mark = hue if len(names) == 1 else mark._replace(colour=hue.colour)
+            mark = hue if len(shown) == 1 else mark._replace(colour=hue.colour)
         if data.sizes.get(POINT) == 1 and not (spec.x and POINT in data[spec.x].dims):
             data = data.squeeze(POINT)
         if data.sizes.get(POINT) != 0:
-            yield Series(name, data, mark, (index + 0.5) / len(pairs) - 0.5)
+            yield Series(variable, data, mark, (index + 0.5) / len(pairs) - 0.5)
 
 
-def legend_marks(names: list[str], by_hue: dict[Any, Mark]) -> list[Mark]:
+def legend_marks(shown: list[Variable], by_hue: dict[Any, Mark]) -> list[Mark]:
+    """Return the marks that the legend explains: the variables, the hues, or both."""
     if not by_hue:
-        return [MARKS[name] for name in names]
-    if len(names) == 1:
+        return list(map(Mark.of, shown))
+    if len(shown) == 1:
         return list(by_hue.values())
     colours = [mark._replace(marker="") for mark in by_hue.values()]
-    return [*colours, *(MARKS[name]._replace(colour="0.3") for name in names)]
+    return [*colours, *(Mark.of(each)._replace(colour="0.3") for each in shown)]
 
 
-def mean_label(names: list[str], spec: FigureSpec) -> str:
-    """The axis names the variable where the legend does not."""
-    return f"mean {MARKS[names[0]].label}" if spec.hue and len(names) == 1 else "population mean"
+def mean_label(shown: list[Variable], spec: FigureSpec) -> str:
+    """Return the label of the axis of results. It names the variable if the legend does not."""
+    of_agents = all(each.population_mean for each in shown)
+    if len(shown) == 1 and not of_agents:
+        return shown[0].label
+    if len(shown) == 1 and spec.hue:
+        return f"mean {shown[0].label}"
+    return "population mean" if of_agents else "mean"

@@ -1,4 +1,4 @@
-"""A layout that measures its text, so that nothing is clipped at any width or in any font."""
+"""Lays a figure out by measuring its text, so that nothing is clipped at any width or font."""
 
 import logging
 import textwrap
@@ -16,12 +16,12 @@ from normsim.plots.canvas import PANEL, Canvas
 
 MARGIN = 0.05  # inches
 SMALLEST_PANEL = 0.3
-PASSES = 3  # wrapping changes the margins, and they the room for text
-MEASURING_DPI = 300  # at a low one, text is rounded to other widths than a vector file has
+PASSES = 3  # Wrapping text changes the margins, which change the room for text, so we repeat.
+MEASURING_DPI = 300  # At a low resolution, text has other widths than in a vector file.
 
 
 def fit(canvas: Canvas, millimetres: float | None = None) -> None:
-    """Keep the width, and make the figure as tall as its panels and its text need."""
+    """Lay the figure out at its width, and make it as tall as its panels and its text need."""
     panels = [ax for ax in canvas.axes if ax.get_label() != "<colorbar>"]
     grid: Any = panels[0].get_gridspec()
     rows, grid.wspace, grid.hspace = grid.nrows, 0.03, 0.03
@@ -58,6 +58,7 @@ def fit(canvas: Canvas, millimetres: float | None = None) -> None:
 
 
 def _lay_out(canvas: Canvas, panel: Axes) -> None:
+    """Run matplotlib's layout, and raise InputError if it leaves no room for the panels."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "constrained_layout not applied")
         canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
@@ -70,6 +71,7 @@ def _lay_out(canvas: Canvas, panel: Axes) -> None:
 
 
 def _resize(canvas: Canvas, panel: Axes, rows: int) -> None:
+    """Change the figure's height so that its panels get the shape that they should have."""
     _lay_out(canvas, panel)
     width, height = panel.get_position(original=True).size * canvas.get_size_inches()
     wanted = max(width * canvas.aspect, min(width, 1))
@@ -77,17 +79,19 @@ def _resize(canvas: Canvas, panel: Axes, rows: int) -> None:
 
 
 def _labels(ax: Axes) -> list[Text]:
+    """Return a panel's title and axis labels, where it has them."""
     title = ax._left_title  # type: ignore[attr-defined]  # no public name gives the artist
     return [text for text in (title, ax.xaxis.label, ax.yaxis.label) if text.get_text()]
 
 
 def _length(text: Text) -> float:
+    """Return the pixels that a text takes in the direction of its writing."""
     box = text.get_window_extent()
     return box.height if text.get_rotation() == 90 else box.width
 
 
 def _wrap(text: Text, written: str, room: float) -> None:
-    """Break lines at commas, then at spaces, then anywhere."""
+    """Break a text into lines that fit into `room` pixels."""
     text.set_text(written)
     if _length(text) <= room:
         return
@@ -99,6 +103,7 @@ def _wrap(text: Text, written: str, room: float) -> None:
 
 
 def _broken(line: str, most: int) -> str:
+    """Break a line to `most` characters: at commas if possible, then at spaces, then anywhere."""
     clauses = line.replace(", ", ",\n").splitlines()
     if len(line) > most and len(clauses) <= 3 and all(len(each) <= most for each in clauses):
         return "\n".join(clauses)
@@ -106,6 +111,7 @@ def _broken(line: str, most: int) -> str:
 
 
 def _fit_legend(canvas: Canvas, room: float) -> None:
+    """Add the legend, in as many columns as fit. If even one is too wide, wrap its labels."""
     for columns in range(min(len(canvas.handles), 5), 0, -1):
         canvas.legends.clear()
         legend = canvas.legend(
@@ -124,6 +130,7 @@ def _fit_legend(canvas: Canvas, room: float) -> None:
 
 
 def _shorten_names(ax: Axes, room: float) -> None:
+    """Wrap tick labels that are longer than `room` pixels."""
     for axis in (ax.xaxis, ax.yaxis):
         labels = axis.get_ticklabels()
         if any(_length(label) > room for label in labels):
@@ -133,6 +140,7 @@ def _shorten_names(ax: Axes, room: float) -> None:
 
 
 def _turn_crowded_ticks(ax: Axes) -> None:
+    """Turn the x axis' labels upright if they would overlap."""
     low, high = sorted(ax.get_xlim())
     shown = [tick for tick in ax.get_xticklabels() if low <= tick.get_position()[0] <= high]
     boxes = [label.get_window_extent().padded(2) for label in shown if label.get_text()]
@@ -141,6 +149,7 @@ def _turn_crowded_ticks(ax: Axes) -> None:
 
 
 def _thin_marks(panels: list[Axes], scale: float) -> None:
+    """Shrink markers and dots by `scale`, for panels that are smaller than usual."""
     for ax in panels:
         for line in ax.lines:
             line.set(markersize=line.get_markersize() * scale)

@@ -1,4 +1,4 @@
-"""A figure's font and its size, and the characters that the font lacks."""
+"""Chooses a figure's font and its size, and finds the characters that the font lacks."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -19,7 +19,7 @@ NARROW, NARROW_SIZE = 120, 7  # a figure of fewer millimetres has text of this m
 
 
 def font_settings(spec: FigureSpec) -> dict[str, Any]:
-    """For matplotlib."""
+    """Return matplotlib's settings for the figure's font and text size."""
     size = spec.font_size or (NARROW_SIZE if spec.width and spec.width < NARROW else None)
     settings: dict[str, Any] = dict.fromkeys(SIZES, size) if size else {}
     if spec.font:
@@ -28,7 +28,7 @@ def font_settings(spec: FigureSpec) -> dict[str, Any]:
 
 
 def _installed(name: str) -> str:
-    """matplotlib would put another font in its place."""
+    """Return an installed font's exact name. Refuse any other, which matplotlib would replace."""
     known = _families()
     if name.lower() not in known:  # matplotlib lists the fonts once, and misses later ones
         font_manager.fontManager.ttflist = font_manager.FontManager().ttflist
@@ -43,11 +43,12 @@ def _installed(name: str) -> str:
 
 
 def _families() -> dict[str, str]:
+    """Return the names of the fonts that matplotlib knows, by their lower-case form."""
     return {font.name.lower(): font.name for font in font_manager.fontManager.ttflist} | GENERIC
 
 
 def missing_characters(texts: Iterable[Text]) -> Iterator[str]:
-    """A warning for each font that lacks some."""
+    """Yield a warning for each font that lacks characters of these texts."""
     used: dict[str, set[str]] = {}
     for text in texts:
         if text.get_visible():

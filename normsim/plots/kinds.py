@@ -1,4 +1,4 @@
-"""Figures of means: curves, heat maps and trajectories."""
+"""Draws figures of means over replicates: curves, heat maps and trajectories."""
 
 from typing import Any
 
@@ -18,95 +18,106 @@ from normsim.experiments.figure import FigureSpec
 from normsim.experiments.point_table import POINT
 from normsim.parameters.changes import CHANGES
 from normsim.parameters.kinds import optional
-from normsim.plots.canvas import MARKS, Canvas, Mark
+from normsim.parameters.variables import Variable
+from normsim.plots.canvas import Canvas, Mark
 from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.labels import Axis, axis
+from normsim.plots.missing import legend_entries, write_counts
 from normsim.results.intervals import mean_interval
 from normsim.results.values import value_of, values_of
 
 GUIDE: dict[str, Any] = {"color": "0.8", "linewidth": 0.8, "zorder": 0}
 ONSET: dict[str, Any] = {"color": "0.25", "linewidth": 0.8, "linestyle": "-.", "zorder": 1}
 CHANGE: dict[str, Any] = ONSET | {"linestyle": (0, (4, 3))}
-TRAIT_RANGE = (-0.04, 1.04)
+TRAIT_RANGE = (-0.04, 1.04)  # of an axis of shares, with room for markers at 0 and 1
 
 
 def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
+    """Draw each variable's mean and interval against the parameter x."""
     assert spec.x
-    names, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
+    shown, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
     onset = spec.onset and x.label == "T/P" and len(values_of(dataset, "enforcement_cost")) > 0
     below = 1 + onset + bool(x.names)  # names may take two lines
-    y_label = mean_label(names, spec)
+    y_label = mean_label(shown, spec)
     canvas, parts = facets(dataset, spec, x.label, y_label, x.names, legend_rows=below)
     joined = x.names is None and spec.x != POINT
     for ax, panel in parts:
         onsets = []
-        for name, data, mark, place in series(panel, spec, names, by_hue):
+        for variable, data, mark, place in series(panel, spec, shown, by_hue):
             beside = 0.5 * place if by_hue and not joined else 0
-            band(ax, x.at(data[spec.x]) + beside, data[name], mark, markers=True, joined=joined)
+            across = x.at(data[spec.x]) + beside
+            band(ax, across, data[variable.name], mark, markers=True, joined=joined)
+            write_counts(ax, data, variable, x.of(data[spec.x]) + beside, colour=mark.colour)
             if onset and (cost := value_of(data, "enforcement_cost")) is not None:
                 onsets.append((1 - cost / value_of(data, "penalty"), mark.colour))
         if x.label == "T/P" and x.positions.min() <= 1 <= x.positions.max():
             ax.axvline(1, **GUIDE)
         _verticals(ax, onsets, ONSET, bool(by_hue))
-        finish(ax, x, spec, names)
+        finish(ax, x, spec, shown)
     line = [Line2D([], [], label="predicted onset (P − E)/P", **ONSET)] if onset else []
-    canvas.key([*_legend(dataset, legend_marks(names, by_hue), markers=True), *line])
+    marks = _legend(dataset, legend_marks(shown, by_hue), markers=True)
+    canvas.key([*marks, *line, *legend_entries(canvas.axes, shown)])
     return canvas
 
 
 def trajectories(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    names, by_hue = variables(dataset, spec), hues(dataset, spec)
+    """Draw each variable's mean and interval against the generation."""
+    shown, by_hue = variables(dataset, spec), hues(dataset, spec)
     if spec.log:
         dataset = dataset.drop_sel(generation=0)
     x = Axis("generation", dataset.generation.values, None, dataset.generation.values)
-    canvas, parts = facets(dataset, spec, x.label, mean_label(names, spec))
+    canvas, parts = facets(dataset, spec, x.label, mean_label(shown, spec))
     line = []
     for ax, panel in parts:
         changes = []
-        for name, data, mark, _ in series(panel, spec, names, by_hue):
-            band(ax, x.positions, data[f"{name}_trajectory"], mark, markers=False)
+        for variable, data, mark, _ in series(panel, spec, shown, by_hue):
+            band(ax, x.positions, data[f"{variable.name}_trajectory"], mark, markers=False)
             changes += [(generation, mark.colour) for generation in _changes(data)]
         _verticals(ax, changes, CHANGE, bool(by_hue))
-        finish(ax, x, spec, names)
+        finish(ax, x, spec, shown)
         if changes:
             line, canvas.fitted = [Line2D([], [], label="parameters change", **CHANGE)], True
-    canvas.key([*_legend(dataset, legend_marks(names, by_hue), markers=False), *line])
+    canvas.key([*_legend(dataset, legend_marks(shown, by_hue), markers=False), *line])
     return canvas
 
 
 def _changes(data: xr.Dataset) -> list[int]:
-    """The generations at which parameters are set anew during the run."""
+    """Return the generations at which parameters are set anew during the run."""
     changes = optional(CHANGES).read(value_of(data, "changes")) or ()
     return [when for when, _ in changes if 0 < when <= value_of(data, "generations")]
 
 
 def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
+    """Draw one variable's mean as a colour, on the grid of the parameters x and y."""
     assert spec.x and spec.y
-    name = variables(dataset, spec)[0]
+    (variable,) = variables(dataset, spec)
     numeric = [key for key in (spec.x, spec.y) if axis(dataset, key).names is None]
     dataset = dataset.sortby(numeric) if numeric else dataset
     x, y = axis(dataset, spec.x), axis(dataset, spec.y)
-    scale = colour_scale(dataset[name].mean("replicate"))
+    scale = colour_scale(variable, dataset[variable.name].mean("replicate").values)
     left = 0.65 + 0.07 * max(map(len, y.names or [""]))
     canvas, parts = facets(
         dataset, spec, x.label, y.label, x.names, legend_rows=bool(x.names), right=0.9, left=left
     )
     edges = _edges(x.positions, spec.log), _edges(y.positions, log=False)
     for ax, panel in parts:
-        for _, data, _, _ in series(panel, spec, [name], {}):
-            cells = data[name].mean("replicate").transpose(spec.y, spec.x)
+        for _, data, _, _ in series(panel, spec, [variable], {}):
+            cells = data[variable.name].mean("replicate").transpose(spec.y, spec.x)
             ax.pcolormesh(*edges, cells, cmap=scale.cmap, rasterized=True).set_norm(scale.norm)
+            write_counts(ax, data, variable, x.of(data[spec.x]), y.of(data[spec.y]))
         finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)
-    colour_bar(canvas, scale, f"mean {MARKS[name].label}")
+    if entries := legend_entries(canvas.axes, [variable]):
+        canvas.key(entries)
+    colour_bar(canvas, scale, f"mean {variable.label}")
     return canvas
 
 
 def band(
     ax: Axes, x: np.ndarray, values: xr.DataArray, mark: Mark, markers: bool, joined: bool = True
 ) -> None:
-    """The mean over replicates with its 95% interval."""
+    """Draw the mean over replicates with its 95% interval, as a line or as separate marks."""
     summary, look = mean_interval(values), mark.look(markers)
     shown = [index for index in np.argsort(x) if np.isfinite(summary["mean"].values[index])]
     if not shown:
@@ -121,7 +132,7 @@ def band(
 
 
 def _verticals(ax: Axes, places: list[tuple[Any, str]], look: dict[str, Any], hued: bool) -> None:
-    """Lines at places on the x axis. One that a single hue has takes its colour."""
+    """Draw vertical lines. One that belongs to a single hue takes that hue's colour."""
     colours: dict[float, set[str]] = {}
     for place, colour in places:
         colours.setdefault(place, set()).add(colour)
@@ -130,12 +141,14 @@ def _verticals(ax: Axes, places: list[tuple[Any, str]], look: dict[str, Any], hu
 
 
 def _legend(dataset: xr.Dataset, marks: list[Mark], markers: bool) -> list[Artist]:
+    """Return the legend's entries for these marks, and for the interval if there is one."""
     lines = [mark.handle(markers) for mark in marks]
     interval = Patch(color="0.5", alpha=0.3, linewidth=0, label="95% interval")
     return [*lines, *([interval] if dataset.sizes["replicate"] > 1 else [])]
 
 
 def log_x(ax: Axes) -> None:
+    """Make the x axis logarithmic, with labels that need no mathematical font."""
     ax.set_xscale("log")
     if ax.dataLim.x1 < 50 * ax.dataLim.x0:  # powers of ten alone would leave the axis bare
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -144,21 +157,29 @@ def log_x(ax: Axes) -> None:
 
 
 def _power_of_ten(value: float, _: int) -> str:
+    """Write a tick's label, as a power if it is a large or a small power of ten."""
     if 0.01 <= value <= 100 or not f"{value:e}".startswith("1.000"):
         return f"{value:g}"
     return "10" + f"{np.log10(value):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
-def colour_scale(values: xr.DataArray) -> ScalarMappable:
-    """From 0 to 1 for a trait, and over its range for the payoff."""
-    low, high = (float(values.min()), float(values.max())) if values.name == "payoff" else (0, 1)
-    if low == high:
-        low, high = low - 0.5, high + 0.5
+def value_range(shown: list[Variable], values: np.ndarray) -> tuple[float, float]:
+    """Return 0 and 1 if the variables are shares, and otherwise a range that holds the values."""
+    finite = values[np.isfinite(values)]
+    if all(each.share for each in shown) or not finite.size:
+        return 0, 1
+    low, high = float(finite.min()), float(finite.max())
+    return (low, high) if low < high else (low - 0.5, high + 0.5)
+
+
+def colour_scale(variable: Variable, values: np.ndarray) -> ScalarMappable:
+    """Return the colours for a variable's values. A share's scale runs from 0 to 1."""
+    low, high = value_range([variable], values)
     return ScalarMappable(Normalize(low, high), sns.color_palette("rocket_r", as_cmap=True))
 
 
 def colour_bar(canvas: Canvas, colours: ScalarMappable, label: str) -> None:
-    """Right of all panels."""
+    """Add a colour bar to the right of all panels."""
     if canvas.fitted:
         canvas.set_layout_engine("constrained")
         rows = len({ax.get_position().y0 for ax in canvas.axes})
@@ -170,7 +191,8 @@ def colour_bar(canvas: Canvas, colours: ScalarMappable, label: str) -> None:
     canvas.colorbar(colours, cax=bar, label=label)
 
 
-def finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
+def finish(ax: Axes, x: Axis, spec: FigureSpec, shown: list[Variable]) -> None:
+    """Set a panel's x axis, and fix its y axis if all variables `shown` along it are shares."""
     if x.names:
         ax.set_xticks(x.positions, list(map(_in_lines, x.names)))
         ax.set_xlim(-0.5, len(x.names) - 0.5)
@@ -178,15 +200,17 @@ def finish(ax: Axes, x: Axis, spec: FigureSpec, names: list[str]) -> None:
         if x.positions.min() <= 0:
             raise InputError(f"The plot has log: true, but {x.label} must then be above 0.")
         log_x(ax)
-    if names and "payoff" not in names:
+    if shown and all(each.share for each in shown):
         ax.set_ylim(TRAIT_RANGE)
 
 
 def _in_lines(name: str) -> str:
+    """Break a tick's label into lines, so that it stays clear of the next."""
     return name.replace(", ", ",\n") if " = " in name else name.replace(" ", "\n", 1)
 
 
 def _edges(centres: np.ndarray, log: bool) -> np.ndarray:
+    """Return the borders of the cells that have these centres."""
     if log and centres.min() > 0:
         return np.exp(_edges(np.log(centres), log=False))
     gaps = np.diff(centres) / 2 if len(centres) > 1 else np.array([0.5])

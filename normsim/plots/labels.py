@@ -1,4 +1,4 @@
-"""Parameters as a reader of the paper knows them: T/P, E/P′, φ, f and the neighbours."""
+"""Labels parameters as a reader of the paper knows them: T/P, E/P′, φ, f and the neighbours."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,23 +15,31 @@ from normsim.parameters.kinds import UNSET, as_text
 from normsim.results.values import columns_of, select, value_of, values_of
 
 RATIOS = {"treasure": ("T/P", "penalty"), "enforcement_cost": ("E/P′", "meta_penalty")}
-WORDS = ("topology", "game", "coupling")  # their values speak for themselves
+WORDS = ("topology", "game", "coupling")  # a title shows their values without the parameter's name
 VERBATIM = ("game", "coupling", "start", "changes", POINT)  # these may hold a user's own text
 TITLE_WIDTH = 50
 MOST_DESCRIBED = 8  # points along an axis; more are numbered
 
 
 class Axis(NamedTuple):
+    """Where the values of one parameter lie along an axis."""
+
     label: str
     positions: np.ndarray
     names: list[str] | None  # of the positions, if the values are text
-    values: np.ndarray  # at the positions
+    values: np.ndarray  # the parameter's value at each position
 
     def at(self, coordinate: xr.DataArray | xr.Variable) -> np.ndarray:
+        """Return the position of each of the coordinate's values, as a flat array."""
         return self.positions[pd.Index(self.values).get_indexer(coordinate.values.ravel())]
+
+    def of(self, coordinate: xr.DataArray) -> xr.DataArray:
+        """Return the same positions as `at`, along the coordinate's dimensions."""
+        return xr.DataArray(self.at(coordinate).reshape(coordinate.shape), dims=coordinate.dims)
 
 
 def _ratio(data: xr.Dataset, key: str) -> tuple[str, float] | None:
+    """Return the name and the divisor of the ratio that the paper shows for `key`, if any."""
     if key not in RATIOS:
         return None
     name, below = RATIOS[key]
@@ -48,11 +56,14 @@ def _ratio(data: xr.Dataset, key: str) -> tuple[str, float] | None:
 
 
 def _symbol(data: xr.Dataset, key: str) -> str | None:
-    field = MODELS[data.attrs.get("model", "sobkowicz")].model_fields.get(key)
+    """Return a parameter's symbol, if it has one and the dataset's model is installed."""
+    model = MODELS.get(data.attrs.get("model", DEFAULT_MODEL.model))
+    field = model.model_fields.get(key) if model else None
     return field.title if field else None
 
 
 def axis(data: xr.Dataset, key: str) -> Axis:
+    """Return the axis for a swept parameter or a column. Words are spaced evenly."""
     values, words = values_of(data, key), key.replace("_", " ")
     if key == POINT and len(values) <= MOST_DESCRIBED:
         names = [setting(select(data, key, value), key, columns_of(data)) for value in values]
@@ -65,6 +76,7 @@ def axis(data: xr.Dataset, key: str) -> Axis:
 
 
 def _short(key: str, value: Any) -> str:
+    """Write a parameter's value briefly, for a label."""
     text = f"{value:g}" if isinstance(value, float) else as_text(value)
     if key == "network":
         text = short_name(text)
@@ -73,7 +85,10 @@ def _short(key: str, value: Any) -> str:
 
 
 def setting(data: xr.Dataset, key: str, columns: Sequence[str] = ()) -> str:
-    """One value of a swept parameter, such as `E/P′ = 2/3`. A table's point has its `columns`."""
+    """Describe the one value that `data` has of a parameter, such as `E/P′ = 2/3`.
+
+    A point of a table that has no name is described by its `columns`.
+    """
     value = value_of(data, key)
     if key == POINT:
         named = isinstance(value, str) or not columns
@@ -89,7 +104,7 @@ def setting(data: xr.Dataset, key: str, columns: Sequence[str] = ()) -> str:
 
 
 def panel_title(panel: xr.Dataset, keys: list[str], columns: Sequence[str] = ()) -> str:
-    """What sets the panel apart, and below it the network's density."""
+    """Return the values that set a panel apart, and below them its network's density."""
     # A swept mean degree says it already, unless the panel's network has a degree of its own.
     said = "mean_degree" in keys and not _has_own_degree(panel)
     density = "" if said else _density(panel)
@@ -103,6 +118,7 @@ def panel_title(panel: xr.Dataset, keys: list[str], columns: Sequence[str] = ())
 
 
 def _density(panel: xr.Dataset) -> str:
+    """Describe how many neighbours the panel's agents have, and φ if that decides it."""
     k, phi = value_of(panel, "neighbours"), value_of(panel, "filling_factor")
     if k is None:
         return ""

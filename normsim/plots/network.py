@@ -1,4 +1,4 @@
-"""Agents as dots on their network."""
+"""Draws agents as dots on their network."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,12 +9,14 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection, LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, to_rgba_array
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from normsim.errors import InputError
 from normsim.experiments.figure import FigureSpec, check_network_size
-from normsim.plots.canvas import MARKS, Canvas, panels, style
+from normsim.parameters.variables import Variable
+from normsim.plots.canvas import Canvas, Mark, panels, style
 from normsim.plots.facets import facets, series, variables
 from normsim.plots.fitting import fit
 from normsim.plots.kinds import colour_bar, colour_scale
@@ -23,38 +25,53 @@ from normsim.results.networks import Wiring, network_point, wiring
 
 MOST_NAMED = 60  # agents
 NAME_LENGTH = 20
-MANY_LINKS = 3000  # more go into a vector file as a picture
+MANY_LINKS = 3000  # In a vector file, more links than this are stored as one picture.
 
 
 def network(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
-    (name,) = variables(dataset, spec)
+    """Draw one replicate's network, with agents coloured by their strategy or by one variable."""
+    shown = variables(dataset, spec)
     replicate = spec.replicate or 0
     canvas, parts = facets(dataset, spec, "", "")
     canvas.aspect = 1
     drawn: list[tuple[Axes, Wiring, np.ndarray]] = []
     for ax, panel in parts:
         ax.set_axis_off()
-        for _, data, _, _ in series(panel, spec, [name], {}):
+        for _, data, _, _ in series(panel, spec, shown[:1], {}):
             point: Any = network_point(data)
             check_network_size(point.size, 0 if point.complete else point.size * point.degree / 2)
             wired = wiring(data, replicate)
-            drawn.append((ax, wired, _final(data, name, replicate, wired.names)))
-    scale = colour_scale(xr.DataArray(np.concatenate([each for *_, each in drawn]), name=name))
+            values = np.array([_final(data, each.name, replicate, wired.names) for each in shown])
+            drawn.append((ax, wired, values))
+    by_strategy = shown[0].strategy and not spec.variables
+    scale = colour_scale(shown[0], np.concatenate([values[0] for *_, values in drawn]))
     laid_out: dict[Any, np.ndarray] = {}  # panels often share a network
     for ax, (names, links, topology), values in drawn:
         key = len(names), links.tobytes(), topology
         if key not in laid_out:
             laid_out[key] = positions(len(names), links, topology)
-        if topology == "lattice":  # those that run on around the border would cross everything
+        if topology == "lattice":  # links that wrap around the border would cross the picture
             lengths = np.linalg.norm(np.diff(laid_out[key][links], axis=1), axis=2)[:, 0]
             links = links[lengths <= 1]
-        _draw(ax, laid_out[key], links, scale.to_rgba(values))
-    colour_bar(canvas, scale, MARKS[name].label)
+        colours = _strategy_colours(shown, values) if by_strategy else scale.to_rgba(values[0])
+        _draw(ax, laid_out[key], links, colours)
+    if by_strategy:
+        canvas.key([Patch(color=each.colour, label=each.label) for each in shown])
+    else:
+        colour_bar(canvas, scale, shown[0].label)
     return canvas
 
 
+def _strategy_colours(strategies: list[Variable], follows: np.ndarray) -> np.ndarray:
+    """Return each agent's colour. `follows` has a row of 0 and 1 for each strategy.
+
+    In a sweep, a point may lack some strategies or all. An agent that has none is transparent.
+    """
+    return np.nan_to_num(follows).T @ to_rgba_array([Mark.of(each).colour for each in strategies])
+
+
 def draw_network(names: Sequence[str], links: np.ndarray, title: str = "") -> Canvas:
-    """A network on which nothing was run, coloured by degree."""
+    """Draw a network on which nothing was run, with agents coloured by their degree."""
     check_network_size(len(names), len(links))
     degrees = np.bincount(links.ravel(), minlength=len(names))
     scale = ScalarMappable(Normalize(0, max(1, degrees.max())), "viridis")
@@ -73,7 +90,10 @@ def draw_network(names: Sequence[str], links: np.ndarray, title: str = "") -> Ca
 
 
 def _final(data: xr.Dataset, name: str, replicate: int, agents: list[Any]) -> np.ndarray:
-    """In the network's order. NaN where the game lacks the trait."""
+    """Return the agents' last values of a variable, in the order of `agents`.
+
+    They are NaN if the point lacks the variable.
+    """
     if f"agent_{name}" not in data and f"{name}_snapshots" not in data:
         raise InputError("A plot of kind network needs a dataset made with per_agent: true.")
     order = pd.Index(data.agent.values.astype(str)).get_indexer([str(each) for each in agents])
@@ -89,6 +109,7 @@ def _final(data: xr.Dataset, name: str, replicate: int, agents: list[Any]) -> np
 
 
 def _draw(ax: Axes, xy: np.ndarray, links: np.ndarray, colours: np.ndarray) -> None:
+    """Draw the links, fainter the more there are, and the agents on top of them."""
     faint = float(np.clip(12 / max(len(links), 1) ** 0.5, 0.04, 0.6))
     lines = LineCollection(
         list(xy[links]),
@@ -117,6 +138,7 @@ def _draw(ax: Axes, xy: np.ndarray, links: np.ndarray, colours: np.ndarray) -> N
 
 
 def _name_agents(ax: Axes, xy: np.ndarray, names: Sequence[str]) -> None:
+    """Write each agent's name above its dot."""
     above = dot_size(xy) / 2
     for (x, y), name in zip(xy, names, strict=True):
         short = name if len(name) <= NAME_LENGTH else name[: NAME_LENGTH - 1] + "…"

@@ -1,4 +1,4 @@
-"""Where to draw a network's agents. It needs no plotting library, and decides no result."""
+"""Chooses where to draw a network's agents. It needs no plotting library, and changes no result."""
 
 import math
 
@@ -14,7 +14,7 @@ NEAR, FAR = 8, 40  # agents that repel one in a step: the closest, and a sample 
 
 
 def positions(agents: int, links: np.ndarray, topology: str | None = None) -> np.ndarray:
-    """Each agent's x and y, from −1 to 1. `topology` is None for a user's network."""
+    """Return each agent's x and y, from −1 to 1. `topology` is None for a user's network."""
     if topology in ("nearest_neighbour", "small_world", "complete"):
         places = _ring(agents)
     elif topology == "lattice":
@@ -30,17 +30,21 @@ def positions(agents: int, links: np.ndarray, topology: str | None = None) -> np
 
 
 def dot_size(xy: np.ndarray) -> float:
-    """A diameter at which most dots do not overlap, and none is too small to see."""
+    """Return a diameter at which most dots do not overlap, and none is too small to see."""
     gaps = KDTree(xy).query(xy, k=2)[0][:, 1]
     return float(np.clip(0.9 * np.median(gaps), 0.012, 0.07))
 
 
 def _as_pairs(places: np.ndarray) -> np.ndarray:
+    """Turn complex numbers into rows of x and y."""
     return np.column_stack([places.real, places.imag])
 
 
 def _ring(agents: int) -> np.ndarray:
-    """A large ring winds in and out, so that every agent shows and stays beside its neighbours."""
+    """Place the agents on a circle.
+
+    A large ring winds in and out, so that every agent is visible and stays beside its neighbours.
+    """
     depth = 1 if agents <= ONE_FILE else math.ceil(math.sqrt(agents / 20))
     spokes = -(-agents // depth)
     spoke, along = np.divmod(np.arange(agents), depth)
@@ -49,23 +53,23 @@ def _ring(agents: int) -> np.ndarray:
 
 
 def _hubs_inside(degrees: np.ndarray) -> np.ndarray:
-    """Evenly over a disc, as a sunflower's seeds lie."""
+    """Spread the agents over a disc like a sunflower's seeds, with the hubs at the centre."""
     rank = np.argsort(np.argsort(-degrees, kind="stable"))
     return np.sqrt(rank + 0.5) * np.exp(1j * np.pi * (3 - math.sqrt(5)) * rank)
 
 
 def _by_forces(agents: int, links: np.ndarray) -> np.ndarray:
-    """Links pull and agents repel, after Fruchterman and Reingold. Places are complex numbers.
+    """Place the agents by letting links pull and agents repel, after Fruchterman and Reingold.
 
-    networkx's layouts visit every pair of agents, which takes too long for thousands of them.
+    Places are complex numbers. We do not use networkx's layouts, because they visit every pair of
+    agents, which takes too long for thousands of them.
     """
     rng = np.random.default_rng(0)
     radius = math.sqrt(agents)
     places = radius * (_outline(agents, links, rng) + rng.normal(0, 0.05, (agents, 2)) @ [1, 1j])
     first, second = links.T
-    strength = math.sqrt(
-        agents / max(len(links), agents)
-    )  # or a dense network would shrink to a knot
+    # Many links each pull less. Otherwise a dense network would shrink to a knot.
+    strength = math.sqrt(agents / max(len(links), agents))
     for reach in np.geomspace(radius / 4, 0.05, STEPS):
         xy = _as_pairs(places)
         near = KDTree(xy).query(xy, k=min(NEAR + 1, agents))[1]
@@ -81,11 +85,15 @@ def _by_forces(agents: int, links: np.ndarray) -> np.ndarray:
 
 
 def _push(apart: np.ndarray, softening: float) -> np.ndarray:
+    """Sum the repulsion on each agent. `softening` limits it for agents that nearly touch."""
     return (apart / (apart.real**2 + apart.imag**2 + softening)).sum(axis=1)
 
 
 def _outline(agents: int, links: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A start without folds: the two main axes of the distances to a few agents."""
+    """Return rough places to start from, so that the layout does not end up folded.
+
+    They are the two principal components of each agent's distances to a few others.
+    """
     graph = coo_array((np.ones(len(links)), tuple(links.T)), shape=(agents, agents)).tocsr()
     pivots = rng.choice(agents, min(PIVOTS, agents), replace=False)
     steps = shortest_path(graph, directed=False, unweighted=True, indices=pivots).T

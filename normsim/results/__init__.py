@@ -1,1 +1,1 @@
-"""What is stored: one file per point, and one dataset per experiment."""
+"""Stores and reads results: one file for each point, and one dataset for each experiment."""

@@ -1,20 +1,32 @@
-"""The last generation's agents as a CSV file that `start` reads."""
+"""Writes the last generation's agents as a CSV file that `start` can read."""
 
 from pathlib import Path
 
 import xarray as xr
 
 from normsim.results.files import replacing
+from normsim.results.variables import strategies_of
 
-FORMULA = r"^(?=[=+@\t\r']|-(?!\d+$))"  # what a spreadsheet would run, and the ' that prevents it
+# Matches where a spreadsheet would take a cell for a formula. A ' in front prevents that, so a name
+# that itself starts with ' gets one too.
+FORMULA = r"^(?=[=+@\t\r']|-(?!\d+$))"
+
+
+def agent_columns(dataset: xr.Dataset) -> dict[str, str]:
+    """Return the arrays that hold each agent's last values, with the column's name for each."""
+    names = (str(name) for name in dataset if dataset[name].dims == ("replicate", "agent"))
+    return {name: name.removeprefix("agent_") for name in names}
 
 
 def write_agents(dataset: xr.Dataset, path: Path) -> None:
-    names = {
-        name: str(name).removeprefix("agent_") for name in dataset if str(name).startswith("agent_")
-    }
+    """Write a row for each replicate and agent. Its strategy, if any, is given by name."""
+    names = agent_columns(dataset)
     agents = dataset[list(names)].reset_coords(drop=True).rename(names)
     table = agents.to_dataframe(["replicate", "agent"]).reset_index()
+    if strategies := [each.name for each in strategies_of(dataset)]:
+        followed = table[strategies].idxmax(axis=1).str.replace(FORMULA, "'", regex=True)
+        table = table.drop(columns=strategies)
+        table.insert(2, "strategy", followed)
     table["agent"] = table["agent"].astype(str).str.replace(FORMULA, "'", regex=True)
     with replacing(path) as temporary:
         table.to_csv(temporary, index=False, encoding="utf-8", lineterminator="\n")

@@ -1,4 +1,4 @@
-"""Simulating a whole experiment in this process, without the point cache."""
+"""Simulates a whole experiment in this process, without the point cache."""
 
 import numpy as np
 import xarray as xr
@@ -15,7 +15,10 @@ from normsim.results.datasets import assemble
 def run_experiment(
     experiment: Experiment, cores: int | None, progress: Progress, stop: np.ndarray | None = None
 ) -> xr.Dataset:
-    """Setting `stop[0]` from another thread ends it with `simulation.Interrupted`."""
+    """Simulate each distinct point once, and return the experiment's dataset.
+
+    If another thread sets `stop[0]`, this raises `simulation.Interrupted`.
+    """
     cores = available_cores() if cores is None else read_value("cores", cores, whole(1, 4096))
     distinct = experiment.distinct_points
     computed = run_points(list(distinct.values()), cores, progress, stop)

@@ -1,4 +1,4 @@
-"""An experiment's points as one self-describing dataset. docs/results.md gives the format."""
+"""Joins an experiment's points into one dataset. docs/results.md describes the format."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -35,7 +35,10 @@ COORDINATES = {
 def assemble(
     experiment: Experiment, result_of: Callable[[Point], dict[str, np.ndarray]]
 ) -> xr.Dataset:
-    """Fill arrays by grid index. NaN stands only for what a point lacks, as v′ in a norms game."""
+    """Return the experiment's dataset, filled with the result that `result_of` gives each point.
+
+    Where a point lacks a variable, a replicate or an agent that others have, the value is NaN.
+    """
     points = experiment.points
     layout = layout_of(points[0])
     shapes = {layout.shape(point): point for point in points}
@@ -90,6 +93,7 @@ def assemble(
 
 
 def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    """Return for each dimension all the labels that any point has along it."""
     parts: dict[str, list[np.ndarray]] = {}
     for labels in labelled:
         for dim, values in labels.items():
@@ -105,7 +109,7 @@ def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
 
 
 def _slots(point: Point, axes: dict[str, np.ndarray]) -> dict[str, tuple[np.ndarray, ...]]:
-    """Where each of a point's variables goes on the experiment's axes."""
+    """Return, for each of a point's arrays, the index of its place on the experiment's axes."""
     layout, places = layout_of(point), {}
     for dim, labels in layout.coordinates(point).items():
         if axes[dim].dtype == object:
@@ -124,13 +128,17 @@ def _is_number(value: Any) -> bool:
 
 
 def _labels(values: list[Any]) -> np.ndarray:
-    """Numbers, or else text. As objects, so that no label is cut to another's length."""
+    """Return values as a coordinate: as numbers if all are numbers, and otherwise as text.
+
+    Text is kept as objects, since an array of fixed width could cut a label short.
+    """
     if all(map(_is_number, values)):
         return np.array(values)
     return np.array([as_text(value) for value in values], dtype=object)
 
 
 def _description(model: type[Point], key: str) -> str:
+    """Return the long name of a swept parameter."""
     about = model.model_fields.get(key)
     if not about:
         return f"{key}, a parameter of the user's function"
@@ -155,7 +163,10 @@ def _array_attributes(variables: list[Variable], summary: str) -> dict[str, dict
 
 
 def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
-    """What follows from the parameters, along the swept ones that change it."""
+    """Return the coordinates that follow from the parameters, such as the number of neighbours.
+
+    Each has only those dimensions along which it changes.
+    """
     layout = layout_of(experiment.points[0])
     rows = list(map(layout.derived, experiment.points))
     found = {}
@@ -172,11 +183,13 @@ def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
 
 @cache
 def _versions() -> dict[str, str]:
+    """Return the versions of normsim and of the libraries that bear on a result."""
     others = {f"{name}_version": version(name) for name in ("numpy", "numba", "xarray")}
     return {"normsim_version": __version__} | others
 
 
 def _attributes(experiment: Experiment) -> dict[str, Any]:
+    """Return the dataset's attributes: its fixed values, and what is needed to verify it."""
     values = applied_values(experiment)
     added = dict.fromkeys(pair for point in experiment.points for pair in point.added.items())
     # Two swept functions may have unequal defaults for one name, which no attribute can state.

@@ -13,7 +13,7 @@ from normsim.engine.recording import DIFFERENCES
 
 
 def as_attribute(warnings: Iterable[str]) -> dict[str, str]:
-    """The dataset's attribute, with one line for each function. It is absent if all agreed."""
+    """Return the dataset's attribute, with one line for each function. It is empty if all agree."""
     by_function: dict[str, str] = {}
     for warning in warnings:
         by_function.setdefault(warning.partition(" gives ")[0], " ".join(warning.splitlines()))
@@ -21,5 +21,6 @@ def as_attribute(warnings: Iterable[str]) -> dict[str, str]:
 
 
 def warn_of_differences(dataset: xr.Dataset) -> None:
+    """Repeat the warnings that a dataset holds."""
     for warning in str(dataset.attrs.get(DIFFERENCES, "")).splitlines():
         logging.getLogger("normsim").warning("%s", warning)

@@ -1,4 +1,4 @@
-"""Writing files so that a fault never leaves half of one, and no input is lost."""
+"""Writes files so that a fault never leaves half of one, and no input is overwritten."""
 
 import os
 import tempfile
@@ -15,7 +15,7 @@ UNFINISHED = ".unfinished"
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path to write to. It becomes `path` only if all goes well."""
+    """Yield a temporary path to write to, and rename it to `path` if no error occurs."""
     temporary = path.with_name(f".{path.name[:40]}.{uuid.uuid4().hex[:8]}{UNFINISHED}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -29,12 +29,13 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes | memoryview) -> None:
+    """Write a whole file, or leave the old one as it was."""
     with replacing(path) as temporary:
         temporary.write_bytes(content)
 
 
 def require_writable(*folders: Path) -> None:
-    """Fail now, not after hours of work."""
+    """Make the folders and try writing in them, so that a run fails now and not hours later."""
     for each in folders:
         try:
             each.mkdir(parents=True, exist_ok=True)
@@ -45,7 +46,7 @@ def require_writable(*folders: Path) -> None:
 
 
 def require_apart(outputs: Mapping[str, Path | None], inputs: Iterable[UserInput | Path]) -> None:
-    """Refuse an output that is an input or another output. Its key names it in the message."""
+    """Refuse an output that is also an input or another output. Messages name it by its key."""
     paths = (each if isinstance(each, Path) else each.path for each in inputs)
     taken = {_identity(path): f"the input {path}" for path in paths if path}
     for name, path in outputs.items():
@@ -56,7 +57,7 @@ def require_apart(outputs: Mapping[str, Path | None], inputs: Iterable[UserInput
 
 
 def _identity(path: Path) -> object:
-    """Equal for all spellings of a file, and for links to it, whether it exists or not."""
+    """Return a value that is equal for all paths and links to one file, even a missing one."""
     real = os.path.realpath(path)
     try:
         status = Path(real).stat()
@@ -66,6 +67,7 @@ def _identity(path: Path) -> object:
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
+    """Turn the system's error into a message that says what to do."""
     cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
     return InputError(
         f"Cannot write {path}: {cause}. Free some space or make the folder writable, "

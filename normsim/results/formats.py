@@ -1,4 +1,4 @@
-"""Datasets on disk: NetCDF, and a tidy CSV of the replicates' means."""
+"""Writes and reads datasets: as NetCDF, and as a CSV table of the replicates' results."""
 
 import os
 import threading
@@ -21,8 +21,10 @@ _hdf5 = threading.Lock()  # HDF5 is not thread-safe
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    """Write the whole dataset as a NetCDF file."""
     with replacing(path) as temporary, _hdf5:
-        # HDF5 reports a full disk or a closed folder as "HDF error". The system says more.
+        # HDF5 reports a full disk or a closed folder as "HDF error". A plain write first
+        # gets the system's own message.
         temporary.write_bytes(bytes(min(dataset.nbytes, 2**24) + 2**16))
         try:
             dataset.to_netcdf(temporary, engine="netcdf4")
@@ -31,6 +33,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
 
 
 def write_csv(dataset: xr.Dataset, path: Path) -> None:
+    """Write a row for each point and replicate, with a column for each variable."""
     names = [each.name for each in variables_of(dataset)]
     dims = dataset[names[0]].dims
     table = dataset[names].to_dataframe(dims).dropna(how="all", subset=names).reset_index()
@@ -44,6 +47,7 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
 
 
 def as_dataset(given: xr.Dataset | str | Path) -> xr.Dataset:
+    """Return the dataset that a user gave, reading it first if it is a path."""
     dataset = read_dataset(given) if isinstance(given, str | Path) else given
     if not isinstance(dataset, xr.Dataset) or not variables_of(dataset):
         raise InputError(
@@ -53,6 +57,7 @@ def as_dataset(given: xr.Dataset | str | Path) -> xr.Dataset:
 
 
 def read_dataset(path: str | Path) -> xr.Dataset:
+    """Load a NetCDF file. Raises InputError unless it is a dataset of a known format."""
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. Check the name and the folder.")
     try:
@@ -74,7 +79,10 @@ def read_dataset(path: str | Path) -> xr.Dataset:
 
 
 def _not_netcdf(path: Path) -> str:
-    """The file may be a good one of another kind, so this never advises deleting it."""
+    """Return the message for a file that cannot be read as NetCDF.
+
+    It never advises deleting the file, which may be a good one of another kind.
+    """
     if path.suffix.lower() == ".nc":
         return (
             f"{path} is not a NetCDF file, or is damaged. If it is a result, build it again; "

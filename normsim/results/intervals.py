@@ -1,4 +1,4 @@
-"""Means over replicates with their 95% intervals."""
+"""Computes means over replicates, with their 95% intervals."""
 
 import warnings
 
@@ -7,7 +7,10 @@ from scipy.special import stdtrit
 
 
 def mean_interval(values: xr.DataArray) -> xr.Dataset:
-    """`mean`, `low` and `high` by Student's t. One replicate gives no interval (NaN)."""
+    """Return `mean`, `low` and `high`, by Student's t. NaN values are left out.
+
+    With fewer than two values, `low` and `high` are NaN.
+    """
     count = values.count("replicate")
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         mean = values.mean("replicate")

@@ -1,4 +1,4 @@
-"""The network that a replicate ran on, from what its dataset says. Nothing is simulated."""
+"""Rebuilds the network that a replicate ran on from its dataset. Nothing is simulated."""
 
 import logging
 from pathlib import Path
@@ -20,17 +20,48 @@ from normsim.results.values import value_of, values_of
 if TYPE_CHECKING:
     import networkx as nx
 
+# The parameters that shape a built-in network.
 GENERATING = ("topology", "agents", "filling_factor", "degree_reading", "mean_degree", "rewiring")
 
 
 class Wiring(NamedTuple):
+    """The agents and the links of one replicate."""
+
     names: list[Any]  # as the dataset labels the agents
     links: np.ndarray  # none are listed for the complete graph
     topology: str | None  # None for a user's network
 
 
 def network_of(dataset: xr.Dataset | str | Path, replicate: int = 0) -> "nx.Graph":
-    """A replicate's network. Of a sweep, first select among the values that shape the network."""
+    """Return the network on which one replicate ran. Nothing is simulated.
+
+    Parameters
+    ----------
+    dataset
+        A result of `simulate` or `sweep`, or the path of a `.nc` file. If a sweep varies a
+        parameter that shapes the network, first select one of its values.
+    replicate
+        Which replicate, counted from 0. Under a random topology, each has its own network.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are the labels of the dataset's `agent` dimension: numbers from 0, or the names
+        in your own network.
+
+    Raises
+    ------
+    InputError
+        If the dataset has several networks or none, or lacks this replicate.
+
+    Examples
+    --------
+    >>> import normsim
+    >>> run = normsim.simulate(agents=100, mean_degree=6, generations=10, replicates=2)
+    >>> graph = normsim.network_of(run, replicate=1)
+    >>> graph.number_of_nodes(), graph.number_of_edges()
+    (100, 300)
+    """
     import networkx as nx
 
     names, links, topology = wiring(as_dataset(dataset), replicate)
@@ -40,6 +71,7 @@ def network_of(dataset: xr.Dataset | str | Path, replicate: int = 0) -> "nx.Grap
 
 
 def wiring(data: xr.Dataset, replicate: int) -> Wiring:
+    """Rebuild one replicate's network. Warn if another version of NumPy could change it."""
     point: Any = network_point(data)
     replicate = read_value("replicate", replicate, whole(0, point.replicates - 1))
     if point.network:
@@ -49,8 +81,8 @@ def wiring(data: xr.Dataset, replicate: int) -> Wiring:
     made_with = data.attrs.get("numpy_version", np.__version__)
     if topology in ("small_world", "random", "scale_free") and made_with != np.__version__:
         logging.getLogger("normsim").warning(
-            "The dataset's networks were drawn by NumPy %s. This is %s, whose draws may differ; "
-            "`normsim verify` tells.",
+            "The dataset's networks were made with NumPy %s. This is %s, whose random numbers "
+            "may differ; `normsim verify` tells.",
             made_with,
             np.__version__,
         )
@@ -62,19 +94,23 @@ def wiring(data: xr.Dataset, replicate: int) -> Wiring:
 
 
 def network_point(data: xr.Dataset) -> Point:
-    """A point with the dataset's networks. All else is at its default, so no game is loaded."""
+    """Return a point that has the dataset's networks.
+
+    Its other parameters are at their defaults, so that no function of the user's is loaded.
+    """
     model = MODELS.get(data.attrs.get("model", ""))
     if model is None or "network" not in model.model_fields:
         raise InputError(f"The dataset's model, {data.attrs.get('model')}, has no network.")
-    label = _one(data, "network")
+    label = _single_value(data, "network")
     keys = ("seed", "shuffle_links", *(GENERATING if label == UNSET else ()))
-    values = {key: _one(data, key) for key in keys if len(values_of(data, key))}
+    values = {key: _single_value(data, key) for key in keys if len(values_of(data, key))}
     if label != UNSET:
         values["network"] = stored_network(data, label)
     return model.of(values | {"replicates": max(values_of(data, "replicates"))})
 
 
-def _one(data: xr.Dataset, key: str) -> Any:
+def _single_value(data: xr.Dataset, key: str) -> Any:
+    """Return a parameter's value, or raise InputError if the dataset has several."""
     value = value_of(data, key)
     if value is None:
         dim = data[key].dims[0] if key in data.coords else key

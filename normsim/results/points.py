@@ -1,4 +1,4 @@
-"""A point's result as a file, named by the point's key."""
+"""The point cache. It stores each point's result in a file named by the point's key."""
 
 import io
 import json
@@ -23,13 +23,14 @@ POINTS = Path("results/points")
 
 
 def point_path(key: str) -> str:
+    """Return the path of the file for the point with this key."""
     return f"{POINTS}/{key}.npz"
 
 
 def simulate_points(
     points: Iterable[Point], cores: int = 1, stop: "np.ndarray | None" = None
 ) -> None:
-    """Points that differ only in length come from one run."""
+    """Simulate points and store their results. Those that differ only in length share a run."""
     from normsim.experiments.simulation import run_group
 
     for group in group_by_run(points):
@@ -38,6 +39,7 @@ def simulate_points(
 
 
 def simulate_point(point: Point, cores: int = 1, stop: "np.ndarray | None" = None) -> "Result":
+    """Simulate one point, store its result and return it."""
     from normsim.experiments.simulation import run_group
 
     (result,) = run_group([point], cores, stop)
@@ -46,6 +48,7 @@ def simulate_point(point: Point, cores: int = 1, stop: "np.ndarray | None" = Non
 
 
 def _write_point(point: Point, result: "Result") -> None:
+    """Store a result, together with the key and the values of its point."""
     import numpy as np
 
     about = {"key": point.key, "model": point.model, "values": point.describe()}
@@ -55,7 +58,10 @@ def _write_point(point: Point, result: "Result") -> None:
 
 
 def read_point(point: Point) -> "Result | None":
-    """None if the file is missing, damaged (the archive has checksums) or another point's."""
+    """Return a point's stored result, or None if its file is missing, damaged or another's.
+
+    The archive's checksums reveal damage.
+    """
     try:
         with zipfile.ZipFile(point_path(point.key)) as archive:
             if json.loads(_array(archive, "about").item())["key"] == point.key:
@@ -68,7 +74,10 @@ def read_point(point: Point) -> "Result | None":
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> "np.ndarray":
-    """As `np.load`, but read-only. That spends most of its time on headers, which repeat."""
+    """Read one array of the archive, as read-only.
+
+    `np.load` would spend most of its time parsing headers. They repeat, so we cache them.
+    """
     import numpy as np
 
     content = archive.read(f"{name}.npy")
@@ -80,6 +89,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> "np.ndarray":
 
 @lru_cache(maxsize=256)
 def _header(header: bytes) -> tuple[tuple[int, ...], bool, "np.dtype"]:
+    """Return the shape, the order and the type that a .npy header states."""
     from numpy.lib import format
 
     file = io.BytesIO(header)
@@ -88,6 +98,7 @@ def _header(header: bytes) -> tuple[tuple[int, ...], bool, "np.dtype"]:
 
 
 def read_or_mend(point: Point, stop: "np.ndarray | None" = None) -> "Result":
+    """Return a point's stored result. If it cannot be read, warn and simulate it again."""
     if result := read_point(point):
         return result
     logging.getLogger("normsim").warning(
@@ -99,6 +110,7 @@ def read_or_mend(point: Point, stop: "np.ndarray | None" = None) -> "Result":
 
 
 def describe_file(path: Path) -> str:
+    """Return the model and the values of the point that a file holds."""
     import numpy as np
 
     try:

@@ -1,4 +1,7 @@
-"""A recipe is a hash of all that decides a file's content. A file made by another is stale."""
+"""Computes recipes. A recipe is a hash of everything that decides a result file's content.
+
+The workflow makes a file again if the recipe stored for it differs from the present one.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -32,6 +35,7 @@ DRAWING_CODE = (
 
 
 def made_by(recipe: str, file: str) -> bool:
+    """Say whether this is the recipe that is stored for a file."""
     with suppress(OSError):
         return Path("results/recipes", file).read_bytes() == recipe.encode()
     return False
@@ -39,6 +43,7 @@ def made_by(recipe: str, file: str) -> bool:
 
 @cached(WeakKeyDictionary(), key=lambda experiment: experiment)  # figures and reports ask again
 def of_dataset(experiment: Experiment) -> str:
+    """Return the recipe of an experiment's dataset."""
     points = experiment.points
     fixed = points[0].as_texts()
     swept = {key: list(map(as_text, values)) for key, values in experiment.varied.items()}
@@ -50,16 +55,17 @@ def of_dataset(experiment: Experiment) -> str:
 
 
 def of_figure(experiment: Experiment, figure: FigureSpec) -> str:
+    """Return the recipe of an experiment's figure."""
     code = code_fingerprint(*DRAWING_CODE)
     return digest([of_dataset(experiment), figure.options(), code])
 
 
 def of_part(config: Config, names: Iterable[str]) -> str:
-    """For a part of the report that reads these experiments."""
+    """Return the recipe of a part of the report that reads the named experiments."""
     return of_report(of_dataset(config.experiment(name)) for name in names)
 
 
 def of_report(inputs: Iterable[str]) -> str:
-    """`inputs` are the recipes of what it is made from."""
+    """Return the recipe of a report's file, from the recipes of the files that it reads."""
     code = code_fingerprint("replication/**/*.py", "replication/**/*.html", *DRAWING_CODE)
     return digest([list(inputs), code])

@@ -1,6 +1,6 @@
-"""Users' networks inside a dataset, so that it can be drawn and verified without their files.
+"""Keeps users' networks in a dataset, so that it can be drawn and verified without their files.
 
-They are one attribute. As variables they would multiply the rows of `dataset.to_dataframe()`.
+They are one attribute, because variables would multiply the rows of `dataset.to_dataframe()`.
 """
 
 import json
@@ -19,6 +19,7 @@ ATTRIBUTE = "network_links"
 
 
 def as_attribute(networks: Iterable[Any]) -> str:
+    """Return the networks as JSON. Of a very large one, only the label is kept."""
     entries: dict[str, dict[str, Any]] = {}
     for network in networks:
         entry = entries[network.source] = {"file": network.path is not None}
@@ -28,7 +29,11 @@ def as_attribute(networks: Iterable[Any]) -> str:
 
 
 def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> UserNetwork:
-    """The dataset's own copy if it has one, unless `from_file` and the label names a file."""
+    """Return the user's network that has this label in the dataset.
+
+    It is read from its file if `from_file` is set or the dataset has no copy. Raises InputError if
+    its links are not those that the dataset was made with.
+    """
     is_file, copy = _read(data.attrs.get(ATTRIBUTE, "{}")).get(label, (label != FROM_PYTHON, None))
     network = read_user_network(label) if is_file and (from_file or not copy) else copy
     if network is None:
@@ -43,6 +48,7 @@ def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> Use
 
 @lru_cache(maxsize=1)
 def _read(attribute: str) -> dict[str, tuple[bool, UserNetwork | None]]:
+    """Return for each label whether it names a file, and the stored network if there is one."""
     try:
         return {
             label: (entry["file"], _network(label, entry) if "links" in entry else None)
@@ -53,6 +59,7 @@ def _read(attribute: str) -> dict[str, tuple[bool, UserNetwork | None]]:
 
 
 def _network(label: str, entry: dict[str, Any]) -> UserNetwork:
+    """Build a network from its JSON entry. Raises ValueError if a link names no agent."""
     names, links = list(entry["names"]), np.array(entry["links"], np.int32).reshape(-1, 2)
     if ((links < 0) | (links >= len(names))).any():
         raise ValueError

@@ -1,4 +1,4 @@
-"""The parameters' values that a dataset, or a part of one, states."""
+"""Reads the values of parameters from a dataset, or from a part of one."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from normsim.results.datasets import COORDINATES
 
 
 def values_of(data: xr.Dataset, key: str) -> np.ndarray:
-    """Each once: a sweep's in its order, and a column's numbers rising."""
+    """Return a parameter's distinct values: a sweep's in its order, a column's numbers sorted."""
     if key not in data.coords:
         return np.array([data.attrs[key]] if key in data.attrs else [], dtype=object)
     values = data[key].values.ravel()
@@ -21,20 +21,20 @@ def values_of(data: xr.Dataset, key: str) -> np.ndarray:
 
 
 def value_of(data: xr.Dataset, key: str) -> Any:
-    """A parameter's one value in `data`. None if it has several, or the model lacks it."""
+    """Return a parameter's value, or None if `data` has several or none."""
     values = values_of(data, key)
     value = values[0] if len(values) == 1 else None
     return value.item() if isinstance(value, np.generic) else value
 
 
 def columns_of(data: xr.Dataset) -> list[str]:
-    """Those of the table of points, if there is one."""
+    """Return the names of the columns of the table of points, if there is one."""
     along = [str(key) for key in data.coords if data[key].dims == (POINT,)]
     return [key for key in along if key != POINT and key not in COORDINATES]
 
 
 def select(data: xr.Dataset, key: str, value: Any) -> xr.Dataset:
-    """The part with this value of a swept parameter or of a column. It may have no points."""
+    """Return the part with this value of a swept parameter or a column. It may have no points."""
     matching = np.flatnonzero(data[key].values == value)
     if key in data.dims:
         return data.isel({key: matching[0]})

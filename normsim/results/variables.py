@@ -4,18 +4,17 @@ Whatever shows a dataset asks here what it holds, and so needs to know nothing o
 """
 
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from normsim.models.traits import TRAITS
-from normsim.parameters.variables import PAYOFF, Variable, styled
+from normsim.models import DEFAULT_MODEL
+from normsim.parameters.variables import Variable, styled
 
 if TYPE_CHECKING:
     import xarray as xr
 
 TEXTS = ("label", "colour", "marker", "line", "missing")
 SWITCHES = ("share", "shown", "strategy", "population_mean")  # NetCDF stores them as 0 or 1
-# Datasets of releases 1.0 and 1.1 do not describe their variables, which are always among these.
-RELEASED = TRAITS | {PAYOFF.name: PAYOFF}
 
 
 def as_attributes(variable: Variable) -> dict[str, Any]:
@@ -31,7 +30,7 @@ def variables_of(dataset: "xr.Dataset") -> list[Variable]:
         for name, values in dataset.variables.items()
         if values.attrs.keys() >= {"label", *SWITCHES}
     }
-    released = [each for name, each in RELEASED.items() if name in dataset and name not in found]
+    released = [each for each in _released() if each.name in dataset and each.name not in found]
     return styled(
         [
             replace(each, trajectory=f"{each.name}_trajectory" in dataset)
@@ -40,9 +39,22 @@ def variables_of(dataset: "xr.Dataset") -> list[Variable]:
     )
 
 
+@cache
+def _released() -> tuple[Variable, ...]:
+    """Return the variables that a dataset of release 1.0 or 1.1 can have. It describes none."""
+    return DEFAULT_MODEL.unchecked({}).variables
+
+
 def _from_attributes(name: str, attributes: dict[Any, Any]) -> Variable:
+    """Undo `as_attributes`."""
     stated: dict[str, Any] = {key: str(attributes[key]) for key in TEXTS if key in attributes}
-    return Variable(name, **stated, **{key: bool(attributes[key]) for key in SWITCHES})  # type: ignore[arg-type]
+    stated |= {key: bool(attributes[key]) for key in SWITCHES}
+    return Variable(name, **stated)
+
+
+def strategies_of(dataset: "xr.Dataset") -> list[Variable]:
+    """Return those of the dataset's variables that are strategies."""
+    return [each for each in variables_of(dataset) if each.strategy]
 
 
 def swept_sizes(dataset: "xr.Dataset") -> dict[str, int]:
@@ -61,7 +73,7 @@ def were_run(dataset: "xr.Dataset") -> "xr.DataArray":
 
 
 def count_missing(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
-    """Count at each point the runs that gave NaN for a variable, such as those that never stopped."""
+    """Count at each point the runs that gave NaN for a variable, as by never stopping."""
     return (dataset[name].isnull() & were_run(dataset)).sum("replicate")
 
 

@@ -1,4 +1,4 @@
-"""Recomputing points of a dataset from what the dataset says of itself."""
+"""Checks a dataset by simulating some of its points again, from the values that it states."""
 
 import logging
 import math
@@ -28,17 +28,19 @@ TOLERANCE = 1e-9  # far above rounding in a sum, far below the effect of one age
 
 
 class Comparison(NamedTuple):
+    """The outcome for one point."""
+
     point: str
-    differing: list[str]  # variables
+    differing: list[str]  # the names of the arrays that differ
 
 
 def verify(
     dataset: xr.Dataset, sample: int, code: Mapping[str, Sequence[str]] | None = None
 ) -> Iterator[Comparison]:
-    """Compare up to `sample` points. The same file always gets the same ones.
+    """Simulate up to `sample` points again, and compare. A file always gets the same sample.
 
-    A dataset is only data, so a function that it names is never loaded. `code` has the caller's
-    for each such parameter, as FILE:NAME.
+    normsim never runs code that a dataset names. So `code` maps each parameter that took a user's
+    function to the functions that the caller trusts, written as FILE:NAME.
     """
     model = MODELS.get(dataset.attrs.get("model", ""))
     if model is None:
@@ -68,6 +70,7 @@ def verify(
 def _values(
     model: type[Point], stored: xr.Dataset, offered: Mapping[str, list[Any]]
 ) -> dict[str, Any]:
+    """Return the parameters of the one point in `stored`, with its functions and its network."""
     # A selection keeps the swept values that it was made at as scalar coordinates.
     stated = stored.attrs | {
         key: each.item() for key, each in stored.coords.items() if not each.dims
@@ -90,7 +93,10 @@ def _values(
 
 
 def _function(key: str, label: str, offered: list[Any], stored: xr.Dataset) -> UserInput:
-    """Chosen by its name, as another version of Python gives the same code another hash."""
+    """Return the offered function that the dataset's `label` names.
+
+    It is chosen by name, because another version of Python gives the same code another hash.
+    """
     digests = str(stored.attrs.get(f"{key}_digests", "")).split()
     functions = [each for each in offered if isinstance(each, UserInput)]
     name = re.sub(r".*:|\(\)| \(\d+\)", "", label)
@@ -110,12 +116,14 @@ def _function(key: str, label: str, offered: list[Any], stored: xr.Dataset) -> U
 
 @cache
 def _warn_of_other_code(function: UserInput) -> None:
+    """Warn, once for each function, that its hash is not the one in the dataset."""
     logging.getLogger("normsim").warning(
         "%s is not the code that made the dataset, or this is another version of Python.", function
     )
 
 
 def _agree(fresh: xr.DataArray, stored: xr.DataArray | None) -> bool:
+    """Say whether the stored array holds the fresh values. NaN counts as equal to NaN."""
     if stored is None or stored.dims != fresh.dims:
         return False
     if "agent" in fresh.dims and stored.agent.dtype.kind in "OU":

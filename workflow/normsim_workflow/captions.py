@@ -1,4 +1,7 @@
-"""A figure's caption in `snakemake --report`. It is the result's, not the config's."""
+"""Writes a figure's caption for `snakemake --report`.
+
+The caption comes from the dataset, because the config may have changed since the figure was made.
+"""
 
 import re
 from pathlib import Path
@@ -12,6 +15,7 @@ from normsim.results.variables import swept_sizes
 if TYPE_CHECKING:
     import xarray as xr
 
+# Matches the attributes of a dataset that are not parameters.
 NO_PARAMETERS = (
     r"experiment|model|network_links|python_differences"
     r"|\w+_(version|fingerprint|digests|takes|in_seed)"
@@ -19,6 +23,7 @@ NO_PARAMETERS = (
 
 
 def describe(dataset: "xr.Dataset", heading: str) -> str:
+    """Return a caption that names the swept parameters, and the fixed ones that are not default."""
     fields = MODELS[dataset.attrs["model"]].model_fields
     values = {
         key: as_text(value.item() if hasattr(value, "item") else value)
@@ -37,7 +42,7 @@ def describe(dataset: "xr.Dataset", heading: str) -> str:
 
 
 def read(name: str) -> str:
-    """In reStructuredText."""
+    """Return the caption of an experiment's figure, escaped for reStructuredText."""
     stored, dataset = Path(f"results/recipes/{name}.caption"), Path(f"results/datasets/{name}.nc")
     if stored.exists():
         text = stored.read_text(encoding="utf-8")

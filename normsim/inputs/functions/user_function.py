@@ -15,14 +15,14 @@ from normsim.inputs.functions.loading import REFERENCE, load
 from normsim.inputs.text import expand_home
 from normsim.parameters.fingerprint import computation_fingerprint, digest
 from normsim.parameters.kinds import Kind, choice, spelling
-from normsim.parameters.point import MEASURES, OWN_NUMBER, Point
+from normsim.parameters.point import OWN_NUMBER, Point
 from normsim.parameters.user_input import UserInput
 
 # Keywords of the API, keys of a config, options of `normsim run`, and names in a dataset.
 RESERVED = (
     *("model", "cores", "progress", "over", "experiments", "fixed", "sweep", "plot", "points"),
     *("points_per_job", "pack_locally", "readings", "out", "json", "help", "experiment"),
-    *("replicate", "generation", "snapshot", "agent", "point", "neighbours", *MEASURES),
+    *("replicate", "generation", "snapshot", "agent", "point", "neighbours"),
     *("format_version", "engine_fingerprint", "network_links", "python_differences"),
 )
 COMPILING_CODE = (
@@ -122,7 +122,8 @@ def _further_arguments(
         about = f"{place}'s argument {argument.name}"
         if key in arguments:
             raise InputError(f"{about} is, in a config, the same as {arguments[key]}. Rename one.")
-        if key in RESERVED or (key in built_in and not model.passable(key)):
+        is_result = any(key == each.name for each in model.unchecked({}).variables)
+        if is_result or key in RESERVED or (key in built_in and not model.passable(key)):
             raise InputError(f"{about} has a name that normsim uses otherwise. Rename it.")
         if key in built_in:
             if default is not argument.empty and default != built_in[key].default:

@@ -1,4 +1,4 @@
-"""What a result holds: only what every model's does."""
+"""Says what a result of Axelrod's model holds, which is only what every model's result does."""
 
 from normsim.engine.recording import coordinates, shape, variables
 from normsim.models.axelrod.parameters import AxelrodParameters
@@ -9,4 +9,5 @@ SUMMARY = "in the last generation"
 
 
 def derived(point: AxelrodParameters) -> dict[str, float]:
+    """Return the coordinates that follow from the parameters. This model has none."""
     return {}

@@ -1,4 +1,4 @@
-"""What a result holds: what every model's does, and single agents on request."""
+"""Says what a result of Sobkowicz's model holds: the usual arrays, and agents on request."""
 
 import numpy as np
 
@@ -9,17 +9,20 @@ SUMMARY = "over the last quarter of the run"
 
 
 def sample_generations(point: Parameters) -> np.ndarray:
+    """Return the generations that a trajectory keeps, including those at which values change."""
     usual = recording.sampled_generations(point.generations)
     changes = [generation for generation, _ in point.changes or () if generation <= usual[-1]]
     return np.union1d(usual, changes) if changes else usual
 
 
 def snapshot_generations(point: Parameters) -> np.ndarray:
+    """Return the evenly spaced generations at which every agent is kept."""
     count = min(point.snapshots, point.generations)
     return np.arange(1, count + 1) * point.generations // max(count, 1)
 
 
 def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
+    """Return the name and the dimensions of each array of the point's result."""
     dims = recording.variables(point)
     followed = [each.name for each in point.variables if each.trajectory]
     if point.per_agent:
@@ -31,6 +34,7 @@ def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
 
 
 def coordinates(point: Parameters) -> dict[str, np.ndarray]:
+    """Return the labels along each dimension."""
     labels = recording.coordinates(point) | {"generation": sample_generations(point)}
     if point.snapshots:
         labels["snapshot"] = snapshot_generations(point)
@@ -41,10 +45,11 @@ def coordinates(point: Parameters) -> dict[str, np.ndarray]:
 
 
 def shape(point: Parameters) -> tuple[object, ...]:
+    """Return a value that is equal for points whose results have the same arrays and labels."""
     agents = (point.network or point.agents) if point.per_agent or point.snapshots else None
     return *recording.shape(point), point.per_agent, point.snapshots, agents, point.changes
 
 
 def derived(point: Parameters) -> dict[str, float]:
-    """Coordinates that follow from the parameters."""
+    """Return the coordinates that follow from the parameters."""
     return {"neighbours": point.degree}
