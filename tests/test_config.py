@@ -169,7 +169,7 @@ def test_a_tight_pair_is_two_values_and_one_warning(load, caplog):
         ("{sweep: {harm: [0, 1]}, plot: {log: true}}", "harm has the value 0"),
         ("{sweep: {harm: [0, 1]}, plot: {onset: true}}", "x: treasure"),
         ("{sweep: {harm: [0, 1]}, plot: {kind: heat map}}", "a swept parameter for y"),
-        ("{fixed: {game: norms}, plot: {variables: meta_vengefulness}}", "no point"),
+        ("{fixed: {game: norms}, plot: {variables: meta_vengefulness}}", "not a variable"),
     ],
 )
 def test_bad_experiments(load, line, message):

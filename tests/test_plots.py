@@ -68,5 +68,5 @@ def test_log_axes_are_labelled(treasures, labels):
 
 
 def test_a_missing_variable_is_named():
-    with pytest.raises(normsim.InputError, match="this game has only"):
+    with pytest.raises(normsim.InputError, match="Allowed: boldness, vengefulness, payoff"):
         normsim.plot(normsim.simulate(**SMALL, game="norms"), variables="meta_vengefulness")

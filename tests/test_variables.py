@@ -119,14 +119,14 @@ def test_a_default_plot_has_the_shown_variables_and_needs_only_the_dataset(kind,
 
 def test_colour_scales_and_histograms_fit_a_variable_that_is_no_share():
     data = toy(GRID)
-    means = data.wealth.mean("replicate")
+    means = data.wealth.mean("replicate").values
     for kind in ("heatmap", "scatter"):
         for name, limits in [("wealth", (means.min(), means.max())), ("dove", (0, 1))]:
             figure = normsim.plot(data, kind=kind, x="prize", y="agents", variables=name)
             assert figure.axes[-1].get_ylim() == pytest.approx(limits)
     one = data.sel(agents=6, prize=90)
     histogram = normsim.plot(one, kind="distribution", variables="wealth").axes[0]
-    assert histogram.dataLim.intervalx == pytest.approx([one.wealth.min(), one.wealth.max()])
+    assert histogram.dataLim.intervalx == pytest.approx(np.sort(one.wealth.values)[[0, -1]])
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_colour_scales_and_histograms_fit_a_variable_that_is_no_share():
     ids=str,
 )
 def test_a_mean_of_stopped_at_comes_with_the_runs_that_never_stopped(options):
-    data = toy(GRID)
+    data = toy(GRID, generations=20)
     never = data.stopped_at.isnull().sum("replicate").values.ravel()
     assert {0, 8} < set(never)
     figure = normsim.plot(data, x="agents", variables="stopped_at", **options)
