@@ -111,7 +111,10 @@ def test_a_default_plot_has_the_shown_variables_and_needs_only_the_dataset(kind,
     assert legend(figure)[:4] == ["hawk", "dove", OWL.label, "wealth w"]
     assert "luck" not in legend(figure)
     assert len({to_hex(each.get_color()) for each in figure.handles[:4]}) == 4
-    assert figure.axes[0].get_ylim()[1] > 5
+    low, high = figure.axes[0].get_ylim()
+    wealth = data.wealth.mean("replicate").values
+    assert low < wealth.min() < 0
+    assert wealth.max() < high
     assert figure.render("png")
     shares = normsim.plot(data, kind=kind, variables=["luck", "Hawk"])
     assert shares.axes[0].get_ylim() == (-0.04, 1.04)
