@@ -12,10 +12,10 @@ from normsim.engine.random import stream
 from normsim.engine.recording import sampled_generations, variables
 from normsim.models.axelrod import kernel as axelrod
 from normsim.models.axelrod.kernel.genome import mutate
-from normsim.models.axelrod.kernel.payoff import settle
+from normsim.models.axelrod.kernel.payoff import compute_payoffs
 from normsim.models.axelrod.kernel.play import play
 from normsim.models.axelrod.kernel.selection import select
-from normsim.models.axelrod.kernel.state import Brood, Game, Rules
+from normsim.models.axelrod.kernel.state import Game, Rules, SelectionBuffers
 from normsim.models.axelrod.parameters import SELECTIONS, AxelrodParameters
 from tests import axelrod_reference as reference
 
@@ -48,15 +48,15 @@ def run(p, replicates=None, control=None):
 def play_often(rules, genomes, game, rng, stop, payoffs):
     for row in payoffs:
         play(rules, genomes, game, rng, stop)
-        settle(rules, game)
+        compute_payoffs(rules, game)
         harm = rules.harm * game.defections.sum()
         for agent in range(rules.agents):
             row[agent] = game.payoff[agent] - harm
 
 
-def select_often(rules, game, brood, rng, populations):
+def select_often(rules, game, buffers, rng, populations):
     for genomes in populations:
-        select(rules, genomes, game.payoff, settle(rules, game), brood, rng)
+        select(rules, genomes, game.payoff, compute_payoffs(rules, game), buffers, rng)
 
 
 def mutate_often(rules, rng, populations):
@@ -83,7 +83,7 @@ def children(counts, times=20_000, **values):
     game, populations = Game.empty(rules), np.tile(np.arange(agents), (times, 1))
     for act, count in counts.items():
         getattr(game, act)[:] = count
-    SELECT(rules, game, Brood.empty(rules), stream("select"), populations)
+    SELECT(rules, game, SelectionBuffers.empty(rules), stream("select"), populations)
     return np.array([np.bincount(row, minlength=agents) for row in populations])
 
 

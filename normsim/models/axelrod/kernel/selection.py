@@ -1,4 +1,4 @@
-"""The four ways to choose the parents of the next generation."""
+"""Chooses the parents of the next generation, by one of four selection rules."""
 
 import math
 
@@ -6,28 +6,36 @@ import numpy as np
 
 from normsim.engine.jit import step
 from normsim.engine.random import below, uniform
-from normsim.models.axelrod.kernel.state import AVERAGE, ROULETTE, TOURNAMENT, Brood, Rules
+from normsim.models.axelrod.kernel.state import (
+    AVERAGE,
+    ROULETTE,
+    TOURNAMENT,
+    Rules,
+    SelectionBuffers,
+)
 
 
 @step
-def rescale(payoff: np.ndarray, tie: float, score: np.ndarray) -> tuple[bool, float]:
-    """Score payoffs from 0 to 1. Returns whether all are equal, and a tie's width on that scale.
+def rescale(payoff: np.ndarray, tolerance: float, score: np.ndarray) -> tuple[bool, float]:
+    """Fill `score` with the payoffs, scaled from 0 for the worst to 1 for the best.
 
-    No rule depends on the scale, and on this one the best agent is above the mean despite any
-    rounding. So it has offspring, and the population is never empty.
+    Return whether all payoffs are equal, and the tolerance on the new scale.
+
+    No rule depends on the scale. On this one, rounding cannot put the best agent below the mean, so
+    it always has offspring and the population never dies out.
     """
     worst = best = payoff[0]
     for value in payoff:
         worst, best = min(worst, value), max(best, value)
-    equal = best - worst <= tie
+    equal = best - worst <= tolerance
     for agent in range(len(payoff)):
         score[agent] = 0.0 if equal else (payoff[agent] - worst) / (best - worst)
-    return equal, 0.0 if equal else tie / (best - worst)
+    return equal, 0.0 if equal else tolerance / (best - worst)
 
 
 @step
 def mean_and_deviation(score: np.ndarray) -> tuple[float, float]:
-    """σ is that of the population: the squares are divided by N, not by N − 1."""
+    """Return the mean and the population's standard deviation (dividing by N, not by N − 1)."""
     total = squares = 0.0
     for value in score:
         total += value
@@ -38,24 +46,33 @@ def mean_and_deviation(score: np.ndarray) -> tuple[float, float]:
 
 
 @step
-def breed(rules: Rules, genomes: np.ndarray, brood: Brood, equal: bool, tie: float) -> int:
-    """Give each agent none, one or two offspring. Returns how many there are."""
-    mean, deviation = mean_and_deviation(brood.score)
+def breed_by_threshold(
+    rules: Rules, genomes: np.ndarray, buffers: SelectionBuffers, equal: bool, tolerance: float
+) -> int:
+    """Give each agent none, one or two offspring, and return their total.
+
+    Axelrod's rule gives two at or above mean + σ, none at or below mean − σ, and otherwise one. The
+    rule `average` gives two at or above the mean, and otherwise none.
+    """
+    mean, deviation = mean_and_deviation(buffers.score)
     margin = 0.0 if rules.selection == AVERAGE else deviation
     born = 0
     for agent in range(rules.agents):
-        lead = brood.score[agent] - mean
-        children = 2 if lead >= margin - tie else int(lead > tie - margin)
+        lead = buffers.score[agent] - mean
+        children = 2 if lead >= margin - tolerance else int(lead > tolerance - margin)
         if equal and rules.selection != AVERAGE:
             children = rules.offspring_if_equal
-        brood.offspring[born] = brood.offspring[born + 1] = genomes[agent]
+        buffers.offspring[born] = buffers.offspring[born + 1] = genomes[agent]
         born += children
     return born
 
 
 @step
 def resize(offspring: np.ndarray, born: int, wanted: int, rng: np.ndarray) -> None:
-    """Drop or double one random offspring at a time, so a copy may be doubled in its turn."""
+    """Drop or copy random offspring until there are `wanted` of them.
+
+    This happens one at a time, so a copy may be copied again.
+    """
     for size in range(born, wanted, -1):
         offspring[below(rng, size)] = offspring[size - 1]
     for size in range(born, wanted):
@@ -63,43 +80,62 @@ def resize(offspring: np.ndarray, born: int, wanted: int, rng: np.ndarray) -> No
 
 
 @step
-def hold_tournaments(genomes: np.ndarray, brood: Brood, tie: float, rng: np.ndarray) -> None:
-    """Each is between two different agents. A tie goes to the first drawn, so to a random one."""
+def hold_tournaments(
+    genomes: np.ndarray, buffers: SelectionBuffers, tolerance: float, rng: np.ndarray
+) -> None:
+    """Make each child a copy of the better paid of two different random agents.
+
+    A tie goes to the agent that was picked first, which makes it random.
+    """
     agents = len(genomes)
     for child in range(agents):
         first, second = below(rng, agents), below(rng, agents - 1)
         second += second >= first
-        winner = second if brood.score[second] > brood.score[first] + tie else first
-        brood.offspring[child] = genomes[winner]
+        winner = second if buffers.score[second] > buffers.score[first] + tolerance else first
+        buffers.offspring[child] = genomes[winner]
 
 
 @step
-def spin_roulette(genomes: np.ndarray, brood: Brood, rng: np.ndarray) -> None:
-    """One independent spin for each child."""
+def spin_roulette(genomes: np.ndarray, buffers: SelectionBuffers, rng: np.ndarray) -> None:
+    """Pick each child's parent independently, with a chance in proportion to its score."""
     agents, total = len(genomes), 0.0
     for agent in range(agents):
-        total += brood.score[agent]
-        brood.wheel[agent] = total
+        total += buffers.score[agent]
+        buffers.wheel[agent] = total
     for child in range(agents):
         ball, parent, span = uniform(rng) * total, 0, agents
         while span > 1:  # bisect for the first running sum above the ball
             half = span // 2
-            parent += half * (brood.wheel[parent + half - 1] <= ball)
+            parent += half * (buffers.wheel[parent + half - 1] <= ball)
             span -= half
-        brood.offspring[child] = genomes[parent]
+        buffers.offspring[child] = genomes[parent]
 
 
 @step
 def select(
-    rules: Rules, genomes: np.ndarray, payoff: np.ndarray, tie: float, brood: Brood, rng: np.ndarray
+    rules: Rules,
+    genomes: np.ndarray,
+    payoff: np.ndarray,
+    tolerance: float,
+    buffers: SelectionBuffers,
+    rng: np.ndarray,
 ) -> None:
-    """Replace the genomes by those of their offspring. Payoffs within `tie` count as equal."""
-    equal, tie = rescale(payoff, tie, brood.score)
+    """Replace the genomes by those of their offspring, using the point's selection rule.
+
+    Payoffs that differ by no more than `tolerance` count as equal. If all are equal, every weight
+    of the roulette is zero, so tournaments are held instead.
+    """
+    equal, tolerance = rescale(payoff, tolerance, buffers.score)
     if rules.selection == ROULETTE and not equal:
-        spin_roulette(genomes, brood, rng)
+        spin_roulette(genomes, buffers, rng)
     elif rules.selection in (ROULETTE, TOURNAMENT):
-        hold_tournaments(genomes, brood, tie, rng)
+        hold_tournaments(genomes, buffers, tolerance, rng)
     else:
-        resize(brood.offspring, breed(rules, genomes, brood, equal, tie), rules.agents, rng)
+        resize(
+            buffers.offspring,
+            breed_by_threshold(rules, genomes, buffers, equal, tolerance),
+            rules.agents,
+            rng,
+        )
     for agent in range(rules.agents):
-        genomes[agent] = brood.offspring[agent]
+        genomes[agent] = buffers.offspring[agent]

@@ -1,4 +1,7 @@
-"""The rules of a run and the state that it works on. Compiled code allocates nothing itself."""
+"""Defines the parameters and arrays that the kernel works on.
+
+Python allocates all arrays and passes them in, so that compiled code never allocates memory.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +14,7 @@ AVERAGE = SELECTIONS.index("average")
 
 
 class Rules(NamedTuple):
-    """A point's parameters as plain numbers."""
+    """Holds a point's parameters as plain numbers, which compiled code can read."""
 
     agents: int
     rounds: int
@@ -30,6 +33,7 @@ class Rules(NamedTuple):
 
     @classmethod
     def of(cls, p: AxelrodParameters) -> "Rules":
+        """Convert a point's parameters. The selection rule becomes its index in SELECTIONS."""
         return cls(
             agents=p.agents,
             rounds=p.rounds,
@@ -49,45 +53,50 @@ class Rules(NamedTuple):
 
 
 class Game(NamedTuple):
-    """One generation's play. Acts are counted in integers, and priced only at its end."""
+    """Holds what happens in one generation. Each array has room for one entry for each agent.
+
+    Acts are counted in integers, and turned into payoffs only at the end of the generation.
+    """
 
     vengefulness: np.ndarray
     meta_vengefulness: np.ndarray
     defections: np.ndarray
-    punished: np.ndarray
-    punishing: np.ndarray
+    punished: np.ndarray  # how often the agent was punished
+    punishing: np.ndarray  # how often it punished others
     meta_punished: np.ndarray
     meta_punishing: np.ndarray
     payoff: np.ndarray  # without the harm of all defections together, which is the same for all
     watchers: np.ndarray  # the agents who may meta-punish
-    shirked: np.ndarray  # per agent: saw the present defection and let it pass
+    shirked: np.ndarray  # whether the agent saw the current defection and did not punish it
     shirkers: np.ndarray  # those agents as a list
-    caught: np.ndarray  # the meta-punishments of each in that list
+    caught: np.ndarray  # how often each agent of that list was punished for it
 
     @classmethod
     def empty(cls, rules: Rules) -> "Game":
+        """Allocate the arrays, filled with zeros."""
         real = ("vengefulness", "meta_vengefulness", "payoff")
         return cls(
             *(np.zeros(rules.agents, float if name in real else int) for name in cls._fields)
         )
 
 
-class Brood(NamedTuple):
-    """The work space of selection."""
+class SelectionBuffers(NamedTuple):
+    """Holds the arrays that selection works in."""
 
     score: np.ndarray  # the payoff on a scale from 0 for the worst to 1 for the best
     wheel: np.ndarray  # running sums of the scores
-    offspring: np.ndarray  # genomes; each agent has at most two
+    offspring: np.ndarray  # the children's genomes, with room for two from each agent
 
     @classmethod
-    def empty(cls, rules: Rules) -> "Brood":
+    def empty(cls, rules: Rules) -> "SelectionBuffers":
+        """Allocate the arrays, filled with zeros."""
         n = rules.agents
         return cls(score=np.zeros(n), wheel=np.zeros(n), offspring=np.zeros(2 * n, np.int64))
 
 
 class Records(NamedTuple):
-    """The results of a batch."""
+    """Holds the population means that a batch of replicates has recorded."""
 
-    sample_at: np.ndarray
+    sample_at: np.ndarray  # the generations that are recorded
     trajectories: np.ndarray  # by trait, replicate and sample
     payoff: np.ndarray  # by replicate and sample
