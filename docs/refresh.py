@@ -1,7 +1,7 @@
-"""`make docs`: rewrites the generated blocks of the docs, and copies pictures and the best reading.
+"""Rewrites the generated blocks of the docs, and copies in pictures and the best reading.
 
-A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. With `--reference`, only the
-blocks that come from the code are rewritten, which needs no results.
+`make docs` runs this. A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. With
+`--reference`, only the blocks that come from the code are rewritten, which needs no results.
 """
 
 import re
@@ -37,10 +37,12 @@ PICTURES = [
 
 
 def table(heading: list[str], rows: list[list[str]]) -> str:
+    """Return a Markdown table."""
     return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["---"] * len(heading), *rows])
 
 
 def parameters(model: type[Point]) -> str:
+    """Return the table of a model's parameters."""
     rows = [
         [
             f"`{key}`",
@@ -55,6 +57,10 @@ def parameters(model: type[Point]) -> str:
 
 
 def commands() -> str:
+    """Return the usage, help and options of each `normsim` command.
+
+    Model parameters and the options for network files are left out, as other pages list them.
+    """
     parameter_names = {key for model in MODELS.values() for key in model.model_fields}
     sections = []
     for name, command in main.commands.items():
@@ -70,6 +76,7 @@ def commands() -> str:
 
 
 def by_group(heading: list[str], claims: list[Findings], *cells: Callable[[Findings], str]) -> str:
+    """Return a table of claims under their groups' headings. Each of `cells` fills one column."""
     rows = []
     for group, members in groupby(claims, lambda claim: claim["group"]):
         rows.append([f"**{group}**", *[""] * len(cells)])
@@ -78,7 +85,7 @@ def by_group(heading: list[str], claims: list[Findings], *cells: Callable[[Findi
 
 
 def verdict(claim: Findings) -> str:
-    """Under our reading, with the check and the case that are worst for the claim."""
+    """Return the verdict under our reading, and the measurement that is worst for the claim."""
     judged = next(iter(claim["readings"].values()))
     check = judged["deciding"]
     case = f" (worst case: {check['where']})" if check["where"] else ""
@@ -89,19 +96,23 @@ def verdict(claim: Findings) -> str:
 
 
 def over_all_readings(claim: Findings) -> str:
-    spread = page.spread(claim) if claim["class"] != ALWAYS else []
-    return "<br>".join([f"**{claim['class']}**", *spread])
+    """Return a claim's conclusion, and the counts of the verdicts behind it."""
+    spread = page.verdict_counts(claim) if claim["conclusion"] != ALWAYS else []
+    return "<br>".join([f"**{claim['conclusion']}**", *spread])
 
 
 def listed(lines: dict[str, str]) -> str:
+    """Return a Markdown list with one "what: tally" for each entry."""
     return "\n".join(f"- {what}: {tally}." for what, tally in lines.items())
 
 
 def reference_blocks() -> dict[str, str]:
+    """Return the blocks that come from the code, by name."""
     return {"commands": commands()} | {name: parameters(model) for name, model in MODELS.items()}
 
 
 def result_blocks() -> dict[str, str]:
+    """Return the blocks that come from results, by name. Exit unless a full run made those."""
     config = add_variants(load_config())
     for part, names in PARTS.items():
         if not recipes.made_by(recipes.of_part(config, names), f"{part}.part"):
@@ -116,7 +127,7 @@ def result_blocks() -> dict[str, str]:
         for row in parts["replication"]["sensitivity"]
     ]
     tallies = {
-        f"The paper's {len(page.of_source(robust))} claims": page.class_tally(robust),
+        f"The paper's {len(page.published(robust))} claims": page.conclusion_tally(robust),
         f"{len(axelrod)} claims on Axelrod's original games": page.tally(axelrod, "any"),
     }
     return {
@@ -131,6 +142,8 @@ def result_blocks() -> dict[str, str]:
 
 
 def refreshed(text: str, blocks: dict[str, str]) -> str:
+    """Return a page's text with these blocks filled in, and any other block left as it is."""
+
     def filled(block: re.Match[str]) -> str:
         return f"{block[1]}\n{blocks[block[2]]}\n{block[3]}" if block[2] in blocks else block[0]
 

@@ -15,7 +15,7 @@ from normsim.replication.claims.verdicts import FAIL, OPEN, PASS, verdict
 from tests.made_up import COLLAPSED, Datasets, false_world, true_world
 
 ALL = {claim.name: claim for part in CLAIMS.values() for claim in part}
-CASES = [(name, reading) for name, claim in ALL.items() for reading in claim.readings]
+CASES = [(name, reading) for name, claim in ALL.items() for reading in claim.degree_readings]
 TRUE, FALSE = Datasets(true_world), Datasets(false_world)
 
 
@@ -92,11 +92,13 @@ def test_curve_features():
 
 def test_the_null_of_clustering_is_the_mean_over_shuffles():
     pocket = xr.DataArray(np.arange(50) < 10, dims="agent")
-    assert agents.breakers_at(pocket, [1, 5]).values.tolist() == [0.9, 0.5]
+    assert agents.breaker_share_at(pocket, [1, 5]).values.tolist() == [0.9, 0.5]
     shuffles = np.random.default_rng(0).permuted(np.tile(pocket, (4000, 1)), axis=1)
-    shares = agents.breakers_at(xr.DataArray(shuffles, dims=("shuffle", "agent")), [1])
+    shares = agents.breaker_share_at(xr.DataArray(shuffles, dims=("shuffle", "agent")), [1])
     error = float(shares.std()) / math.sqrt(4000)
-    assert float(shares.mean()) == pytest.approx(float(agents.shuffled(pocket)), abs=4 * error)
+    assert float(shares.mean()) == pytest.approx(
+        float(agents.breaker_share_by_chance(pocket)), abs=4 * error
+    )
 
 
 def test_sensitivity_finds_the_choice_that_matters():

@@ -20,9 +20,9 @@ from normsim.replication.claims.robustness import (
     Cell,
     best_reading,
     choices_in,
-    classify,
+    conclude,
     joint_readings,
-    judged,
+    judge_all_readings,
 )
 from normsim.replication.claims.verdicts import ALWAYS, DEPENDS, NEVER, UNDECIDED
 from normsim.replication.report import page, robustness
@@ -67,18 +67,18 @@ def by_mutation(*effects):
     ],
 )
 def test_classes(checks, expected):
-    assert classify(cells(*(by_mutation(*effects) for effects in checks))) == expected
+    assert conclude(cells(*(by_mutation(*effects) for effects in checks))) == expected
 
 
 def test_wide_intervals_do_not_pass_for_dependence():
-    assert classify(cells(by_mutation(1, 1, -1), reach=2)).name == UNDECIDED
+    assert conclude(cells(by_mutation(1, 1, -1), reach=2)).name == UNDECIDED
 
 
 def test_choices_that_turn_a_verdict_only_together_are_both_named():
     def effect(mutation, generations):
         return {("step", 500): 1, ("redraw_all", 3000): -1}.get((mutation, generations), 0)
 
-    assert classify(cells(effect)) == (DEPENDS, ("mutation", "generations"))
+    assert conclude(cells(effect)) == (DEPENDS, ("mutation", "generations"))
 
 
 def test_the_best_reading_has_most_that_hold_then_fewest_that_fail_then_is_nearest_ours():
@@ -107,9 +107,9 @@ def test_the_choice_that_matters_is_found(name, is_true, choice):
     small = {"agents": 400, "mean_degree": 4, "replicates": 5}
     config = configured(ROOT / "config/quick.yaml", readings=CHOICES, **small)
     datasets = Datasets(world, config=config)
-    found = list(judged(CLAIMS[name], choices(config), datasets))
+    found = list(judge_all_readings(CLAIMS[name], choices(config), datasets))
     assert len(found) == (36 if choice == "quorum" else 18)
-    assert classify(found) == (DEPENDS, (choice,))
+    assert conclude(found) == (DEPENDS, (choice,))
 
 
 def test_the_findings_and_the_page(tmp_path, monkeypatch):

@@ -69,7 +69,12 @@ def test_the_report(quick):
             return list(csv.DictReader(file))
 
     def expected(*parts):
-        return [(c.name, reading) for part in parts for c in CLAIMS[part] for reading in c.readings]
+        return [
+            (c.name, reading)
+            for part in parts
+            for c in CLAIMS[part]
+            for reading in c.degree_readings
+        ]
 
     assert quick.snakemake("axelrod", *QUICK).jobs["simulate"] < 30
     assert [(row["claim"], row["degree_reading"]) for row in verdicts()] == expected("axelrod")

@@ -1,1 +1,1 @@
-"""The claims of the paper, their verdicts, and the report that shows them."""
+"""Tests the paper's claims on simulated data (`claims`), and shows the verdicts (`report`)."""

@@ -1,4 +1,4 @@
-"""All claims, by the part of the report that judges them first."""
+"""Lists all claims, under the name of the part of the report that shows their evidence."""
 
 from normsim.replication.claims import axelrod, complete_graph, figures, prose
 

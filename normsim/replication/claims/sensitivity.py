@@ -1,4 +1,4 @@
-"""How far the curves move when a point that the paper leaves open is read another way."""
+"""Measures how far the curves move when one choice that the paper leaves open is changed."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,13 +11,15 @@ from normsim.replication.claims.curves import traits
 
 
 class Alternative(NamedTuple):
+    """Holds the same curves under our reading, and with one choice made differently."""
+
     choice: str
     words: str
     ours: xr.Dataset
     other: xr.Dataset
 
     def largest_shifts(self) -> dict[str, Effect]:
-        """For each trait, the point where the two readings differ most."""
+        """Return for each trait the difference at the point where the readings differ most."""
         shifts = traits(self.other) - traits(self.ours)
         return {
             str(trait): max(
@@ -29,7 +31,11 @@ class Alternative(NamedTuple):
 
 
 def alternatives(datasets: Datasets) -> Iterator[Alternative]:
-    """Each pair has the dimensions ratio, replicate, and one more: E, or f for bounties."""
+    """Yield each alternative to our reading.
+
+    Its two datasets have the dimensions `ratio` and `replicate`, and one more: the enforcement
+    cost, or the bounty fraction for Figure 5.
+    """
     data, text = Evidence(datasets, "definition"), Evidence(datasets, "text")
     ring = {"topology": "small_world"}
     yield Alternative(

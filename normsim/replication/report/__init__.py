@@ -1,1 +1,5 @@
-"""The replication report. Each part is judged and drawn alone; the page joins the finished ones."""
+"""Writes the replication report.
+
+The report has three parts: `replication`, `robustness` and `axelrod`. Each is judged and plotted on
+its own, and stores its findings as JSON. `page` then joins the parts that are finished.
+"""

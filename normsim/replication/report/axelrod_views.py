@@ -1,4 +1,4 @@
-"""The pictures of the report's part on Axelrod's games."""
+"""Plots the pictures for the report's part on Axelrod's games."""
 
 from collections.abc import Iterator
 
@@ -26,6 +26,8 @@ SHARES = (
 
 
 def views(datasets: Datasets) -> Iterator[View]:
+    """Yield the pictures of Axelrod's experiment, its long runs and variants, and objections."""
+
     def view(name: str, title: str, caption: str, canvas: Canvas) -> View:
         return View(f"axelrod_{name}", "axelrod", title, caption, {f"axelrod_{name}": canvas})
 
@@ -57,6 +59,7 @@ def views(datasets: Datasets) -> Iterator[View]:
 
 
 def end_states(dataset: xr.Dataset) -> Canvas:
+    """Plot each run's final b and v, with the corners shaded where the norm stands or collapses."""
     corners = {ESTABLISHED: ((0, 5 / 7), 2 / 7, 2 / 7), COLLAPSED: ((6 / 7, 0), 1 / 7, 1 / 7)}
     with style():
         canvas, axes = panels(1, 2, "mean boldness b", "mean vengefulness v", height=3.0)
@@ -73,6 +76,7 @@ def end_states(dataset: xr.Dataset) -> Canvas:
 
 
 def shares(runs: dict[str, xr.Dataset]) -> Canvas:
+    """Plot the shares of established and collapsed runs over time, in a panel for each dataset."""
     with style():
         canvas, axes = panels(-(-len(runs) // 2), 2, "generation", "share of runs")
         for ax, (title, dataset) in zip(axes.flat, runs.items(), strict=False):
@@ -89,6 +93,7 @@ def shares(runs: dict[str, xr.Dataset]) -> Canvas:
 
 
 def _share(ax: Axes, outcomes: xr.DataArray, mark: Mark) -> None:
+    """Plot the share of runs in which `outcomes` is true at each generation, with its interval."""
     runs, counts = outcomes.sizes["replicate"], outcomes.sum("replicate").values
     low, high = np.array([share_interval(k, runs) for k in counts]).T
     x = outcomes.generation.values

@@ -1,4 +1,4 @@
-"""A claim's picture: every measured effect beside the range that its check needs."""
+"""Plots the evidence for one claim."""
 
 import textwrap
 from typing import Any
@@ -19,6 +19,11 @@ NEEDED = "#d5ecd5"
 
 
 def effects_picture(judged: dict[str, Judgement]) -> Canvas:
+    """Plot every measured effect with its interval, over the range that its check needs.
+
+    `judged` has the claim's judgement under each reading of the number of neighbours. Each check
+    gets a row, and each reading a lane within that row.
+    """
     checks = next(iter(judged.values())).outcomes
     with style():
         height = 0.85 + 0.75 * len(checks)

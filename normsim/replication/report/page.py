@@ -1,4 +1,4 @@
-"""The finished parts as one self-contained page, and as a CSV of verdicts."""
+"""Writes the finished parts of the report as one self-contained page, and their verdicts as CSV."""
 
 import base64
 import csv
@@ -12,19 +12,22 @@ from typing import Any
 
 import jinja2
 
-from normsim.replication.claims.verdicts import CLASSES, HOLDS, VERDICTS
+from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS, VERDICTS
 from normsim.results.files import write_bytes
 
 FOLDER = Path("results/replication")
 NUMBERS = ("estimate", "low", "high")
-Findings = dict[str, Any]
+Findings = dict[str, Any]  # what a part stores as JSON, or a piece of that such as one claim
 
 
 def read_parts(parts: list[str], folder: Path = FOLDER) -> dict[str, Findings]:
+    """Read the stored findings of these parts of the report."""
     return {part: json.loads((folder / "parts" / f"{part}.json").read_bytes()) for part in parts}
 
 
 def write_page(parts: dict[str, Findings], path: Path) -> None:
+    """Write the HTML page. Pictures are embedded, so that the one file can be passed on."""
+
     def embedded(name: str, part: str) -> str:
         picture = (path.parent / "pictures" / part / f"{name}.png").read_bytes()
         return "data:image/png;base64," + base64.b64encode(picture).decode()
@@ -36,16 +39,17 @@ def write_page(parts: dict[str, Findings], path: Path) -> None:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    filters = (embedded, interval, tally, class_tally, spread, scores)
+    filters = (embedded, interval, tally, conclusion_tally, verdict_counts, scores)
     templates.filters |= {each.__name__: each for each in filters}
     write_bytes(path, templates.get_template("page.html").render(parts=parts).encode())
 
 
 def write_verdicts(parts: dict[str, Findings], path: Path) -> None:
+    """Write claims.csv, which has a row for each claim and reading of the number of neighbours."""
     rows = (
         ([claim["name"], reading], judged)
         for part, found in parts.items()
-        if part != "robustness"  # which has its own table
+        if part != "robustness"  # that part writes robustness.csv
         for claim in found["claims"]
         for reading, judged in claim["readings"].items()
     )
@@ -53,7 +57,10 @@ def write_verdicts(parts: dict[str, Findings], path: Path) -> None:
 
 
 def write_table(keys: list[str], rows: Iterable[tuple[list[Any], Findings]], path: Path) -> None:
-    """After each row's keys come its verdict, and the case that is worst for the claim."""
+    """Write a CSV of verdicts. Each row comes as the values of `keys` and a judgement.
+
+    After the keys come the verdict, and the estimate and interval that are worst for the claim.
+    """
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
     table.writerow([*keys, "verdict", *NUMBERS])
@@ -65,6 +72,7 @@ def write_table(keys: list[str], rows: Iterable[tuple[list[Any], Findings]], pat
 
 
 def interval(effect: dict[str, float]) -> str:
+    """Format an effect as "estimate [low, high]"."""
     if not math.isfinite(effect["estimate"]):
         return "no data"
     bounds = " [{low:z.3f}, {high:z.3f}]" if math.isfinite(effect["low"]) else ""
@@ -72,32 +80,38 @@ def interval(effect: dict[str, float]) -> str:
 
 
 def counted(words: Iterable[str] | Mapping[str, int], order: Iterable[str] = VERDICTS) -> str:
+    """Count how often each word occurs, and return a text such as "3 × holds, 1 × undecided"."""
     counts = Counter(words)
     return ", ".join(f"{counts[word]} × {word}" for word in order if counts[word])
 
 
-def of_source(claims: list[Findings]) -> list[Findings]:
-    """Without our own additions."""
+def published(claims: list[Findings]) -> list[Findings]:
+    """Return the claims that a publication makes, leaving out our own additions."""
     return [claim for claim in claims if not claim["ours"]]
 
 
 def tally(claims: list[Findings], reading: str) -> str:
-    """Claims that involve no filling factor count under either reading."""
-    readings = (claim["readings"] for claim in of_source(claims))
+    """Count the verdicts under one reading of the number of neighbours.
+
+    A claim that this choice does not affect is counted under either reading.
+    """
+    readings = (claim["readings"] for claim in published(claims))
     return counted((each.get(reading) or each["any"])["verdict"] for each in readings)
 
 
-def class_tally(claims: list[Findings]) -> str:
-    return counted((claim["class"] for claim in of_source(claims)), CLASSES)
+def conclusion_tally(claims: list[Findings]) -> str:
+    """Count the conclusions on the published claims."""
+    return counted((claim["conclusion"] for claim in published(claims)), CONCLUSIONS)
 
 
-def class_of(claim: Findings) -> str:
+def conclusion_text(claim: Findings) -> str:
+    """Return a claim's conclusion, naming the choices that it depends on, if any."""
     choices = ", ".join(claim["depends_on"])
-    return f"depends on {choices}" if choices else claim["class"]
+    return f"depends on {choices}" if choices else claim["conclusion"]
 
 
-def spread(claim: Findings) -> list[str]:
-    """How the verdicts of all readings fall, and how they fall by each choice that matters."""
+def verdict_counts(claim: Findings) -> list[str]:
+    """Return a line that counts a claim's verdicts, and one for each choice that it depends on."""
     return [counted(cell["verdict"] for cell in claim["cells"])] + [
         f"{choice}: holds under "
         + ", ".join(f"{held} of {of} with {value}" for value, (held, of) in values.items())
@@ -106,15 +120,16 @@ def spread(claim: Findings) -> list[str]:
 
 
 def spelt_out(reading: Mapping[str, Any]) -> str:
+    """Format a reading as "mutation step, generations 500"."""
     return ", ".join(f"{choice} {value}" for choice, value in reading.items())
 
 
 def scores(found: Findings) -> dict[str, str]:
-    """The verdicts under the best reading, on both seeds, and under ours."""
+    """Count the verdicts under the best reading, under it on a fresh seed, and under ours."""
     under = {spelt_out(score["reading"]): score["verdicts"] for score in found["scores"]}
     best = under[spelt_out(found["best"])]
     tied = sum(each.get(HOLDS) == best.get(HOLDS) for each in under.values()) - 1
-    fresh = counted(claim["fresh"]["verdict"] for claim in of_source(found["claims"]))
+    fresh = counted(claim["fresh"]["verdict"] for claim in published(found["claims"]))
     lines = {
         f"The best reading ({spelt_out(found['best'])})": counted(best)
         + (f"; as many hold under {tied} of the other readings" if tied else ""),

@@ -1,4 +1,4 @@
-"""The pictures of the report's part on Sobkowicz's paper."""
+"""Plots the pictures for the report's part on Sobkowicz's paper."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +13,7 @@ from normsim.plots.kinds import TRAIT_RANGE, band, colour_bar
 from normsim.plots.labels import panel_title, setting
 from normsim.replication.claims import agents
 from normsim.replication.claims.claim import Datasets, Evidence
-from normsim.replication.claims.experiments import READINGS
+from normsim.replication.claims.experiments import DEGREE_READINGS
 from normsim.replication.claims.sensitivity import alternatives
 from normsim.replication.report.view import View
 
@@ -34,6 +34,7 @@ MEANS = "Population means over the last quarter of a run, with 95% intervals ove
 
 
 def views(datasets: Datasets) -> Iterator[View]:
+    """Yield the five figures, and the pictures of the experiments behind the other claims."""
     for name, title in CURVES.items():
         options: dict[str, Any] = {"x": "treasure", "onset": name == "figure4"}
         canvases = _per_reading(name, datasets[f"{name}_readings"], **options)
@@ -81,18 +82,20 @@ def views(datasets: Datasets) -> Iterator[View]:
 
 
 def _per_reading(name: str, dataset: xr.Dataset, **options: Any) -> dict[str, Canvas]:
+    """Plot a dataset once for each reading of the number of neighbours."""
     return {
         f"{name}_{reading}": plot(
             dataset.sel(degree_reading=reading), title=f"degree_reading: {reading}", **options
         )
-        for reading in READINGS
+        for reading in DEGREE_READINGS
     }
 
 
 def best_paid(datasets: Datasets) -> Canvas:
+    """Plot the share of the best paid who are both bold and vengeful, against T/P."""
     with style():
         canvas, axes = panels(2, 2, "T/P", "bold and vengeful", title_lines=2)
-        for column, reading in zip(axes.T, READINGS, strict=True):
+        for column, reading in zip(axes.T, DEGREE_READINGS, strict=True):
             data = Evidence(datasets, reading)["best_paid"]
             for ax, game in zip(column, ("metanorms", "bounty"), strict=True):
                 share = agents.bold_and_vengeful_among_best_paid(data.sel(game=game))
@@ -106,6 +109,7 @@ def best_paid(datasets: Datasets) -> Canvas:
 
 
 def sensitivity(datasets: Datasets) -> Canvas:
+    """Plot boldness under our reading and under an alternative, in one panel for each."""
     others = list(alternatives(datasets))
     with style():
         canvas, axes = panels(-(-len(others) // 3), 3, "T/P", "boldness b")
@@ -123,6 +127,7 @@ def sensitivity(datasets: Datasets) -> Canvas:
 
 
 def pocket_history(dataset: xr.Dataset) -> Canvas:
+    """Plot each agent's boldness over one run, with the ring across and time running down."""
     colours = sns.color_palette("rocket_r", as_cmap=True)
     keys = ["enforcement_cost", "degree_reading"]
     rows, columns = [dataset.sizes[key] for key in keys]
@@ -156,21 +161,22 @@ def pocket_history(dataset: xr.Dataset) -> Canvas:
 
 
 def clustering(datasets: Datasets) -> Canvas:
+    """Plot the share of norm breakers at each distance from a breaker, and the share by chance."""
     distances = np.arange(1, 21)
     rows = datasets["pockets_readings"].sizes["treasure"]
     with style():
         canvas, axes = panels(
             rows, 2, "distance along the ring", "share of breakers", title_lines=2
         )
-        for column, reading in zip(axes.T, READINGS, strict=True):
+        for column, reading in zip(axes.T, DEGREE_READINGS, strict=True):
             data = Evidence(datasets, reading).dataset("pockets")
             for row, ax in enumerate(column):
                 point = data.isel(treasure=row, snapshot=-1)
                 for cost, mark in CASES.items():
                     breakers = point.boldness_snapshots.sel(enforcement_cost=cost) >= agents.HIGH
-                    shares = agents.breakers_at(breakers, distances)
+                    shares = agents.breaker_share_at(breakers, distances)
                     band(ax, distances, shares, mark, markers=True)
-                    null = float(agents.shuffled(breakers).mean())
+                    null = float(agents.breaker_share_by_chance(breakers).mean())
                     ax.axhline(null, color=mark.colour, linestyle="--", linewidth=0.8)
                 ax.set(
                     title=panel_title(point, ["treasure"]),

@@ -1,4 +1,4 @@
-"""One part of the report: its verdicts as JSON, and its pictures."""
+"""Judges and plots the report's parts `replication` and `axelrod`."""
 
 import json
 from collections.abc import Callable
@@ -21,20 +21,25 @@ SCREEN_DPI = 130
 
 
 def write_part(
-    part: str, datasets: Datasets, findings: Path, pictures: Path, pause: Callable[[], None]
+    part: str, datasets: Datasets, findings: Path, pictures: Path, check_stop: Callable[[], None]
 ) -> None:
-    """`pause` is called between steps. It may raise, to stop the work."""
+    """Judge a part's claims, and write its findings as JSON and its pictures.
+
+    `check_stop` is called between steps. It raises an exception if the work should end.
+    """
     main = datasets["figure1_readings" if part == "replication" else "axelrod_long"]
-    found: dict[str, Any] = {"claims": [], "views": [], "run": run_of(main)}
+    found: dict[str, Any] = {"claims": [], "views": [], "run": run_settings(main)}
     for claim in CLAIMS[part]:
-        pause()
-        judged = {reading: claim.judge(Evidence(datasets, reading)) for reading in claim.readings}
-        found["claims"].append(_claim(claim, judged))
+        check_stop()
+        judged = {
+            reading: claim.judge(Evidence(datasets, reading)) for reading in claim.degree_readings
+        }
+        found["claims"].append(_claim_findings(claim, judged))
         picture = effects_picture(judged).render("png", SCREEN_DPI)
         write_bytes(pictures / "effects" / f"{claim.name}.png", picture)
     for view in VIEWS[part](datasets):
         for name, canvas in view.canvases.items():
-            pause()
+            check_stop()
             write_bytes(pictures / f"{name}.png", canvas.render("png", SCREEN_DPI))
             if view.for_print:
                 canvas.save(pictures / f"{name}.pdf")
@@ -53,29 +58,35 @@ def write_part(
     write_bytes(findings, json.dumps(found, indent=1).encode())
 
 
-def _claim(claim: Claim, judged: dict[str, Judgement]) -> dict[str, Any]:
+def _claim_findings(claim: Claim, judged: dict[str, Judgement]) -> dict[str, Any]:
+    """Return a claim with its verdict and all its checks under each reading, for the JSON."""
     readings = {
-        reading: summary(judgement) | {"checks": list(map(_outcome, judgement.outcomes))}
+        reading: describe_judgement(judgement)
+        | {"checks": list(map(_describe_outcome, judgement.outcomes))}
         for reading, judgement in judged.items()
     }
-    return about(claim) | {"readings": readings}
+    return describe_claim(claim) | {"readings": readings}
 
 
-def about(claim: Claim) -> dict[str, Any]:
-    keys = ("name", "group", "source", "words", "picture", "ours")
+def describe_claim(claim: Claim) -> dict[str, Any]:
+    """Return what the report says about a claim before it is judged."""
+    keys = ("name", "group", "source", "words", "view", "ours")
     return {key: getattr(claim, key) for key in keys}
 
 
-def summary(judgement: Judgement) -> dict[str, Any]:
-    return {"verdict": judgement.verdict, "deciding": _outcome(judgement.deciding)}
+def describe_judgement(judgement: Judgement) -> dict[str, Any]:
+    """Return the verdict, and the check that is worst for the claim."""
+    return {"verdict": judgement.verdict, "deciding": _describe_outcome(judgement.deciding)}
 
 
-def run_of(dataset: xr.Dataset) -> dict[str, str]:
+def run_settings(dataset: xr.Dataset) -> dict[str, str]:
+    """Return the size, seed and version of the run that made a dataset."""
     keys = ("agents", "generations", "replicates", "seed", "normsim_version", "engine_fingerprint")
     return {key: str(dataset.attrs[key]) for key in keys if key in dataset.attrs}
 
 
-def _outcome(outcome: Outcome) -> dict[str, Any]:
+def _describe_outcome(outcome: Outcome) -> dict[str, Any]:
+    """Return a check's status, how many of its cases pass, and its worst case."""
     return {
         "what": outcome.what,
         "needed": str(outcome.needed),

@@ -1,4 +1,4 @@
-"""The report's part on all joint readings: its findings, tables, picture and overlay."""
+"""Judges the paper's claims under every reading, and writes the report's part `robustness`."""
 
 import json
 from collections import Counter
@@ -11,21 +11,26 @@ import yaml
 from normsim.experiments.readings import QUORUM, QUORUMS
 from normsim.replication.claims.catalogue import CLAIMS
 from normsim.replication.claims.claim import ANY_READING, Claim, Datasets
-from normsim.replication.claims.experiments import WITH_QUORUMS
+from normsim.replication.claims.experiments import QUORUM_FIGURE
 from normsim.replication.claims.robustness import (
-    OURS,
+    OUR_READING,
     Cell,
     Reading,
     best_reading,
     choices_in,
-    classify,
+    conclude,
     joint_readings,
-    judged,
-    under,
+    judge_all_readings,
+    judgement_under,
 )
 from normsim.replication.claims.verdicts import HOLDS
 from normsim.replication.report.page import Findings, write_table
-from normsim.replication.report.parts import SCREEN_DPI, about, run_of, summary
+from normsim.replication.report.parts import (
+    SCREEN_DPI,
+    describe_claim,
+    describe_judgement,
+    run_settings,
+)
 from normsim.replication.report.verdict_grid import verdict_grid
 from normsim.results.files import write_bytes
 
@@ -33,6 +38,8 @@ PAPER = CLAIMS["replication"]
 
 
 class Outputs(NamedTuple):
+    """Holds the paths that this part writes."""
+
     findings: Path
     pictures: Path
     table: Path
@@ -41,61 +48,74 @@ class Outputs(NamedTuple):
 
 
 def find(
-    datasets: Datasets, on_fresh_seed: Callable[[Reading], Datasets], pause: Callable[[], None]
+    datasets: Datasets, on_fresh_seed: Callable[[Reading], Datasets], check_stop: Callable[[], None]
 ) -> Findings:
-    """`on_fresh_seed` gives new runs of one reading. `pause` may raise, to stop the work."""
-    choices, run = choices_in(datasets), run_of(datasets[f"{WITH_QUORUMS}_all_readings"])
+    """Judge every claim under every reading, and again under the best one on a fresh seed.
+
+    `on_fresh_seed` takes a reading and returns new runs of it. `check_stop` is called between
+    steps, and raises an exception if the work should end.
+    """
+    choices, run = choices_in(datasets), run_settings(datasets[f"{QUORUM_FIGURE}_all_readings"])
     cells: dict[Claim, list[Cell]] = {claim: [] for claim in PAPER}
     for claim in PAPER:
-        for cell in judged(claim, choices, datasets):
-            pause()
+        for cell in judge_all_readings(claim, choices, datasets):
+            check_stop()
             cells[claim].append(cell)
 
     readings = joint_readings(choices)
     counted = [each for claim, each in cells.items() if not claim.ours]
     best = best_reading(readings, counted)
     fresh, alone = on_fresh_seed(best), {key: [value] for key, value in best.items()}
-    ours = {key: OURS[key] for key in choices}
+    ours = {key: OUR_READING[key] for key in choices}
     return {
-        "run": run | {"fresh_seed": run_of(fresh[f"{WITH_QUORUMS}_all_readings"])["seed"]},
+        "run": run | {"fresh_seed": run_settings(fresh[f"{QUORUM_FIGURE}_all_readings"])["seed"]},
         "choices": choices,
         "scores": [
             {
                 "reading": reading,
-                "verdicts": Counter(under(reading, each).verdict for each in counted),
+                "verdicts": Counter(judgement_under(reading, each).verdict for each in counted),
             }
             for reading in readings
         ],
         "best": best,
         "ours": ours if ours in readings else None,
         "claims": [
-            _claim(claim, cells[claim]) | {"fresh": _cell(*judged(claim, alone, fresh))}
+            _claim_findings(claim, cells[claim])
+            | {"fresh": _describe_cell(*judge_all_readings(claim, alone, fresh))}
             for claim in PAPER
         ],
     }
 
 
-def _claim(claim: Claim, cells: list[Cell]) -> Findings:
-    name, depends_on = classify(cells)
+def _claim_findings(claim: Claim, cells: list[Cell]) -> Findings:
+    """Return a claim with its conclusion and its verdict under each reading, for the JSON.
+
+    `depends_on` has two counts for each value of each choice that matters: the readings with that
+    value under which the claim holds, and all readings with that value.
+    """
+    name, depends_on = conclude(cells)
     holding: dict[str, dict[Any, list[bool]]] = {choice: {} for choice in depends_on}
     for reading, judgement in cells:
         for choice, values in holding.items():
             values.setdefault(str(reading[choice]), []).append(judgement.verdict == HOLDS)
-    return about(claim) | {
-        "class": name,
+    return describe_claim(claim) | {
+        "conclusion": name,
         "depends_on": {
             choice: {value: [sum(each), len(each)] for value, each in values.items()}
             for choice, values in holding.items()
         },
-        "cells": list(map(_cell, cells)),
+        "cells": list(map(_describe_cell, cells)),
     }
 
 
-def _cell(cell: Cell) -> Findings:
-    return {"reading": cell.reading} | summary(cell.judgement)
+def _describe_cell(cell: Cell) -> Findings:
+    """Return a reading, with the verdict under it and the check that is worst for the claim."""
+    return {"reading": cell.reading} | describe_judgement(cell.judgement)
 
 
 def write(found: Findings, outputs: Outputs) -> None:
+    """Write the findings as JSON, two tables, the picture and the best reading's overlay."""
+
     def table(path: Path, cells_of: Callable[[Findings], list[Findings]]) -> None:
         choices = list(found["choices"])
         rows = (
@@ -115,9 +135,10 @@ def write(found: Findings, outputs: Outputs) -> None:
 
 
 def overlay(reading: Reading) -> str:
+    """Return the text of a config file that makes the workflow use this reading."""
     values = {key: value for key, value in reading.items() if key != QUORUM}
-    if reading[QUORUM] != OURS[QUORUM]:
-        values["experiments"] = {WITH_QUORUMS: {"sweep": {"enforcers": QUORUMS[reading[QUORUM]]}}}
+    if reading[QUORUM] != OUR_READING[QUORUM]:
+        values["experiments"] = {QUORUM_FIGURE: {"sweep": {"enforcers": QUORUMS[reading[QUORUM]]}}}
     return (
         "# The reading under which most of the paper's claims hold. `snakemake robustness` picked\n"
         "# it for that score, which does not show that the paper used it. For --configfile.\n"

@@ -1,4 +1,4 @@
-"""The picture of claims by readings: a row for each claim, and a column for each joint reading."""
+"""Plots the grid of verdicts, which has a row for each claim and a column for each reading."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -12,9 +12,9 @@ from normsim.experiments.readings import QUORUM
 from normsim.plots.canvas import Canvas, style
 from normsim.replication.claims.robustness import Reading, joint_readings
 from normsim.replication.claims.verdicts import DOES_NOT_HOLD, HOLDS, IN_PART, UNDECIDED
-from normsim.replication.report.page import Findings, class_of
+from normsim.replication.report.page import Findings, conclusion_text
 
-# Each has a sign too, for grey print and for readers who confuse red and green.
+# Each verdict has a sign as well as a colour, for grey print and for colour-blind readers.
 LOOKS = {
     HOLDS: ("#a9d8a9", "✓"),
     IN_PART: ("#fbdf93", "◐"),
@@ -22,17 +22,20 @@ LOOKS = {
     UNDECIDED: ("#ececec", "?"),
 }
 FONT_SIZE = 7.5
-LETTER, ROW, LEGEND = 0.056, 0.19, 0.4  # inches
+LETTER, ROW, LEGEND = 0.056, 0.19, 0.4  # inches: a letter's width, a row's and the legend's height
 OUTLINES = {"ours": ("our reading", ":"), "best": ("most claims hold", "-")}
 
 
 class Row(NamedTuple):
+    """Holds one row of the grid: its label, its verdicts and the remark to their right."""
+
     label: str
-    verdicts: Sequence[str] = ()  # none, in a heading
+    verdicts: Sequence[str] = ()  # empty in a heading
     remark: str = ""
 
 
 def verdict_grid(found: Findings) -> Canvas:
+    """Plot the verdict on each claim under each reading, and outline our reading and the best."""
     choices = {key: values for key, values in found["choices"].items() if key != QUORUM}
     columns, rows = joint_readings(choices), _rows(found)
     spans = {key: _spans(columns, key) for key in choices}
@@ -68,7 +71,10 @@ def verdict_grid(found: Findings) -> Canvas:
 
 
 def _rows(found: Findings) -> list[Row]:
-    """A claim on the quorum takes a row for each of its readings."""
+    """Return a heading for each group and a row for each claim.
+
+    A claim on Figure 3 gets a row for each reading of the quorum.
+    """
     rows = []
     for group, claims in groupby(found["claims"], lambda claim: claim["group"]):
         rows.append(Row(group))
@@ -77,18 +83,21 @@ def _rows(found: Findings) -> list[Row]:
             for cell in claim["cells"]:
                 by_quorum.setdefault(cell["reading"].get(QUORUM), []).append(cell["verdict"])
             for index, (quorum, verdicts) in enumerate(by_quorum.items()):
-                words, remark = ("The same.", "") if index else (claim["words"], class_of(claim))
+                words, remark = (
+                    ("The same.", "") if index else (claim["words"], conclusion_text(claim))
+                )
                 rows.append(Row(f"{words} ({quorum})" if quorum else words, verdicts, remark))
     return rows
 
 
 def _spans(columns: list[Reading], key: str) -> list[tuple[str, int, int]]:
-    """The label, first column and width of each run of columns with one value."""
+    """Return the label, first column and width of each run of columns with one value of `key`."""
     runs = groupby(range(len(columns)), lambda column: columns[column][key])
     return [(str(value), (run := list(each))[0], len(run)) for value, each in runs]
 
 
 def _outline(ax: Axes, found: Findings, key: str, columns: list[Reading], rows: int) -> Line2D:
+    """Frame the column of the reading `found[key]`, and return its entry for the legend."""
     label, line = OUTLINES[key]
     x = next(x for x, column in enumerate(columns) if column.items() <= found[key].items())
     look: dict[str, Any] = {"color": "black", "linestyle": line, "linewidth": 1}
@@ -97,4 +106,5 @@ def _outline(ax: Axes, found: Findings, key: str, columns: list[Reading], rows: 
 
 
 def _write(ax: Axes, x: float, y: int, text: str, side: str, **look: Any) -> None:
+    """Write a text into row `y`, aligned to the given side."""
     ax.text(x, y + 0.55, text, ha=side, va="center", fontsize=FONT_SIZE, **look)

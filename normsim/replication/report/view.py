@@ -1,4 +1,4 @@
-"""A picture in the report, with what a reader needs to know of it."""
+"""Defines a view, which is one captioned figure of the report."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,11 @@ from normsim.plots.canvas import Canvas
 
 
 class View(NamedTuple):
+    """Holds one or more pictures, with their title, caption and place on the page."""
+
     name: str
-    section: str  # of the page
+    section: str  # the section of the page that shows it
     title: str
     caption: str
     canvases: dict[str, Canvas]  # shown side by side
-    for_print: bool = True  # also saved as PDF
+    for_print: bool = True  # whether it is saved as PDF too
