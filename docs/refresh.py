@@ -7,6 +7,7 @@
 import re
 import shutil
 import sys
+from collections import Counter
 from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
@@ -20,7 +21,7 @@ from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
 from normsim.replication.claims.experiments import PARTS, add_variants
-from normsim.replication.claims.verdicts import ALWAYS
+from normsim.replication.claims.verdicts import ALWAYS, CONCLUSIONS, HOLDS
 from normsim.replication.report import page
 from normsim.replication.report.page import Findings
 from normsim.results import recipes
@@ -101,6 +102,26 @@ def over_all_readings(claim: Findings) -> str:
     return "<br>".join([f"**{claim['conclusion']}**", *spread])
 
 
+def tally(parts: dict[str, Findings]) -> str:
+    """Return the README's summary: how many claims reach each conclusion, and the best reading."""
+    robust, axelrod = parts["robustness"], parts["axelrod"]["claims"]
+    claims = page.published(robust["claims"])
+    counts = Counter(claim["conclusion"] for claim in claims)
+    rows = [[name, str(counts[name])] for name in CONCLUSIONS if counts[name]]
+    fewest = min(len(claim["cells"]) for claim in claims)  # only Figure 3 varies the quorum too
+    best, ours = (
+        page.verdicts_under(robust, robust[key]).get(HOLDS, 0) for key in ("best", "ours")
+    )
+    fresh = sum(claim["fresh"]["verdict"] == HOLDS for claim in claims)
+    return (
+        table([f"Over {fewest} readings, the claim …", f"Of {len(claims)} claims"], rows)
+        + f"\n\nUnder the reading that fits best, {best} claims hold, and {fresh} do when it is run "
+        f"again with new random numbers. Under normsim's default reading, {ours} hold.\n"
+        f"The verdicts on {len(axelrod)} further claims, about Axelrod's original games, are: "
+        f"{page.tally(axelrod, 'any')}."
+    )
+
+
 def listed(lines: dict[str, str]) -> str:
     """Return a Markdown list with one "what: tally" for each entry."""
     return "\n".join(f"- {what}: {tally}." for what, tally in lines.items())
@@ -126,10 +147,6 @@ def result_blocks() -> dict[str, str]:
         [row["choice"], row["words"], *(page.interval(row["shifts"][trait]) for trait in "bv")]
         for row in parts["replication"]["sensitivity"]
     ]
-    tallies = {
-        f"The paper's {len(page.published(robust))} claims": page.conclusion_tally(robust),
-        f"{len(axelrod)} claims on Axelrod's original games": page.tally(axelrod, "any"),
-    }
     return {
         "verdicts": by_group(
             ["Over all readings", "Under our reading"], both, over_all_readings, verdict
@@ -137,7 +154,7 @@ def result_blocks() -> dict[str, str]:
         "best reading": listed(page.scores(parts["robustness"])),
         "axelrod verdicts": by_group(["Verdict"], axelrod, verdict),
         "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
-        "tally": listed(tallies),
+        "tally": tally(parts),
     }
 
 

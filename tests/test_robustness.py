@@ -1,10 +1,15 @@
-"""The readings, the rule for the classes, and the choice of the best reading."""
+"""The readings, the rule for the conclusions, and the choice of the best reading."""
 
 import csv
+import re
 
+import pandas as pd
 import pytest
+import xarray as xr
 import yaml
+from matplotlib.colors import to_hex
 
+from docs import refresh
 from normsim import InputError
 from normsim.experiments.config import load_config
 from normsim.replication.claims.checks import Effect, Outcome, at_least
@@ -24,8 +29,10 @@ from normsim.replication.claims.robustness import (
     joint_readings,
     judge_all_readings,
 )
-from normsim.replication.claims.verdicts import ALWAYS, DEPENDS, NEVER, UNDECIDED
+from normsim.replication.claims.verdicts import CONCLUSIONS, DEPENDS, STILL_OPEN
 from normsim.replication.report import page, robustness
+from normsim.replication.report.colours import COLOURS
+from normsim.replication.report.verdict_grid import verdict_grid
 from tests.checkout import ROOT
 from tests.made_up import CONFIG, Datasets, dataset, false_world, true_world
 
@@ -55,23 +62,26 @@ def by_mutation(*effects):
 @pytest.mark.parametrize(
     ("checks", "expected"),
     [
-        ([(1, 1, 0.11)], (ALWAYS, ())),
-        ([(-1, -1, -0.11)], (NEVER, ())),
-        ([(1, 1, -1), (-1, -1, -1)], (NEVER, ())),  # in part here, not at all there
+        ([(1, 1, 0.11)], ("holds under every reading", ())),
+        ([(1, 1, 0)], ("holds wherever it could be decided", ())),
+        ([(-1, -1, -0.11)], ("fails under every reading", ())),
+        ([(-1, 0, -1)], ("fails wherever it could be decided", ())),
+        ([(1, 1, 1), (-1, -1, -1)], ("holds at best in part", ())),
+        ([(1, 1, -1), (-1, -1, -1)], ("holds at best in part", ())),  # and not at all with step
+        ([(1, 1, -1), (-1, 0, -1)], ("holds at best in part wherever it could be decided", ())),
         ([(1, 1, -1)], (DEPENDS, ("mutation",))),
         ([(1, 1, 1), (1, -1, 1)], (DEPENDS, ("mutation",))),
-        ([(1, 1, 0)], (UNDECIDED, ())),
-        ([(-1, 0, -1)], (UNDECIDED, ())),
-        ([(0.11, 0, -0.11)], (UNDECIDED, ())),  # as chance would have it, among nine readings
+        ([(0, 0, 0)], ("open", ())),
+        ([(0.11, 0, -0.11)], ("open", ())),  # as chance would have it, among nine readings
         ([(0.15, 0, -0.15)], (DEPENDS, ("mutation",))),
     ],
 )
-def test_classes(checks, expected):
+def test_conclusions(checks, expected):
     assert conclude(cells(*(by_mutation(*effects) for effects in checks))) == expected
 
 
 def test_wide_intervals_do_not_pass_for_dependence():
-    assert conclude(cells(by_mutation(1, 1, -1), reach=2)).name == UNDECIDED
+    assert conclude(cells(by_mutation(1, 1, -1), reach=2)).name == STILL_OPEN
 
 
 def test_choices_that_turn_a_verdict_only_together_are_both_named():
@@ -138,11 +148,71 @@ def test_the_findings_and_the_page(tmp_path, monkeypatch):
 
     assert holding("all.csv") == [["text", "step", "2000", "any"]]
     assert holding("fresh.csv") == []
+    released = ["claim", *best, "quorum", "verdict", "estimate", "low", "high"]
+    table = pd.read_csv(tmp_path / "all.csv")
+    assert list(table) == [*released, "conclusion"]
+    assert set(table.conclusion) == {DEPENDS}
+    assert list(pd.read_csv(tmp_path / "fresh.csv")) == released
     page.write_page(page.read_parts(["robustness"], tmp_path), tmp_path / "index.html")
     text = (tmp_path / "index.html").read_text()
     assert "mutation: holds under 0 of 2 with redraw_all, 1 of 2 with step" in text
     assert "quorum at_least): 1 × holds; as many hold under 1 of" in text
     assert "fresh seed 2004: 1 × holds in part." in text
+
+
+@pytest.fixture(scope="module")
+def one_of_each(tmp_path_factory):
+    """The findings on eight claims that reach the eight conclusions, and the folder with them."""
+    patterns = [
+        [(1, 1, 1)],
+        [(1, 1, 0)],
+        [(1, 1, -1)],
+        [(0, 0, 0)],
+        [(1, 1, 1), (-1, -1, -1)],
+        [(1, 1, 1), (-1, 0, -1)],
+        [(-1, 0, -1)],
+        [(-1, -1, -1)],
+    ]
+    claims = dict(zip(robustness.PAPER, patterns, strict=False))
+
+    def judged(claim, choices, datasets):
+        found = cells(*(by_mutation(*effects) for effects in claims[claim]))
+        return [cell for cell in found if all(v in choices[k] for k, v in cell.reading.items())]
+
+    run = {"agents": 9, "replicates": 5, "seed": 1, "normsim_version": "", "engine_fingerprint": ""}
+    datasets = {"figure3_all_readings": xr.Dataset(attrs=run)}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(robustness, "PAPER", list(claims))
+        patch.setattr(robustness, "choices_in", lambda datasets: CHOICES | {"quorum": ["at_least"]})
+        patch.setattr(robustness, "judge_all_readings", judged)
+        found = robustness.find(datasets, lambda reading: datasets, lambda: None)
+    folder = tmp_path_factory.mktemp("report")
+    names = ("parts/robustness.json", "pictures/robustness", "all.csv", "fresh.csv", "best.yaml")
+    robustness.write(found, robustness.Outputs(*(folder / name for name in names)))
+    return found, folder
+
+
+def test_the_table_and_the_readme_tell_the_conclusions_apart(one_of_each):
+    found, folder = one_of_each
+    table = pd.read_csv(folder / "all.csv")
+    assert table.drop_duplicates(["claim", "conclusion"]).conclusion.tolist() == list(CONCLUSIONS)
+    readme = refresh.tally({"robustness": found, "axelrod": {"claims": []}})
+    assert re.findall(r"\| (.*) \| 1 \|", readme) == list(CONCLUSIONS)
+    assert "| Over 9 readings, the claim … | Of 8 claims |" in readme
+    assert "fits best, 3 claims hold" in readme
+
+
+def test_each_conclusion_has_its_own_colour_in_the_picture_and_on_the_page(one_of_each):
+    found, folder = one_of_each
+    texts = verdict_grid(found).axes[0].texts
+    shaded = [text for text in texts if text.get_text() and text.get_bbox_patch()]
+    shades = [to_hex(text.get_bbox_patch().get_facecolor()) for text in shaded]
+    assert shades == [COLOURS[name] for name in CONCLUSIONS]
+    assert len(set(shades)) == len(CONCLUSIONS)
+    page.write_page(page.read_parts(["robustness"], folder), folder / "index.html")
+    claims_part = (folder / "index.html").read_text().split('id="method"')[0]
+    for name in CONCLUSIONS:
+        assert f'{COLOURS[name]}">{name}<' in claims_part
 
 
 def test_an_overlay_gives_the_points_of_its_reading(tmp_path):

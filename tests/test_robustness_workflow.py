@@ -22,7 +22,7 @@ def test_robustness(tmp_path):
 
     table = pd.read_csv(checkout / "results/replication/robustness.csv")
     choices = ["degree_reading", "mutation", "generations", "quorum"]
-    assert list(table) == ["claim", *choices, "verdict", "estimate", "low", "high"]
+    assert list(table) == ["claim", *choices, "verdict", "estimate", "low", "high", "conclusion"]
     rows = {c.name: 8 if c.group == "Figure 3" else 4 for c in CLAIMS["replication"]}
     assert table.claim.value_counts().to_dict() == rows
     assert not table.duplicated(["claim", *choices]).any()
@@ -33,7 +33,8 @@ def test_robustness(tmp_path):
     assert (pairs.estimate_x != pairs.estimate_y).mean() > 0.5
 
     page = (checkout / "results/replication/index.html").read_text()
-    assert "28 × undecided" in page
+    assert set(table.conclusion) == {"open"}  # two replicates decide nothing
+    assert "28 × open" in page
     assert set(re.findall(r'href="#?([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
     assert "Nothing to be done" in checkout.snakemake("robustness", *TINY).text
     options = ["--config=" + value for value in TINY[3:]]

@@ -16,7 +16,21 @@ from normsim.experiments.readings import CHOICES, QUORUM, QUORUMS
 from normsim.models import Parameters
 from normsim.replication.claims.claim import Claim, Datasets, Evidence, Judgement
 from normsim.replication.claims.experiments import QUORUM_FIGURE
-from normsim.replication.claims.verdicts import ALWAYS, DEPENDS, FAILING, HOLDS, NEVER, UNDECIDED
+from normsim.replication.claims.verdicts import (
+    ALWAYS,
+    AT_BEST_IN_PART,
+    DEPENDS,
+    DOES_NOT_HOLD,
+    FAILING,
+    FAILS_WHERE_DECIDED,
+    HOLDS,
+    HOLDS_WHERE_DECIDED,
+    IN_PART,
+    IN_PART_WHERE_DECIDED,
+    NEVER,
+    STILL_OPEN,
+    UNDECIDED,
+)
 
 # A value for each choice. The quorum is left out for claims that it does not affect.
 Reading = Mapping[str, Any]
@@ -87,15 +101,29 @@ def judge_all_readings(
 def conclude(cells: list[Cell]) -> Conclusion:
     """Sum up a claim's verdicts under all readings.
 
-    A claim depends on the reading only if it clearly holds under one and clearly fails under
-    another. Among many readings, a claim near its bound would do both by chance. So for this test
-    the intervals are widened until all readings together have 95% confidence (Bonferroni).
+    Unless it holds under one reading and fails under another, the conclusion is its best verdict,
+    together with whether any reading left it undecided.
     """
     verdicts = {cell.judgement.verdict for cell in cells}
-    if verdicts == {HOLDS}:
-        return Conclusion(ALWAYS)
-    if verdicts <= FAILING:
-        return Conclusion(NEVER)
+    all_decided = UNDECIDED not in verdicts
+    if HOLDS in verdicts and verdicts & FAILING:
+        choices = _deciding_choices(cells)
+        return Conclusion(DEPENDS if choices else STILL_OPEN, choices)
+    if HOLDS in verdicts:
+        return Conclusion(ALWAYS if all_decided else HOLDS_WHERE_DECIDED)
+    if IN_PART in verdicts:
+        return Conclusion(AT_BEST_IN_PART if all_decided else IN_PART_WHERE_DECIDED)
+    if DOES_NOT_HOLD in verdicts:
+        return Conclusion(NEVER if all_decided else FAILS_WHERE_DECIDED)
+    return Conclusion(STILL_OPEN)
+
+
+def _deciding_choices(cells: list[Cell]) -> tuple[str, ...]:
+    """Return the choices that turn a claim from clearly holding to clearly failing, if any do.
+
+    Among many readings, a claim near its bound would both hold and fail by chance. So the intervals
+    are first widened until all readings together have 95% confidence (Bonferroni).
+    """
     stretch = stats.norm.isf(0.025 / len(cells)) / stats.norm.isf(0.025)
     firm = [(reading, judgement.widened(stretch).verdict) for reading, judgement in cells]
     differences = [
@@ -103,13 +131,11 @@ def conclude(cells: list[Cell]) -> Conclusion:
         for (holding, first), (failing, second) in itertools.product(firm, firm)
         if first == HOLDS and second in FAILING
     ]
-    if not differences:
-        return Conclusion(UNDECIDED)
     # Name the choices that differ in the most similar pairs of a holding and a failing reading.
     # Usually such a pair differs in one choice, but in more if undecided readings lie between.
-    fewest = min(map(len, differences))
+    fewest = min(map(len, differences), default=0)
     turning = {key for keys in differences if len(keys) == fewest for key in keys}
-    return Conclusion(DEPENDS, tuple(key for key in cells[0].reading if key in turning))
+    return tuple(key for key in cells[0].reading if key in turning)
 
 
 def judgement_under(reading: Reading, cells: list[Cell]) -> Judgement:

@@ -10,8 +10,31 @@ HOLDS, IN_PART, DOES_NOT_HOLD, UNDECIDED = VERDICTS = (
     "undecided",
 )
 FAILING = {IN_PART, DOES_NOT_HOLD}  # a check fails, so the claim is not true as it stands
-ALWAYS, NEVER, DEPENDS = "holds under every reading", "holds under none", "depends"
-CONCLUSIONS = (ALWAYS, NEVER, DEPENDS, UNDECIDED)
+
+ALWAYS = "holds under every reading"
+HOLDS_WHERE_DECIDED = "holds wherever it could be decided"
+DEPENDS = "depends on the reading"
+STILL_OPEN = "open"
+AT_BEST_IN_PART = "holds at best in part"
+IN_PART_WHERE_DECIDED = "holds at best in part wherever it could be decided"
+FAILS_WHERE_DECIDED = "fails wherever it could be decided"
+NEVER = "fails under every reading"
+# The conclusions, from the best for a claim to the worst, and what each means.
+CONCLUSIONS = {
+    ALWAYS: "Every verdict is “holds”.",
+    HOLDS_WHERE_DECIDED: "It holds under some readings, and is undecided under the rest.",
+    DEPENDS: "It clearly holds under one reading, and clearly fails, wholly or in part, under "
+    "another.",
+    STILL_OPEN: "No reading decides it, or the readings disagree by no more than chance could "
+    "explain.",
+    AT_BEST_IN_PART: "It holds in part under some or all readings, and fails outright under "
+    "the rest.",
+    IN_PART_WHERE_DECIDED: "It holds in part under some readings and fully under none, but some "
+    "leave it undecided.",
+    FAILS_WHERE_DECIDED: "It does not hold under some readings, and is undecided under the rest.",
+    NEVER: "Every verdict is “does not hold”.",
+}
+
 FEWEST_REPLICATES = 5  # with fewer, a bootstrap interval is unreliable and nothing is decided
 
 

@@ -13,10 +13,12 @@ from typing import Any
 import jinja2
 
 from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS, VERDICTS
+from normsim.replication.report.colours import COLOURS
 from normsim.results.files import write_bytes
 
 FOLDER = Path("results/replication")
 NUMBERS = ("estimate", "low", "high")
+VERDICT_COLUMNS = ("verdict", *NUMBERS)
 Findings = dict[str, Any]  # what a part stores as JSON, or a piece of that such as one claim
 
 
@@ -41,33 +43,35 @@ def write_page(parts: dict[str, Findings], path: Path) -> None:
     )
     filters = (embedded, interval, tally, conclusion_tally, verdict_counts, scores)
     templates.filters |= {each.__name__: each for each in filters}
+    templates.globals |= {"colours": COLOURS, "meanings": CONCLUSIONS}
     write_bytes(path, templates.get_template("page.html").render(parts=parts).encode())
 
 
 def write_verdicts(parts: dict[str, Findings], path: Path) -> None:
     """Write claims.csv, which has a row for each claim and reading of the number of neighbours."""
-    rows = (
-        ([claim["name"], reading], judged)
+    rows = [
+        {"claim": claim["name"], "degree_reading": reading} | verdict_columns(judged)
         for part, found in parts.items()
         if part != "robustness"  # that part writes robustness.csv
         for claim in found["claims"]
         for reading, judged in claim["readings"].items()
-    )
-    write_table(["claim", "degree_reading"], rows, path)
+    ]
+    write_table(["claim", "degree_reading", *VERDICT_COLUMNS], rows, path)
 
 
-def write_table(keys: list[str], rows: Iterable[tuple[list[Any], Findings]], path: Path) -> None:
-    """Write a CSV of verdicts. Each row comes as the values of `keys` and a judgement.
+def verdict_columns(judged: Findings) -> dict[str, str]:
+    """Return a verdict for a CSV, with the estimate and interval that are worst for the claim."""
+    numbers = {column: judged["deciding"][column] for column in NUMBERS}
+    texts = {column: f"{x:.6g}" if math.isfinite(x) else "" for column, x in numbers.items()}
+    return {"verdict": judged["verdict"]} | texts
 
-    After the keys come the verdict, and the estimate and interval that are worst for the claim.
-    """
+
+def write_table(columns: list[str], rows: Iterable[Mapping[str, Any]], path: Path) -> None:
+    """Write these columns of the rows as a CSV."""
     text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow([*keys, "verdict", *NUMBERS])
-    for labels, judged in rows:
-        numbers = [judged["deciding"][column] for column in NUMBERS]
-        cells = [f"{number:.6g}" if math.isfinite(number) else "" for number in numbers]
-        table.writerow([*labels, judged["verdict"], *cells])
+    table = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    table.writeheader()
+    table.writerows(rows)
     write_bytes(path, text.getvalue().encode())
 
 
@@ -124,11 +128,15 @@ def spelt_out(reading: Mapping[str, Any]) -> str:
     return ", ".join(f"{choice} {value}" for choice, value in reading.items())
 
 
+def verdicts_under(found: Findings, reading: Mapping[str, Any]) -> dict[str, int]:
+    """Return how many of the paper's claims get each verdict under one reading."""
+    return next(score["verdicts"] for score in found["scores"] if score["reading"] == reading)
+
+
 def scores(found: Findings) -> dict[str, str]:
     """Count the verdicts under the best reading, under it on a fresh seed, and under ours."""
-    under = {spelt_out(score["reading"]): score["verdicts"] for score in found["scores"]}
-    best = under[spelt_out(found["best"])]
-    tied = sum(each.get(HOLDS) == best.get(HOLDS) for each in under.values()) - 1
+    best = verdicts_under(found, found["best"])
+    tied = sum(score["verdicts"].get(HOLDS) == best.get(HOLDS) for score in found["scores"]) - 1
     fresh = counted(claim["fresh"]["verdict"] for claim in published(found["claims"]))
     lines = {
         f"The best reading ({spelt_out(found['best'])})": counted(best)
@@ -136,5 +144,5 @@ def scores(found: Findings) -> dict[str, str]:
         f"The same on the fresh seed {found['run']['fresh_seed']}": fresh,
     }
     if ours := found["ours"]:
-        lines[f"Our reading ({spelt_out(ours)})"] = counted(under[spelt_out(ours)])
+        lines[f"Our reading ({spelt_out(ours)})"] = counted(verdicts_under(found, ours))
     return lines

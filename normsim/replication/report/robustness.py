@@ -24,7 +24,7 @@ from normsim.replication.claims.robustness import (
     judgement_under,
 )
 from normsim.replication.claims.verdicts import HOLDS
-from normsim.replication.report.page import Findings, write_table
+from normsim.replication.report.page import VERDICT_COLUMNS, Findings, verdict_columns, write_table
 from normsim.replication.report.parts import (
     SCREEN_DPI,
     describe_claim,
@@ -115,18 +115,17 @@ def _describe_cell(cell: Cell) -> Findings:
 
 def write(found: Findings, outputs: Outputs) -> None:
     """Write the findings as JSON, two tables, the picture and the best reading's overlay."""
+    columns = ["claim", *found["choices"], *VERDICT_COLUMNS]
 
-    def table(path: Path, cells_of: Callable[[Findings], list[Findings]]) -> None:
-        choices = list(found["choices"])
-        rows = (
-            ([claim["name"], *(cell["reading"].get(key, ANY_READING) for key in choices)], cell)
-            for claim in found["claims"]
-            for cell in cells_of(claim)
-        )
-        write_table(["claim", *choices], rows, path)
+    def row(claim: Findings, cell: Findings) -> Findings:
+        reading = dict.fromkeys(found["choices"], ANY_READING) | cell["reading"]
+        about_claim = {"claim": claim["name"], "conclusion": claim["conclusion"]}
+        return about_claim | reading | verdict_columns(cell)
 
-    table(outputs.table, lambda claim: claim["cells"])
-    table(outputs.fresh_table, lambda claim: [claim["fresh"]])
+    rows = (row(claim, cell) for claim in found["claims"] for cell in claim["cells"])
+    write_table([*columns, "conclusion"], rows, outputs.table)
+    fresh_rows = (row(claim, claim["fresh"]) for claim in found["claims"])
+    write_table(columns, fresh_rows, outputs.fresh_table)
     write_bytes(outputs.overlay, overlay(found["best"]).encode())
     picture = verdict_grid(found)
     write_bytes(outputs.pictures / "readings.png", picture.render("png", SCREEN_DPI))

@@ -12,15 +12,11 @@ from normsim.experiments.readings import QUORUM
 from normsim.plots.canvas import Canvas, style
 from normsim.replication.claims.robustness import Reading, joint_readings
 from normsim.replication.claims.verdicts import DOES_NOT_HOLD, HOLDS, IN_PART, UNDECIDED
+from normsim.replication.report.colours import COLOURS
 from normsim.replication.report.page import Findings, conclusion_text
 
 # Each verdict has a sign as well as a colour, for grey print and for colour-blind readers.
-LOOKS = {
-    HOLDS: ("#a9d8a9", "✓"),
-    IN_PART: ("#fbdf93", "◐"),
-    DOES_NOT_HOLD: ("#ee9a90", "✗"),
-    UNDECIDED: ("#ececec", "?"),
-}
+SIGNS = {HOLDS: "✓", IN_PART: "◐", DOES_NOT_HOLD: "✗", UNDECIDED: "?"}
 FONT_SIZE = 7.5
 LETTER, ROW, LEGEND = 0.056, 0.19, 0.4  # inches: a letter's width, a row's and the legend's height
 OUTLINES = {"ours": ("our reading", ":"), "best": ("most claims hold", "-")}
@@ -32,6 +28,7 @@ class Row(NamedTuple):
     label: str
     verdicts: Sequence[str] = ()  # empty in a heading
     remark: str = ""
+    remark_colour: str = "none"
 
 
 def verdict_grid(found: Findings) -> Canvas:
@@ -57,14 +54,15 @@ def verdict_grid(found: Findings) -> Canvas:
                 ax.hlines(y + 0.95, start + 0.1, start + span - 0.1, color="#999", linewidth=0.6)
         for y, row in enumerate(rows):
             _write(ax, -0.2, y, row.label, "right", weight="normal" if row.verdicts else "bold")
-            _write(ax, len(columns) + 0.2, y, row.remark, "left")
+            shade = {"facecolor": row.remark_colour, "linewidth": 0, "pad": 1.8}
+            _write(ax, len(columns) + 0.3, y, row.remark, "left", bbox=shade)
             for x, verdict in enumerate(row.verdicts):
-                colour, sign = LOOKS[verdict]
+                colour, sign = COLOURS[verdict], SIGNS[verdict]
                 ax.add_patch(Rectangle((x, y), 1, 1, facecolor=colour, edgecolor="white"))
                 _write(ax, x + 0.5, y, sign, "center", color="#333")
         handles = [
-            Rectangle((0, 0), 1, 1, facecolor=colour, label=f"{sign} {verdict}")
-            for verdict, (colour, sign) in LOOKS.items()
+            Rectangle((0, 0), 1, 1, facecolor=COLOURS[verdict], label=f"{sign} {verdict}")
+            for verdict, sign in SIGNS.items()
         ] + [_outline(ax, found, key, columns, len(rows)) for key in OUTLINES if found[key]]
         canvas.legend(handles=handles, loc="lower center", ncols=len(handles))
     return canvas
@@ -82,11 +80,11 @@ def _rows(found: Findings) -> list[Row]:
             by_quorum: dict[str, list[str]] = {}
             for cell in claim["cells"]:
                 by_quorum.setdefault(cell["reading"].get(QUORUM), []).append(cell["verdict"])
+            remark = conclusion_text(claim), COLOURS[claim["conclusion"]]
             for index, (quorum, verdicts) in enumerate(by_quorum.items()):
-                words, remark = (
-                    ("The same.", "") if index else (claim["words"], conclusion_text(claim))
-                )
-                rows.append(Row(f"{words} ({quorum})" if quorum else words, verdicts, remark))
+                words = "The same." if index else claim["words"]
+                label = f"{words} ({quorum})" if quorum else words
+                rows.append(Row(label, verdicts) if index else Row(label, verdicts, *remark))
     return rows
 
 
