@@ -8,8 +8,6 @@ import re
 import shutil
 import sys
 from collections import Counter
-from collections.abc import Callable
-from itertools import groupby
 from pathlib import Path
 
 import click
@@ -20,10 +18,11 @@ from normsim.inputs.network_options import OPTIONS
 from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
+from normsim.replication.claims.claim import ANY_READING
 from normsim.replication.claims.experiments import PARTS, add_variants
-from normsim.replication.claims.verdicts import ALWAYS, CONCLUSIONS, HOLDS
-from normsim.replication.report import page
-from normsim.replication.report.page import Findings
+from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS
+from normsim.replication.report import page, wording
+from normsim.replication.report.wording import Findings
 from normsim.results import recipes
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
@@ -76,49 +75,38 @@ def commands() -> str:
     return "\n\n".join(sections)
 
 
-def by_group(heading: list[str], claims: list[Findings], *cells: Callable[[Findings], str]) -> str:
-    """Return a table of claims under their groups' headings. Each of `cells` fills one column."""
-    rows = []
-    for group, members in groupby(claims, lambda claim: claim["group"]):
-        rows.append([f"**{group}**", *[""] * len(cells)])
-        rows += [[f"{c['words']} ({c['source']})", *(cell(c) for cell in cells)] for c in members]
-    return table(["Claim", *heading], rows)
+def findings(robust: Findings) -> str:
+    """Return the paper's claims as lists, one for each conclusion."""
+    sections = []
+    for conclusion, claims in wording.by_conclusion(robust["claims"]).items():
+        lines = "\n".join(f"- {c['words']} ({c['group']}, {c['source']})" for c in claims)
+        sections.append(f"**{conclusion.capitalize()}.** {CONCLUSIONS[conclusion]}\n\n{lines}")
+    return "\n\n".join(sections)
 
 
-def verdict(claim: Findings) -> str:
-    """Return the verdict under our reading, and the measurement that is worst for the claim."""
-    judged = next(iter(claim["readings"].values()))
-    check = judged["deciding"]
-    case = f" (worst case: {check['where']})" if check["where"] else ""
-    return (
-        f"**{judged['verdict']}**<br>Measured: {check['what']}{case}.<br>"
-        f"It is {page.interval(check)}, and needs to be {check['needed']}."
-    )
-
-
-def over_all_readings(claim: Findings) -> str:
-    """Return a claim's conclusion, and the counts of the verdicts behind it."""
-    spread = page.verdict_counts(claim) if claim["conclusion"] != ALWAYS else []
-    return "<br>".join([f"**{claim['conclusion']}**", *spread])
+def verdict_table(claims: list[Findings]) -> str:
+    """Return a table of claims that have only one reading, with their sources and verdicts."""
+    rows = [[c["words"], c["source"], c["readings"][ANY_READING]["verdict"]] for c in claims]
+    return table(["Claim", "Source", "Verdict"], rows)
 
 
 def tally(parts: dict[str, Findings]) -> str:
     """Return the README's summary: how many claims reach each conclusion, and the best reading."""
     robust, axelrod = parts["robustness"], parts["axelrod"]["claims"]
-    claims = page.published(robust["claims"])
+    claims = wording.published(robust["claims"])
     counts = Counter(claim["conclusion"] for claim in claims)
     rows = [[name, str(counts[name])] for name in CONCLUSIONS if counts[name]]
     fewest = min(len(claim["cells"]) for claim in claims)  # only Figure 3 varies the quorum too
     best, ours = (
-        page.verdicts_under(robust, robust[key]).get(HOLDS, 0) for key in ("best", "ours")
+        wording.verdicts_under(robust, robust[key]).get(HOLDS, 0) for key in ("best", "ours")
     )
     fresh = sum(claim["fresh"]["verdict"] == HOLDS for claim in claims)
     return (
         table([f"Over {fewest} readings, the claim …", f"Of {len(claims)} claims"], rows)
-        + f"\n\nUnder the reading that fits best, {best} claims hold, and {fresh} do when it is run "
-        f"again with new random numbers. Under normsim's default reading, {ours} hold.\n"
-        f"The verdicts on {len(axelrod)} further claims, about Axelrod's original games, are: "
-        f"{page.tally(axelrod, 'any')}."
+        + f"\n\nUnder the reading that fits best, {best} claims hold, and {fresh} do when it is\n"
+        f"run again with new random numbers. Under normsim's default reading, {ours} hold.\n"
+        f"Of {len(axelrod)} further claims, on Axelrod's original games, "
+        f"{wording.tally(axelrod, ANY_READING)}."
     )
 
 
@@ -137,22 +125,20 @@ def result_blocks() -> dict[str, str]:
     config = add_variants(load_config())
     for part, names in PARTS.items():
         if not recipes.made_by(recipes.of_part(config, names), f"{part}.part"):
-            sys.exit(f"The results are not those of a full `snakemake {part}`. Run `make docs`.")
+            sys.exit(
+                f"results/ holds no full, up-to-date run of `snakemake {part}`. Run `make docs`."
+            )
     parts = page.read_parts(list(PARTS))
-    paper, robust, axelrod = (
-        parts[part]["claims"] for part in ("replication", "robustness", "axelrod")
-    )
-    both = [ours | others for ours, others in zip(paper, robust, strict=True)]
+    robust = parts["robustness"]
     shifts = [
-        [row["choice"], row["words"], *(page.interval(row["shifts"][trait]) for trait in "bv")]
+        [row["choice"], row["words"], *(wording.interval(row["shifts"][trait]) for trait in "bv")]
         for row in parts["replication"]["sensitivity"]
     ]
     return {
-        "verdicts": by_group(
-            ["Over all readings", "Under our reading"], both, over_all_readings, verdict
-        ),
-        "best reading": listed(page.scores(parts["robustness"])),
-        "axelrod verdicts": by_group(["Verdict"], axelrod, verdict),
+        "headline": wording.headline(robust["claims"]),
+        "findings": findings(robust),
+        "best reading": listed(wording.scores(robust)),
+        "axelrod verdicts": verdict_table(parts["axelrod"]["claims"]),
         "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
         "tally": tally(parts),
     }

@@ -1,6 +1,7 @@
 """The readings, the rule for the conclusions, and the choice of the best reading."""
 
 import csv
+import html
 import re
 
 import pandas as pd
@@ -156,8 +157,8 @@ def test_the_findings_and_the_page(tmp_path, monkeypatch):
     page.write_page(page.read_parts(["robustness"], tmp_path), tmp_path / "index.html")
     text = (tmp_path / "index.html").read_text()
     assert "mutation: holds under 0 of 2 with redraw_all, 1 of 2 with step" in text
-    assert "quorum at_least): 1 × holds; as many hold under 1 of" in text
-    assert "fresh seed 2004: 1 × holds in part." in text
+    assert "quorum at_least): 1 holds; as many hold under 1 of" in text
+    assert "fresh seed 2004: 1 holds in part." in text
 
 
 @pytest.fixture(scope="module")
@@ -213,6 +214,26 @@ def test_each_conclusion_has_its_own_colour_in_the_picture_and_on_the_page(one_o
     claims_part = (folder / "index.html").read_text().split('id="method"')[0]
     for name in CONCLUSIONS:
         assert f'{COLOURS[name]}">{name}<' in claims_part
+
+
+def test_the_page_opens_with_the_findings_and_the_picture(one_of_each):
+    _, folder = one_of_each
+    page.write_page(page.read_parts(["robustness"], folder), folder / "index.html")
+    text = html.unescape((folder / "index.html").read_text())
+    headline = (
+        "Of the paper's 8 claims, 2 hold under every reading that decides them, 1 depends on the "
+        "reading, 2 hold at best in part where decided, 2 fail under every reading that decides "
+        "them and 1 is open."
+    )
+    assert text.index(headline) < text.index("<img") < text.index("<table")
+    assert "is only a trial" not in text
+    assert "Of 9 readings, it holds under 6 and is undecided under 3." in text
+
+
+def test_the_docs_list_each_claim_under_its_conclusion(one_of_each):
+    listed = re.findall(r"\*\*(.*)\.\*\*.*\n\n- (.*) \(", refresh.findings(one_of_each[0]))
+    claims = (claim.words for claim in CLAIMS.values())
+    assert listed == list(zip(map(str.capitalize, CONCLUSIONS), claims, strict=False))
 
 
 def test_an_overlay_gives_the_points_of_its_reading(tmp_path):

@@ -34,7 +34,8 @@ def test_robustness(tmp_path):
 
     page = (checkout / "results/replication/index.html").read_text()
     assert set(table.conclusion) == {"open"}  # two replicates decide nothing
-    assert "28 × open" in page
+    assert "28 are open" in page
+    assert "is only a trial" in page
     assert set(re.findall(r'href="#?([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
     assert "Nothing to be done" in checkout.snakemake("robustness", *TINY).text
     options = ["--config=" + value for value in TINY[3:]]

@@ -88,7 +88,7 @@ def test_the_report(quick):
         assert float(row["low"]) <= float(row["estimate"]) <= float(row["high"]), row
 
     page = (quick / "results/replication/index.html").read_text()
-    assert page.index("<table") < page.index("<img")
+    assert page.index("28 claims, ") < page.index("<img") < page.index("<table")
     assert set(re.findall(r'src="(.{5})', page)) == {"data:"}
     assert set(re.findall(r'href="#?([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
     assert "Nothing to be done" in quick.snakemake("replication", *QUICK).text

@@ -121,7 +121,7 @@ def judge_readings(study: Study, cores: int, output: Any, log: str) -> None:
 
 def _rerun(study: Study, reading: Mapping[str, Any], cores: int) -> LazyDatasets:
     """On the fresh seed. These points have no jobs of their own, as no plan can know them."""
-    from normsim.replication.report.page import spelt_out
+    from normsim.replication.report.wording import spelt_out
     from normsim.results.datasets import assemble
 
     experiments = on_fresh_seed(study.config, reading)

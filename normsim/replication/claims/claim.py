@@ -74,7 +74,8 @@ class Claim:
         except (KeyError, AttributeError) as error:
             raise InputError(
                 f"The claim {self.name} needs a swept value that the config lacks ({error}). "
-                "Keep the parameters and values of the shipped sweeps; treasure may differ."
+                "To judge the claims, the paper's experiments must sweep the same parameters and "
+                "values as in the shipped config. Only the values of treasure may differ."
             ) from None
 
 

@@ -64,7 +64,10 @@ def add_variants(config: Config) -> Config:
             variant = f"{name}_{suffix}"
             if variant in config.experiments:
                 place = config.places[variant]
-                raise InputError(f"{place}: the report uses the name {variant}. Choose another.")
+                raise InputError(
+                    f"{place}: the report uses the name {variant} for its own variant of {name}. "
+                    "Give your experiment another name."
+                )
             try:
                 config.experiments[variant] = _variant(config.experiments[name], variant, changes)
             except InputError as error:  # The variant has too many points. The original can run.

@@ -25,8 +25,8 @@ CONCLUSIONS = {
     HOLDS_WHERE_DECIDED: "It holds under some readings, and is undecided under the rest.",
     DEPENDS: "It clearly holds under one reading, and clearly fails, wholly or in part, under "
     "another.",
-    STILL_OPEN: "No reading decides it, or the readings disagree by no more than chance could "
-    "explain.",
+    STILL_OPEN: "No reading decides it. Or it holds under some and fails under others, but not "
+    "clearly enough to rule out chance.",
     AT_BEST_IN_PART: "It holds in part under some or all readings, and fails outright under "
     "the rest.",
     IN_PART_WHERE_DECIDED: "It holds in part under some readings and fully under none, but some "

@@ -34,7 +34,10 @@ def views(datasets: Datasets) -> Iterator[View]:
     original, long, rules, free, size = (
         datasets[f"axelrod_{name}"] for name in ("original", "long", "selection", "free", "size")
     )
-    caption = "Each dot is the end of one run."
+    caption = (
+        "Each dot is the end of one run. In the shaded corners, the norm counts as established or "
+        "as collapsed."
+    )
     yield view("end_states", "Axelrod's experiment", caption, end_states(original))
     games = {title: long.sel(metanorms=key) for key, title in GAMES.items()}
     yield view("long_runs", "The same games, run for longer", SHARES, shares(games))
@@ -49,7 +52,8 @@ def views(datasets: Datasets) -> Iterator[View]:
     }
     yield view("variants", "Variants of the metanorms game", SHARES, shares(variants))
     caption = (
-        "Population means with 95% intervals. Left: v′ linked to v, and free. Right: more agents."
+        "Population means with 95% intervals. The first picture compares v′ tied to v with v′ "
+        "evolving freely. The second shows what happens among more agents."
     )
     canvases = {
         "axelrod_free": plot(free, kind="trajectories", log=True),

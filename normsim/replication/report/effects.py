@@ -55,7 +55,8 @@ def effects_picture(judged: dict[str, Judgement]) -> Canvas:
         labels = [textwrap.fill(check.what, 38) for check in checks]
         ax.set_yticks(range(len(checks)), labels, fontsize=7.5)
         names = {
-            r: "estimate, 95% interval" if r == ANY_READING else f"{r} reading" for r in judged
+            r: "estimate, 95% interval" if r == ANY_READING else f"degree_reading: {r}"
+            for r in judged
         }
         lines = [Line2D([], [], label=names[r], markersize=3.5, **LOOKS[r]) for r in judged]
         canvas.key([*lines, Patch(color=NEEDED, label="range that the claim needs")])

@@ -5,21 +5,27 @@ import csv
 import io
 import json
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS, VERDICTS
+from normsim.replication.claims.verdicts import CONCLUSIONS, FEWEST_REPLICATES
+from normsim.replication.report import wording
 from normsim.replication.report.colours import COLOURS
+from normsim.replication.report.wording import Findings
 from normsim.results.files import write_bytes
 
 FOLDER = Path("results/replication")
 NUMBERS = ("estimate", "low", "high")
 VERDICT_COLUMNS = ("verdict", *NUMBERS)
-Findings = dict[str, Any]  # what a part stores as JSON, or a piece of that such as one claim
+# The functions that the templates call as filters.
+FILTERS = (
+    *(wording.by_conclusion, wording.dependence, wording.headline, wording.interval),
+    *(wording.judged_under, wording.published, wording.scores, wording.tally),
+    wording.verdict_counts,
+)
 
 
 def read_parts(parts: list[str], folder: Path = FOLDER) -> dict[str, Findings]:
@@ -41,9 +47,12 @@ def write_page(parts: dict[str, Findings], path: Path) -> None:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    filters = (embedded, interval, tally, conclusion_tally, verdict_counts, scores)
-    templates.filters |= {each.__name__: each for each in filters}
-    templates.globals |= {"colours": COLOURS, "meanings": CONCLUSIONS}
+    templates.filters |= {each.__name__: each for each in (embedded, *FILTERS)}
+    templates.globals |= {
+        "colours": COLOURS,
+        "meanings": CONCLUSIONS,
+        "fewest_replicates": FEWEST_REPLICATES,
+    }
     write_bytes(path, templates.get_template("page.html").render(parts=parts).encode())
 
 
@@ -73,76 +82,3 @@ def write_table(columns: list[str], rows: Iterable[Mapping[str, Any]], path: Pat
     table.writeheader()
     table.writerows(rows)
     write_bytes(path, text.getvalue().encode())
-
-
-def interval(effect: dict[str, float]) -> str:
-    """Format an effect as "estimate [low, high]"."""
-    if not math.isfinite(effect["estimate"]):
-        return "no data"
-    bounds = " [{low:z.3f}, {high:z.3f}]" if math.isfinite(effect["low"]) else ""
-    return ("{estimate:z.3f}" + bounds).format(**effect).replace("-", "−")
-
-
-def counted(words: Iterable[str] | Mapping[str, int], order: Iterable[str] = VERDICTS) -> str:
-    """Count how often each word occurs, and return a text such as "3 × holds, 1 × undecided"."""
-    counts = Counter(words)
-    return ", ".join(f"{counts[word]} × {word}" for word in order if counts[word])
-
-
-def published(claims: list[Findings]) -> list[Findings]:
-    """Return the claims that a publication makes, leaving out our own additions."""
-    return [claim for claim in claims if not claim["ours"]]
-
-
-def tally(claims: list[Findings], reading: str) -> str:
-    """Count the verdicts under one reading of the number of neighbours.
-
-    A claim that this choice does not affect is counted under either reading.
-    """
-    readings = (claim["readings"] for claim in published(claims))
-    return counted((each.get(reading) or each["any"])["verdict"] for each in readings)
-
-
-def conclusion_tally(claims: list[Findings]) -> str:
-    """Count the conclusions on the published claims."""
-    return counted((claim["conclusion"] for claim in published(claims)), CONCLUSIONS)
-
-
-def conclusion_text(claim: Findings) -> str:
-    """Return a claim's conclusion, naming the choices that it depends on, if any."""
-    choices = ", ".join(claim["depends_on"])
-    return f"depends on {choices}" if choices else claim["conclusion"]
-
-
-def verdict_counts(claim: Findings) -> list[str]:
-    """Return a line that counts a claim's verdicts, and one for each choice that it depends on."""
-    return [counted(cell["verdict"] for cell in claim["cells"])] + [
-        f"{choice}: holds under "
-        + ", ".join(f"{held} of {of} with {value}" for value, (held, of) in values.items())
-        for choice, values in claim["depends_on"].items()
-    ]
-
-
-def spelt_out(reading: Mapping[str, Any]) -> str:
-    """Format a reading as "mutation step, generations 500"."""
-    return ", ".join(f"{choice} {value}" for choice, value in reading.items())
-
-
-def verdicts_under(found: Findings, reading: Mapping[str, Any]) -> dict[str, int]:
-    """Return how many of the paper's claims get each verdict under one reading."""
-    return next(score["verdicts"] for score in found["scores"] if score["reading"] == reading)
-
-
-def scores(found: Findings) -> dict[str, str]:
-    """Count the verdicts under the best reading, under it on a fresh seed, and under ours."""
-    best = verdicts_under(found, found["best"])
-    tied = sum(score["verdicts"].get(HOLDS) == best.get(HOLDS) for score in found["scores"]) - 1
-    fresh = counted(claim["fresh"]["verdict"] for claim in published(found["claims"]))
-    lines = {
-        f"The best reading ({spelt_out(found['best'])})": counted(best)
-        + (f"; as many hold under {tied} of the other readings" if tied else ""),
-        f"The same on the fresh seed {found['run']['fresh_seed']}": fresh,
-    }
-    if ours := found["ours"]:
-        lines[f"Our reading ({spelt_out(ours)})"] = counted(verdicts_under(found, ours))
-    return lines

@@ -23,14 +23,17 @@ CURVES = {
     "figure3": "Figure 3: group enforcement",
     "figure4": "Figure 4: enforcer or norm breaker",
     "figure5": "Figure 5: bounty hunting",
-    "starts": "Four starts",
+    "starts": "Four starting populations",
     "no_mutation": "With and without mutation",
     "continuous": "Discrete and continuous traits",
     "linked": "Free and linked meta-vengefulness",
 }
 CASES = {2: Mark("E = 2", "#12357f", "o", "-"), 5: Mark("E = 5", "#e8702a", "s", "-")}
 AGENTS_SHOWN = 300  # more would leave less than a pixel for each
-MEANS = "Population means over the last quarter of a run, with 95% intervals over replicates."
+MEANS = (
+    "Each curve is a trait's population mean, averaged over the last quarter of a run. Bands are "
+    "95% intervals over replicates."
+)
 
 
 def views(datasets: Datasets) -> Iterator[View]:
@@ -68,15 +71,16 @@ def views(datasets: Datasets) -> Iterator[View]:
         "pockets",
         "Agents around the ring over time",
         f"One run each, at {setting(datasets['pocket_history'], 'treasure')}. "
-        "The ring's first agents are shown. A pocket would be a wide, dark, vertical streak.",
+        "The ring's first agents are shown. A lasting pocket of norm breakers would show as a "
+        "wide, dark, vertical streak.",
         {"pockets": pocket_history(datasets["pocket_history"])},
     )
     yield View(
         "clustering",
         "pockets",
-        "Clustering against a shuffled null",
+        "Do norm breakers sit together?",
         "The share of norm breakers (b of 0.5 or more) at each distance from a breaker, in the "
-        "last generation, with 95% intervals. Shuffling the agents gives the flat dashed lines.",
+        "last generation, with 95% intervals. The dashed lines show the share to expect by chance.",
         {"clustering": clustering(datasets)},
     )
 

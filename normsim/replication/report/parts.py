@@ -14,6 +14,7 @@ from normsim.replication.claims.sensitivity import alternatives
 from normsim.replication.claims.verdicts import PASS
 from normsim.replication.report import axelrod_views, paper_views
 from normsim.replication.report.effects import effects_picture
+from normsim.replication.report.verdict_grid import degree_grid
 from normsim.results.files import write_bytes
 
 VIEWS = {"replication": paper_views.views, "axelrod": axelrod_views.views}
@@ -45,6 +46,8 @@ def write_part(
                 canvas.save(pictures / f"{name}.pdf")
         found["views"].append({**view._asdict(), "canvases": list(view.canvases)})
     if part == "replication":
+        grid = degree_grid(found["claims"])
+        write_bytes(pictures / "verdicts.png", grid.render("png", SCREEN_DPI))
         found["sensitivity"] = [
             {
                 "choice": other.choice,

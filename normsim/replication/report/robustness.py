@@ -24,7 +24,7 @@ from normsim.replication.claims.robustness import (
     judgement_under,
 )
 from normsim.replication.claims.verdicts import HOLDS
-from normsim.replication.report.page import VERDICT_COLUMNS, Findings, verdict_columns, write_table
+from normsim.replication.report.page import VERDICT_COLUMNS, verdict_columns, write_table
 from normsim.replication.report.parts import (
     SCREEN_DPI,
     describe_claim,
@@ -32,6 +32,7 @@ from normsim.replication.report.parts import (
     run_settings,
 )
 from normsim.replication.report.verdict_grid import verdict_grid
+from normsim.replication.report.wording import Findings
 from normsim.results.files import write_bytes
 
 PAPER = CLAIMS["replication"]

@@ -10,16 +10,17 @@ from matplotlib.patches import Rectangle
 
 from normsim.experiments.readings import QUORUM
 from normsim.plots.canvas import Canvas, style
+from normsim.replication.claims.experiments import DEGREE_READINGS
 from normsim.replication.claims.robustness import Reading, joint_readings
 from normsim.replication.claims.verdicts import DOES_NOT_HOLD, HOLDS, IN_PART, UNDECIDED
 from normsim.replication.report.colours import COLOURS
-from normsim.replication.report.page import Findings, conclusion_text
+from normsim.replication.report.wording import Findings, conclusion_text, judged_under
 
 # Each verdict has a sign as well as a colour, for grey print and for colour-blind readers.
 SIGNS = {HOLDS: "✓", IN_PART: "◐", DOES_NOT_HOLD: "✗", UNDECIDED: "?"}
 FONT_SIZE = 7.5
 LETTER, ROW, LEGEND = 0.056, 0.19, 0.4  # inches: a letter's width, a row's and the legend's height
-OUTLINES = {"ours": ("our reading", ":"), "best": ("most claims hold", "-")}
+OUTLINES = {"ours": ("our reading", ":"), "best": ("reading that fits best", "-")}
 
 
 class Row(NamedTuple):
@@ -38,7 +39,7 @@ def verdict_grid(found: Findings) -> Canvas:
     spans = {key: _spans(columns, key) for key in choices}
     cell = max(LETTER * (len(text) + 2) / span for each in spans.values() for text, _, span in each)
     left = LETTER * max(len(row.label) for row in rows) + 0.1
-    right = LETTER * max(len(row.remark) for row in rows) + 0.3
+    right = LETTER * max(len(row.remark) for row in rows) + 0.45
     width = left + cell * len(columns) + right
     height = ROW * (len(choices) + len(rows) + 1) + LEGEND
     with style():
@@ -63,9 +64,30 @@ def verdict_grid(found: Findings) -> Canvas:
         handles = [
             Rectangle((0, 0), 1, 1, facecolor=COLOURS[verdict], label=f"{sign} {verdict}")
             for verdict, sign in SIGNS.items()
-        ] + [_outline(ax, found, key, columns, len(rows)) for key in OUTLINES if found[key]]
+        ] + [_outline(ax, found, key, columns, len(rows)) for key in OUTLINES if found.get(key)]
         canvas.legend(handles=handles, loc="lower center", ncols=len(handles))
     return canvas
+
+
+def degree_grid(claims: list[Findings]) -> Canvas:
+    """Plot the same grid for the part `replication`, which varies only the number of neighbours."""
+    choices = {"degree_reading": list(DEGREE_READINGS)}
+
+    def cells(claim: Findings) -> list[Findings]:
+        return [
+            {"reading": reading} | judged_under(claim, reading["degree_reading"])
+            for reading in joint_readings(choices)
+        ]
+
+    with_cells = [claim | {"cells": cells(claim)} for claim in claims]
+    return verdict_grid({"choices": choices, "claims": with_cells})
+
+
+def _remark(claim: Findings) -> tuple[str, str]:
+    """Return the text and colour of a claim's conclusion. Only `robustness` gives it one."""
+    if "conclusion" not in claim:
+        return "", "none"
+    return conclusion_text(claim), COLOURS[claim["conclusion"]]
 
 
 def _rows(found: Findings) -> list[Row]:
@@ -80,7 +102,7 @@ def _rows(found: Findings) -> list[Row]:
             by_quorum: dict[str, list[str]] = {}
             for cell in claim["cells"]:
                 by_quorum.setdefault(cell["reading"].get(QUORUM), []).append(cell["verdict"])
-            remark = conclusion_text(claim), COLOURS[claim["conclusion"]]
+            remark = _remark(claim)
             for index, (quorum, verdicts) in enumerate(by_quorum.items()):
                 words = "The same." if index else claim["words"]
                 label = f"{words} ({quorum})" if quorum else words
