@@ -11,7 +11,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import explorer, kernel, own_rules, release, workflow
+from benchmarks import explorer, kernel, own_rules, release, standard_studies, workflow
 from benchmarks.measuring import Row
 from normsim.experiments.estimates import available_cores
 from normsim.models.traits import TRAITS
@@ -22,7 +22,7 @@ from normsim.results.files import write_bytes
 FOLDER = Path("results/benchmark")
 PARTS = (
     *("numpy", "release", "functions", "local", "mesa", "complete", "cores", "size", "axelrod"),
-    *("explorer", "workflow", "points"),
+    *("public_goods", "invasion", "explorer", "workflow", "points"),
 )
 
 
@@ -68,6 +68,8 @@ def main(parts: tuple[str, ...], reports: bool) -> None:
         "release": release.against_release,
         "functions": own_rules.own_game,
         "local": own_rules.local_rules,
+        "public_goods": standard_studies.public_goods,
+        "invasion": standard_studies.invasion,
         "mesa": kernel.against_mesa,
         "complete": kernel.complete_graph,
         "cores": kernel.two_cores,

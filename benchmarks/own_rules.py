@@ -23,7 +23,7 @@ from benchmarks.kernel import (
 )
 from benchmarks.measuring import Row, process
 from normsim.models.sobkowicz import kernel
-from normsim.models.sobkowicz.kernel.checks import check_game
+from normsim.models.sobkowicz.kernel.checks import check_on_society
 from normsim.models.sobkowicz.parameters import SELECTIONS
 
 TINY = ("--agents", "100", "--mean-degree", "4", "--generations", "10", "--replicates", "2")
@@ -70,11 +70,11 @@ def _share_of_comparing() -> Row:
 
     def timed(*arguments: Any) -> Any:
         started = time.perf_counter()
-        found = check_game(*arguments)
+        found = check_on_society(*arguments)
         spent.append(time.perf_counter() - started)
         return found
 
-    with mock.patch.object(kernel, "check_game", timed):
+    with mock.patch.object(kernel, "check_on_society", timed):
         started = time.perf_counter()
         for seed in range(5):
             normsim.simulate(game=own_games.with_a_loop, seed=seed, cores=1)

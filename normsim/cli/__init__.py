@@ -78,10 +78,6 @@ def new(folder: Path) -> None:
 @click.option(
     "--sample", type=click.IntRange(1), default=5, show_default=True, help="Points to recompute."
 )
-@click.option(
-    "--game", multiple=True, metavar="FILE:NAME", help="The dataset's own game. May be repeated."
-)
-@click.option("--coupling", multiple=True, metavar="FILE:NAME", help="The same for a coupling.")
 def verify(dataset: Path, sample: int, **code: tuple[str, ...]) -> None:
     """Recompute points of a dataset from its own attributes. Exits with 1 if any differs."""
     from normsim.results import verify as verifying
@@ -100,3 +96,14 @@ def verify(dataset: Path, sample: int, **code: tuple[str, ...]) -> None:
                 f"Another engine made the file: normsim {stored.attrs.get('normsim_version')}."
             )
         raise SystemExit(1)
+
+
+verify.params += [
+    click.Option(
+        [f"--{key}"],
+        multiple=True,
+        metavar="FILE:NAME",
+        help=f"Your function that the dataset has as its {key}. May be repeated.",
+    )
+    for key in dict.fromkeys(key for model in MODELS.values() for key in model.functions)
+]

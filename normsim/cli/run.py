@@ -34,14 +34,19 @@ def _flag(key: str) -> str:
     return f"--{key.replace('_', '-')}"
 
 
-def _last_value(key: str, args: list[str]) -> str:
-    """Return what the command line last gives for an option, before click has parsed it."""
-    found = ""
+def _value_of(key: str, args: list[str]) -> str:
+    """Return what the command line gives for an option, before click has parsed it."""
+    found = []
     for word, following in pairwise([*args, ""]):
         flag, sign, value = word.partition("=")
         if flag == _flag(key):
-            found = value if sign else following
-    return found
+            found.append(value if sign else following)
+    return ", ".join(found if _is_repeatable(key) else found[-1:])
+
+
+def _is_repeatable(key: str) -> bool:
+    """Say whether the option takes a list of functions, which may be given one at a time."""
+    return any(key in each.functions and each.kind(key).compound for each in MODELS.values())
 
 
 def parameter_options() -> list[click.Parameter]:
@@ -63,6 +68,7 @@ def parameter_options() -> list[click.Parameter]:
         click.Option(
             [_flag(key)],
             help=" ".join(texts),
+            multiple=_is_repeatable(key),
             **(bare if key in switches else {"metavar": "VALUE"}),
         )
         for key, texts in helps.items()
@@ -74,8 +80,8 @@ class Run(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Load the functions that the command line names, and then parse it."""
-        model = MODELS.get(spelling(_last_value("model", args)), DEFAULT_MODEL)
-        named = {key: _last_value(key, args) for key in model.functions}
+        model = MODELS.get(spelling(_value_of("model", args)), DEFAULT_MODEL)
+        named = {key: _value_of(key, args) for key in model.functions}
         ctx.meta["functions"] = {k: model.read(k, text) for k, text in named.items() if ":" in text}
         return super().parse_args(ctx, args)
 
@@ -121,6 +127,7 @@ def run(
 ) -> None:
     """Simulate one point, and print its means with 95% intervals over the replicates."""
     functions = click.get_current_context().meta["functions"]
+    given = {k: ", ".join(v) or None if isinstance(v, tuple) else v for k, v in given.items()}
     given = with_file_options(given | functions, map(spelling, added_by(functions.values())))
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points

@@ -31,8 +31,9 @@ _warning_filters = threading.RLock()  # they belong to the process, so threads m
 class Convention(NamedTuple):
     """How one kind of function is called.
 
-    A call's values are one array. It has `head` numbers, the first `results` of which the function
-    fills in, and then `each` numbers for every item, such as a neighbour.
+    A call's values are one array. It has `head` numbers, and then `each` numbers for every item,
+    such as a neighbour. The function fills in the first `results` of them, and the last
+    `results_each` for every item.
     """
 
     adapt: Callable[[Callable[..., Any]], Adapter]
@@ -40,22 +41,36 @@ class Convention(NamedTuple):
     returns: str  # what the function must return, for a message
     results: int
     head: int
-    each: int
+    each: int = 0
+    results_each: int = 0
+
+    def length(self, items: int) -> int:
+        return self.head + self.each * items
 
     def items(self, values: np.ndarray) -> int:
         return (len(values) - self.head) // (self.each or 1)
+
+    def results_in(self, values: np.ndarray) -> list[float]:
+        last = len(values) - self.results_each * self.items(values)
+        return [*values[: self.results].tolist(), *values[last:].tolist()]
 
 
 class BoundFunction:
     """A user's function with its calling convention and the values of its further arguments.
 
-    `rows` has one row of those values for each set that a run uses.
+    `rows` has one row of those values for each set that a run uses. `names` tells the kernel which
+    of its numbers to put into a call's values.
     """
 
     def __init__(
-        self, user_function: UserFunction, convention: Convention, rows: Sequence[Sequence[Any]]
+        self,
+        user_function: UserFunction,
+        convention: Convention,
+        rows: Sequence[Sequence[Any]],
+        names: tuple[int, ...] = (),
     ) -> None:
         self.user_function, self.convention, self.rows = user_function, convention, rows
+        self.names = names
         # Compiled code gets every argument as a float. This Python text restores their types.
         columns = enumerate(zip(*rows, strict=True))
         self.unpacking = "".join(f"{_unpacked(index, column)}, " for index, column in columns)
@@ -68,20 +83,20 @@ class BoundFunction:
             try:
                 return _machine_code(self.user_function, self.convention, self.unpacking)
             except Exception as error:  # numba has many kinds
-                sample = np.full(self.convention.head + 3 * self.convention.each, 0.5)
+                sample = np.full(self.convention.length(3), 0.5)
                 trial, _ = self.in_python(sample, 0)
                 raise trial.not_compiled(error, self.convention.returns) from None
 
     def in_python(
         self, values: np.ndarray, row: int, numpy_scalars: bool = False
-    ) -> tuple[Trial, np.ndarray]:
+    ) -> tuple[Trial, list[float]]:
         """Make one call in plain Python. Returns how it went, and its results."""
         values, items = values.copy(), self.convention.items(values)
 
         def call(function: Callable[..., Any]) -> bool:
             return self.convention.adapt(function)(values, items, tuple(self.rows[row]))
 
-        return Trial(self.user_function, call, numpy_scalars), values[: self.convention.results]
+        return Trial(self.user_function, call, numpy_scalars), self.convention.results_in(values)
 
     def failure(self, values: np.ndarray, row: int) -> InputError:
         """Find out why a call failed, and return the message for it."""

@@ -3,8 +3,8 @@
 The kernel thus keeps one signature, and stays compiled whatever the function is.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +17,15 @@ from normsim.engine.jit import step
 intrinsic: Any = extending.intrinsic  # its annotations miss that callers omit the first argument
 
 
-class Callback(NamedTuple):
-    """All that a kernel needs to call one function of the user's."""
+class Callbacks(NamedTuple):
+    """All that a kernel needs to call the user's functions. Each array has a row for each."""
 
-    address: int
-    values: np.ndarray  # the kernel writes a call's values here, and finds its results here
+    addresses: np.ndarray  # 0 where the user has given no function
+    names: np.ndarray  # which numbers the function gets, as the model counts them
+    name_counts: np.ndarray
     arguments: np.ndarray  # a row for each set of the further arguments
-    last: np.ndarray  # of the last call: whether it failed, its row and its number of items
+    values: np.ndarray  # shared by all: a call's values are written here, and so are its results
+    failure: np.ndarray  # whether a call has failed, and its function, row and number of items
 
 
 @intrinsic
@@ -40,34 +42,52 @@ def _call_address(_: Any, address: Any, values: Any, items: Any, arguments: Any)
 
 
 @step
-def call(function: Callback, row: int, items: int) -> bool:
-    """Call the function on `function.values`, and say whether it gave a valid result."""
-    values, arguments = function.values.ctypes.data, function.arguments[row].ctypes.data
-    valid = _call_address(function.address, values, items, arguments) != 0
-    function.last[0], function.last[1], function.last[2] = not valid, row, items
+def call(functions: Callbacks, which: int, row: int, items: int) -> bool:
+    """Call one function on `functions.values`, and say whether it gave a valid result."""
+    values, arguments = functions.values.ctypes.data, functions.arguments[which, row].ctypes.data
+    valid = _call_address(functions.addresses[which], values, items, arguments) != 0
+    if not valid:
+        failure = functions.failure
+        failure[0], failure[1], failure[2], failure[3] = 1, which, row, items
     return valid
 
 
 @step
-def failed(function: Callback) -> bool:
-    """Say whether the last call failed. The kernel must then stop, and leave `values` as it is."""
-    return function.last[0] != 0
+def failed(functions: Callbacks) -> bool:
+    """Say whether a call has failed. The kernel must then stop, and leave `values` as it is."""
+    return functions.failure[0] != 0
 
 
 @contextmanager
-def callback(function: BoundFunction | None, items: int) -> Iterator[Callback]:
-    """Lend one thread a Callback for calls with up to `items` items, such as neighbours.
+def callbacks(functions: Sequence[BoundFunction | None], items: int) -> Iterator[Callbacks]:
+    """Lend one thread the functions, for calls with up to `items` items, such as neighbours.
 
     If a call has failed, leaving the block raises an InputError that says why.
     """
-    last = np.zeros(3, np.int64)
-    if function is None:
-        yield Callback(0, np.zeros(0), np.zeros((0, 0)), last)
-        return
-    head, each = function.convention.head, function.convention.each
-    values = np.zeros(head + each * items)
-    with function.compile().loaded() as address:
-        yield Callback(address, values, function.arguments, last)
-    faulty, row, items = last.tolist()
-    if faulty:
-        raise function.failure(values[: head + each * items], row)
+    present = {which: function for which, function in enumerate(functions) if function}
+
+    def most(size: Callable[[BoundFunction], int]) -> int:
+        return max(map(size, present.values()), default=0)
+
+    count = len(functions)
+    lent = Callbacks(
+        addresses=np.zeros(count, np.int64),
+        names=np.zeros((count, most(lambda each: len(each.names))), np.uint64),
+        name_counts=np.zeros(count, np.int64),
+        arguments=np.zeros(
+            (count, most(lambda each: len(each.rows)), most(lambda each: len(each.rows[0])))
+        ),
+        values=np.zeros(most(lambda each: each.convention.length(items))),
+        failure=np.zeros(4, np.int64),
+    )
+    with ExitStack() as loaded:
+        for which, function in present.items():
+            lent.addresses[which] = loaded.enter_context(function.compile().loaded())
+            lent.names[which, : len(function.names)] = function.names
+            lent.name_counts[which] = len(function.names)
+            lent.arguments[which, :, : len(function.rows[0])] = function.arguments
+        yield lent
+    has_failed, which, row, items = lent.failure.tolist()
+    if has_failed:
+        function = present[which]
+        raise function.failure(lent.values[: function.convention.length(items)], row)

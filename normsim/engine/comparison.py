@@ -20,13 +20,13 @@ RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
 NUDGE = 1e-9  # far more than rounding, and far less than the step between two levels of a trait
 
 Call = tuple[np.ndarray, int]  # its values, and its row of further arguments
-Compiled = Callable[[np.ndarray, int], np.ndarray | None]  # gives None if the call fails
+Compiled = Callable[[np.ndarray, int], list[float] | None]  # gives None if the call fails
 
 
 class Compared(NamedTuple):
     """The outcome of one call."""
 
-    results: np.ndarray | None  # in plain Python; None if it failed there
+    results: list[float] | None  # in plain Python; None if it failed there
     difference: str | None = None  # the warning, if compiled code gave other results
 
 
@@ -69,10 +69,10 @@ def _compiled(function: BoundFunction, optional: bool = False) -> Iterator[Compi
     with code.loaded() as address:
         entry, convention = FROM_PYTHON(address), function.convention
 
-        def compiled(values: np.ndarray, row: int) -> np.ndarray | None:
+        def compiled(values: np.ndarray, row: int) -> list[float] | None:
             values, arguments = values.copy(), function.arguments[row]
             valid = entry(values.ctypes.data, convention.items(values), arguments.ctypes.data)
-            return values[: convention.results] if valid else None
+            return convention.results_in(values) if valid else None
 
         yield compiled
 
@@ -98,7 +98,7 @@ def _compare(function: BoundFunction, compiled: Compiled, values: np.ndarray, ro
     if not trial.valid and not isinstance(trial.error, OverflowError):
         raise trial.failed(case, function.convention.returns)
     place, name = function.user_function.place, function.user_function.name
-    shown = ", ".join(f"{each:.9g}" for each in ours)
+    shown = ", ".join(f"{each:.9g}" for each in ours[:6]) + ", ..." * (len(ours) > 6)
     in_python = f"fails ({trial.raised})" if trial.error else f"gives {trial.shown}"
     return Compared(
         results if trial.valid else None,
@@ -123,6 +123,6 @@ def _is_rounding(function: BoundFunction, compiled: Compiled, values: np.ndarray
     return True
 
 
-def _close(ours: np.ndarray, python: np.ndarray) -> bool:
-    pairs = zip(ours.tolist(), python.tolist(), strict=True)
+def _close(ours: list[float], python: list[float]) -> bool:
+    pairs = zip(ours, python, strict=True)
     return all(abs(a - b) <= ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(b) for a, b in pairs)

@@ -64,26 +64,32 @@ def pasted(function: Function) -> Function:
 class Kernel:
     """A compiled function that Python calls, always with the same types of argument.
 
-    It is compiled at its first call, and its machine code is kept on disk. numba's own cache misses
-    an edit to a step in another file, and lets processes write over each other. So here each
+    An argument may also be None. That gives a variant without the code that would use it.
+
+    Each is compiled at its first call, and its machine code is kept on disk. numba's own cache
+    misses an edit to a step in another file, and lets processes write over each other. So each
     version of the engine, of numba and of the CPU has its own folder, and processes take turns.
     """
 
     def __init__(self, function: Callable[..., Any], model: type[Point]) -> None:
         self.function = function
         self.model = model
-        self.compiled: Any = None
+        self.variants: dict[tuple[bool, ...], Any] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        if self.compiled is None:
+        variant = tuple(argument is None for argument in arguments)
+        if variant not in self.variants:
             with _compiling:
-                if self.compiled is None:
-                    self.compiled = self._load(tuple(map(numba.typeof, arguments)))
-        return self.compiled(*arguments)
+                if variant not in self.variants:
+                    self.variants[variant] = self._load(
+                        variant, tuple(map(numba.typeof, arguments))
+                    )
+        return self.variants[variant](*arguments)
 
-    def _load(self, signature: tuple[Any, ...]) -> Any:
+    def _load(self, variant: tuple[bool, ...], signature: tuple[Any, ...]) -> Any:
         """Read the machine code from the cache, or else compile it."""
-        if folder := _cache_folder(self.model, self.function.__name__):
+        name = self.function.__name__ + "".join(f"-no{i}" for i, none in enumerate(variant) if none)
+        if folder := _cache_folder(self.model, name):
             with _locked(folder):
                 if not any(folder.rglob("*.nbc")):
                     logging.getLogger("normsim").info(

@@ -58,27 +58,28 @@ class ExperimentBuilder:
         """Read either the model's own parameters or all the others."""
 
         def keys(section: Settings) -> list[str]:
-            return [key for key in section if (key in self.model.model_fields) == built_in]
+            return [key for key in section if self.model.is_built_in(key, section[key]) == built_in]
 
         for key in keys(self.top_level):
             if key not in self.written_fixed and key not in self.written_sweep:
                 with suppress(InputError):  # it is meant for another experiment's function
-                    name = self._name_and_kind(key)[0]
-                    self.fixed[name] = self.top_level[key]
-                    self.places[key] = self.top_level.places[key]
+                    name = self._name_and_kind(key, built_in)[0]
+                    if built_in or name in (self._added or {}):
+                        self.fixed[name] = self.top_level[key]
+                        self.places[key] = self.top_level.places[key]
         read_fixed = one_value if self.in_config else read_value
         for key in keys(self.written_fixed):
             with self.written_fixed.at(key) as value:
-                name, kind = self._name_and_kind(key)
+                name, kind = self._name_and_kind(key, built_in)
                 self.fixed[name] = read_fixed(key, value, kind)
         for key in keys(self.written_sweep):
             with self.written_sweep.at(key) as value:
-                name, kind = self._name_and_kind(key)
+                name, kind = self._name_and_kind(key, built_in)
                 self.sweep[name] = swept_values(key, value, kind)
 
-    def _name_and_kind(self, key: str) -> tuple[str, Kind]:
+    def _name_and_kind(self, key: str, built_in: bool) -> tuple[str, Kind]:
         """Look up a parameter. A user's file is run only if the parameter is not built in."""
-        if key not in self.model.model_fields and self._added is None:
+        if not built_in and self._added is None:
             varied = self.table.columns | self.sweep
             self._added = added_by(functions_of(self.model, self.fixed, varied))
         added = self._added or {}
@@ -119,4 +120,5 @@ def functions_of(
         model.read(key, each)
         for key in model.functions
         for each in dict.fromkeys(listed.get(key, ()))
+        if model.is_built_in(key, each)
     ]

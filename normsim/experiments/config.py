@@ -16,7 +16,7 @@ from normsim.experiments.readings import read_readings
 from normsim.experiments.settings import Settings, from_mapping, read_settings
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters.kinds import SWITCH, Kind, spelling, whole
-from normsim.parameters.point import OWN_NUMBER, added_by, read_value
+from normsim.parameters.point import OWN_NUMBER, added_by, is_number, read_value
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
@@ -67,14 +67,14 @@ def read_config(settings: Settings) -> Config:
         with settings.at(key) as value:
             if key in PACKING:
                 setattr(config, key, read_value(key, value, PACKING[key]))
-            elif key in BUILT_IN:
+            elif DEFAULT_MODEL.is_built_in(key, value):
                 shared.put(key, one_value(key, value, BUILT_IN[key].deferred), settings.places[key])
             elif key == "readings":
                 config.readings = read_readings(_section(settings, key))
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
-                if not _is_number(value):
+                if not is_number(value):
                     raise InputError(_not_a_key(key, value))
                 # It may be a parameter of a user's function, which is checked below.
                 shared.put(key, OWN_NUMBER.read(value), settings.places[key])
@@ -87,16 +87,11 @@ def read_config(settings: Settings) -> Config:
             config.experiments[name] = _experiment(name, sections, shared)
             if figure := _figure(sections, config.experiments[name]):
                 config.figures[name] = figure
-    for key in shared.keys() - BUILT_IN.keys():
-        with shared.at(key):
-            _require_function_parameter(key, config.experiments.values())
+    for key in shared:
+        with shared.at(key) as value:
+            if not DEFAULT_MODEL.is_built_in(key, value):
+                _require_function_parameter(key, value, config.experiments.values())
     return config
-
-
-def _is_number(value: Any) -> bool:
-    with suppress(ValueError):
-        return OWN_NUMBER.read(value) is not None
-    return False
 
 
 def _not_a_key(key: str, value: Any = None, added: Iterable[str] = ()) -> str:
@@ -106,7 +101,7 @@ def _not_a_key(key: str, value: Any = None, added: Iterable[str] = ()) -> str:
     return unknown(key, "a config key", [*KEYS, *added]) + hint
 
 
-def _require_function_parameter(key: str, experiments: Iterable[Experiment]) -> None:
+def _require_function_parameter(key: str, value: float, experiments: Iterable[Experiment]) -> None:
     """Refuse a top-level key, not built in, unless some experiment's function has it.
 
     If a function or a table could not be read, the key may be one of its parameters. So that fault
@@ -123,6 +118,8 @@ def _require_function_parameter(key: str, experiments: Iterable[Experiment]) -> 
             added |= added_by(functions_of(each.model, each.fixed, each.varied))
         except InputError as fault:
             faults.append(fault)
+    if key in BUILT_IN:
+        read_value(key, value, BUILT_IN[key])  # says what the built-in parameter takes
     if faults and not did_you_mean(key, KEYS):
         raise faults[0]
     raise InputError(_not_a_key(key, added=added))

@@ -17,7 +17,7 @@ from normsim.parameters import Point
 from normsim.parameters.point import group_by_run
 
 SECONDS_TO_SCHEDULE = 0.005  # for each job of the workflow, however many cores there are
-RECORDED_VALUES = 3 * 90  # at most, in a replicate's means and trajectories
+RECORDED_VALUES = 90  # at most, in a replicate's mean and trajectory of one variable
 
 
 def seconds(point: Point) -> float:
@@ -47,7 +47,8 @@ def working_bytes(point: Point) -> int:
 
 def result_bytes(point: Point) -> int:
     """Estimate the memory that the results of all replicates take."""
-    return point.replicates * (8 * RECORDED_VALUES + costs_of(point).extra_result_bytes(point))
+    recorded = 8 * RECORDED_VALUES * sum(each.trajectory for each in point.variables)
+    return point.replicates * (recorded + costs_of(point).extra_result_bytes(point))
 
 
 def peak_bytes(point: Point) -> int:

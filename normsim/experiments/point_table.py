@@ -54,7 +54,8 @@ def read_points(
     functions = list(functions)
     for key in cells.keys() & model.functions:  # functions decide which other columns may exist
         column = _fill_gaps(key, cells[key], model, fixed, [])
-        functions += _read_column(key, column, model.kind(key), places)
+        if all(model.is_built_in(key, cell) for cell in column):
+            functions += _read_column(key, column, model.kind(key), places)
     added = added_by(functions)
     cells, places, path = read_cells(written, [*model.model_fields, *added], strict=True)
     labels = _labels(cells.pop(POINT, None), written, places)
@@ -86,9 +87,9 @@ def _value_for_gaps(
     spelled = {spelling(each): value for each, value in fixed.items()}
     if spelling(key) in spelled:
         return spelled[spelling(key)]
-    if key in model.model_fields:
-        return model.model_fields[key].default
     defaults = {added_by([function]).get(key) for function in functions} - {None}
+    if not defaults:
+        return model.model_fields[key].default
     if len(defaults) > 1:
         raise InputError(f"The functions have unequal defaults for {key}. Give it in every row.")
     return defaults.pop()

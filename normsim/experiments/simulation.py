@@ -26,7 +26,7 @@ class Interrupted(Exception):
 
 def load_kernel(model: str) -> None:
     """Load or compile a kernel now. In the main thread, Ctrl-C can interrupt that."""
-    if simulator_of(model).kernel.compiled is None:
+    if not simulator_of(model).kernel.variants:
         run_group([MODELS[model].of({"generations": 1, "replicates": 1})])
 
 

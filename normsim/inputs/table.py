@@ -67,7 +67,11 @@ def check_length(source: str, rows: int, limit: float) -> None:
 
 
 def read_table(
-    value: Any, known: Collection[str], what: str | None, limit: float = math.inf
+    value: Any,
+    known: Collection[str],
+    what: str | None,
+    limit: float = math.inf,
+    keep_others: bool = False,
 ) -> Table:
     """Read the `known` columns of a DataFrame or of the CSV file at a path.
 
@@ -86,6 +90,8 @@ def read_table(
     kept: dict[str, int] = {}
     for index, written in enumerate(table.columns):
         name = names.get(spelling(written))
+        if keep_others and not INDEX.fullmatch(spelling(written)):
+            name = name or written
         if name in kept:
             raise InputError(f"{heading}: the column {name} is there twice. Remove one.")
         if name:

@@ -27,6 +27,10 @@ class Network(NamedTuple):
             return cls(*(part[np.newaxis] for part in networks[0]))
         return cls(*(np.stack(parts) for parts in zip(*networks, strict=True)))
 
+    def of(self, agent: int) -> np.ndarray:
+        """Return the agent's neighbours."""
+        return self.neighbours[self.offsets[agent] : self.offsets[agent + 1]]
+
     @property
     def links(self) -> np.ndarray:
         """Return each link once, as a row with the smaller agent first, in rising order."""

@@ -3,7 +3,8 @@
 import glob
 import inspect
 import reprlib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
@@ -17,8 +18,6 @@ from normsim.parameters.user_input import UserInput
 from normsim.parameters.variables import Variable
 
 # Only start_table.py and kernel/records.py of Sobkowicz's model import these two.
-TRAIT_NAMES = ("boldness", "vengefulness", "meta_vengefulness")
-MEASURES = (*TRAIT_NAMES, "payoff")
 
 # The code that can change a number of any model. Readers of users' files are not part of it, as a
 # point's key holds a hash of what they have read.
@@ -65,6 +64,22 @@ def added_by(values: Iterable[Any]) -> dict[str, float]:
     return {name: default for value in inputs for name, default in value.parameters.items()}
 
 
+def _only_numbers(value: Any) -> bool:
+    """Say whether the value is a number, a range {start, stop, step}, or a list of such."""
+    if isinstance(value, Mapping):
+        return "step" in value and all(map(is_number, value.values()))
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1:
+        return len(value) > 0 and _only_numbers(next(iter(value)))
+    return is_number(value)
+
+
+def is_number(value: Any) -> bool:
+    """Say whether the value could be that of a parameter which a user's function adds."""
+    with suppress(ValueError):
+        return OWN_NUMBER.read(value) is not None
+    return False
+
+
 class Point(BaseModel):
     """One value for every parameter of a model, and for those that a user's functions add."""
 
@@ -75,6 +90,9 @@ class Point(BaseModel):
     # These are left out of the random streams: they choose how much of a run is kept.
     not_in_seed: ClassVar[tuple[str, ...]] = ("generations", "replicates")
     functions: ClassVar[tuple[str, ...]] = ()  # the parameters that take a user's function
+    # Users' functions had own parameters before these built-in ones existed. An own parameter of
+    # such a name hides the built-in one, and only it takes a number.
+    hideable: ClassVar[tuple[str, ...]] = ()
 
     generations: Generations
     replicates: Replicates
@@ -94,19 +112,20 @@ class Point(BaseModel):
         `added` are the parameters of users' functions. They are matched by `spelling`, because a
         config's keys have lost their capitals.
         """
-        if written in cls.__pydantic_fields__:
-            return written
         for name in added:
             if spelling(name) == spelling(written):
                 return name
+        if written in cls.__pydantic_fields__:
+            return written
         what = f"a parameter of the {cls.model} model"
         raise ParameterError(written, unknown(written, what, [*cls.model_fields, *added]))
 
     @classmethod
     def kind(cls, key: str, added: Iterable[str] = ()) -> Kind:
         """Return the kind of value that a parameter takes."""
-        field = cls.__pydantic_fields__.get(cls.key_for(key, added))
-        return field.metadata[0] if field else OWN_NUMBER
+        added = list(added)
+        key = cls.key_for(key, added)
+        return OWN_NUMBER if key in added else cls.__pydantic_fields__[key].metadata[0]
 
     @classmethod
     def read(cls, key: str, value: Any) -> Any:
@@ -136,7 +155,7 @@ class Point(BaseModel):
     @classmethod
     def unchecked(cls, values: Mapping[str, Any]) -> Self:
         """Return a point as `of` does, but without checking that its values fit together."""
-        built_in = {key: value for key, value in values.items() if key in cls.__pydantic_fields__}
+        built_in = {key: value for key, value in values.items() if cls.is_built_in(key, value)}
         try:
             point = cls.model_validate(built_in)
         except ValueError as error:
@@ -145,10 +164,24 @@ class Point(BaseModel):
             raise
         defaults = added_by(getattr(point, key) for key in cls.functions)
         point.added.update({name: float(default) for name, default in defaults.items()})
+        for key in set(cls.hideable) & set(map(spelling, defaults)):
+            if getattr(point, key) != cls.__pydantic_fields__[key].default:
+                raise ParameterError(
+                    key,
+                    f"{key} is {as_text(getattr(point, key))}, but a function of yours has a "
+                    "parameter of that name, which hides the built-in one. Rename that parameter.",
+                )
         for written in values.keys() - built_in.keys():
             key = cls.key_for(written, defaults)
-            point.added[key] = read_value(written, values[written], OWN_NUMBER)
+            point.added[key] = read_value(written, values[written], cls.kind(key, defaults))
         return point
+
+    @classmethod
+    def is_built_in(cls, key: str, value: Any) -> bool:
+        """Say whether a value, or a sweep of values, is meant for one of the model's parameters."""
+        if key in cls.hideable and _only_numbers(value):
+            return False
+        return key in cls.__pydantic_fields__
 
     @classmethod
     def of_each(cls, rows: Iterable[Mapping[str, Any]]) -> list[Self]:
@@ -158,8 +191,12 @@ class Point(BaseModel):
         """
         read = cache(cls.read)
         files = [key for key in cls.model_fields if cls.kind(key).unread]
+
+        def is_text(row: Mapping[str, Any], key: str) -> bool:
+            return isinstance(row.get(key), str) and cls.is_built_in(key, row[key])
+
         listed = [
-            {**row, **{key: read(key, row[key]) for key in files if isinstance(row.get(key), str)}}
+            {**row, **{key: read(key, row[key]) for key in files if is_text(row, key)}}
             for row in rows
         ]
         added = [set(map(spelling, added_by(map(row.get, cls.functions)))) for row in listed]
@@ -249,6 +286,10 @@ class Point(BaseModel):
     def recorded(self) -> dict[str, Any]:
         """Return the values that a dataset states for this point."""
         return self.as_given()
+
+    def agent_labels(self) -> Mapping[str, Sequence[Any]]:
+        """Return columns that describe each agent, if the result holds single agents."""
+        return {}
 
     def user_inputs(self) -> dict[str, UserInput]:
         """Return the values that are a user's network, function or table, by parameter."""

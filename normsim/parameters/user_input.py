@@ -29,6 +29,11 @@ class UserInput:
         raise NotImplementedError
 
     @property
+    def parts(self) -> "tuple[UserInput, ...]":
+        """The inputs that this one lists. Most are a single one."""
+        return (self,)
+
+    @property
     def identity(self) -> str:
         """A hash of all about it that can change a number. It goes into a point's key."""
         return self.digest

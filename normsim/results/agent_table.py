@@ -21,12 +21,14 @@ def agent_columns(dataset: xr.Dataset) -> dict[str, str]:
 def write_agents(dataset: xr.Dataset, path: Path) -> None:
     """Write a row for each replicate and agent. Its strategy, if any, is given by name."""
     names = agent_columns(dataset)
-    agents = dataset[list(names)].reset_coords(drop=True).rename(names)
+    labels = [name for name, each in dataset.coords.items() if each.dims == ("agent",)]
+    agents = dataset.reset_coords()[[*names, *labels]].rename(names)
     table = agents.to_dataframe(["replicate", "agent"]).reset_index()
     if strategies := [each.name for each in strategies_of(dataset)]:
-        followed = table[strategies].idxmax(axis=1).str.replace(FORMULA, "'", regex=True)
+        followed = table[strategies].idxmax(axis=1)
         table = table.drop(columns=strategies)
         table.insert(2, "strategy", followed)
-    table["agent"] = table["agent"].astype(str).str.replace(FORMULA, "'", regex=True)
+    for name in table.select_dtypes(exclude="number"):
+        table[name] = table[name].astype(str).str.replace(FORMULA, "'", regex=True)
     with replacing(path) as temporary:
         table.to_csv(temporary, index=False, encoding="utf-8", lineterminator="\n")

@@ -6,6 +6,7 @@ from typing import Any
 from normsim.experiments.grid import Experiment
 from normsim.parameters import Point
 from normsim.parameters.effect import changes_point, other_values, with_value
+from normsim.parameters.kinds import spelling
 
 IN_SEED = "{}_in_seed"  # the attribute for a replaced value that still chose the random streams
 
@@ -17,9 +18,9 @@ def applied_values(experiment: Experiment) -> dict[str, Any]:
     It is left out if it differs between the points.
     """
     points, varied = experiment.points, experiment.varied
-    fixed = {
-        key: getattr(points[0], key) for key in experiment.model.model_fields if key not in varied
-    }
+    hidden = {spelling(key) for point in points for key in point.added}
+    keys = (key for key in experiment.model.model_fields if key not in {*varied, *hidden})
+    fixed = {key: getattr(points[0], key) for key in keys}
     examples = _example_points(experiment)
     unused = _keys_without_effect(fixed, examples, points)
     recorded = points[0].recorded()

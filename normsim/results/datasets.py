@@ -18,6 +18,7 @@ from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
 from normsim.parameters.variables import Variable, merged
 from normsim.results import differences, stored_networks
+from normsim.results.agent_labels import agent_coordinates, without_constant_dimensions
 from normsim.results.applied import applied_values
 from normsim.results.variables import as_attributes
 
@@ -88,6 +89,13 @@ def assemble(
         | _derived(experiment),
         _attributes(experiment) | differences.as_attribute(warnings),
     )
+    if "agent" in axes:
+        places = {shape: _places(point, axes) for shape, point in shapes.items()}
+        dataset.coords.update(
+            agent_coordinates(
+                experiment, len(axes["agent"]), lambda p: places[layout.shape(p)]["agent"]
+            )
+        )
     differences.warn_of_differences(dataset)
     return dataset
 
@@ -110,17 +118,23 @@ def _union(labelled: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
 
 def _slots(point: Point, axes: dict[str, np.ndarray]) -> dict[str, tuple[np.ndarray, ...]]:
     """Return, for each of a point's arrays, the index of its place on the experiment's axes."""
-    layout, places = layout_of(point), {}
-    for dim, labels in layout.coordinates(point).items():
+    places = _places(point, axes)
+    return {
+        name: np.ix_(*(places[dim] for dim in dims))
+        for name, dims in layout_of(point).variables(point).items()
+    }
+
+
+def _places(point: Point, axes: dict[str, np.ndarray]) -> dict[str, Any]:
+    """Return where the point's labels along each dimension lie on the experiment's axis."""
+    places = {}
+    for dim, labels in layout_of(point).coordinates(point).items():
         if axes[dim].dtype == object:
             place = {name: index for index, name in enumerate(axes[dim])}
             places[dim] = np.array([place[str(name)] for name in labels])
         else:
             places[dim] = np.searchsorted(axes[dim], labels)
-    return {
-        name: np.ix_(*(places[dim] for dim in dims))
-        for name, dims in layout.variables(point).items()
-    }
+    return places
 
 
 def _is_number(value: Any) -> bool:
@@ -174,10 +188,7 @@ def _derived(experiment: Experiment) -> dict[str, xr.Variable]:
         values = np.reshape([row[name] for row in rows], experiment.shape)
         about = {"long_name": COORDINATES.get(name, name)}
         variable = xr.Variable(list(experiment.sizes), values, about)
-        for key in experiment.sizes:
-            if bool((variable == variable.isel({key: 0})).all()):
-                variable = variable.isel({key: 0})
-        found[name] = variable
+        found[name] = without_constant_dimensions(variable, experiment)
     return found
 
 
@@ -197,7 +208,7 @@ def _attributes(experiment: Experiment) -> dict[str, Any]:
     values |= dict(list(added))
     fixed = {k: v for k, v in values.items() if k not in experiment.varied and counts[k] <= 1}
     for key, given in experiment.user_inputs.items():
-        fixed[f"{key}_digests"] = " ".join(value.digest for value in given)
+        fixed[f"{key}_digests"] = " ".join(part.digest for value in given for part in value.parts)
         if key in experiment.model.functions:
             takes = (set(function.arguments) for function in given)
             fixed[f"{key}_takes"] = " ".join(sorted(set.intersection(*takes)))

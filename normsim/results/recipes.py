@@ -20,8 +20,14 @@ from normsim.parameters.kinds import as_text
 from normsim.parameters.variables import merged
 
 STORING_CODE = (
-    *("results/applied.py", "results/differences.py", "results/datasets.py"),
+    *(
+        "results/applied.py",
+        "results/agent_labels.py",
+        "results/differences.py",
+        "results/datasets.py",
+    ),
     *("results/formats.py", "results/stored_networks.py", "results/variables.py"),
+    "results/agent_labels.py",
 )
 DRAWING_CODE = (
     *("plots/*.py", "results/intervals.py"),

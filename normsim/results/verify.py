@@ -46,7 +46,7 @@ def verify(
     if model is None:
         raise InputError(f"The dataset's model must be one of {', '.join(MODELS)}.")
     offered = {
-        key: [model.read(key, each) for each in listed]
+        key: [part for each in listed for part in _parts(model.read(key, each))]
         for key, listed in (code or {}).items()
         if listed
     }
@@ -83,30 +83,39 @@ def _values(
         if name in stated
     }
     for key, text in values.items():
-        if key in model.functions and text not in model.kind(key).words:
+        if text == UNSET or not model.is_built_in(key, text):
+            continue
+        if key in model.functions and model.kind(key).compound:
+            labels = str(text).strip("[]").split(", ")
+            chosen = [_function(key, label, offered.get(key, []), stored) for label in labels]
+            values[key] = model.read(key, chosen)
+        elif key in model.functions and text not in model.kind(key).words:
             values[key] = _function(key, str(text), offered.get(key, []), stored)
-        elif key == "network" and text != UNSET:
+        elif key == "network":
             values[key] = stored_network(stored, str(text), from_file=True)
         elif str(text).startswith(table.FROM_PYTHON):
             raise InputError(f"The {key} was given in Python, so the dataset cannot name a file.")
     return values | {key: stated[key] for key in added_by(values.values()) if key in stated}
 
 
-def _function(key: str, label: str, offered: list[Any], stored: xr.Dataset) -> UserInput:
+def _parts(value: Any) -> Sequence[UserInput]:
+    return value.parts if isinstance(value, UserInput) else ()
+
+
+def _function(key: str, label: str, functions: list[UserInput], stored: xr.Dataset) -> UserInput:
     """Return the offered function that the dataset's `label` names.
 
     It is chosen by name, because another version of Python gives the same code another hash.
     """
     digests = str(stored.attrs.get(f"{key}_digests", "")).split()
-    functions = [each for each in offered if isinstance(each, UserInput)]
     name = re.sub(r".*:|\(\)| \(\d+\)", "", label)
     named = [each for each in functions if str(each).rpartition(":")[2] == name]
-    if len(digests) <= 1:
+    if len(digests) <= 1 and not MODELS[stored.attrs["model"]].kind(key).compound:
         named = named or functions
     if not named:
         raise InputError(
-            f"The dataset was made with the {key} {label!r}, but no code is run because a dataset "
-            f"names it. If you trust the code, give it as --{key} FILE:NAME."
+            f"This dataset was made with your own function {label!r} as its {key}. normsim never "
+            f"runs code that a dataset names. If you trust the code, give it as --{key} FILE:NAME."
         )
     best = max(named, key=lambda each: (str(each) == label, each.digest in digests))
     if best.digest not in digests:

@@ -33,6 +33,7 @@ _BEFORE_TYPING = [
     for edit in (
         rewrites.drop_prints,
         rewrites.convert_truth_values,
+        rewrites.unpack_first_fields,
         rewrites.even_out_matrices,
         rewrites.multiply_matrices_as_floats,
         guards.guard_unset_variables,

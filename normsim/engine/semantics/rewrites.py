@@ -48,6 +48,16 @@ def convert_truth_values(editor: Editor) -> None:
             call.args = [editor.call(_float_if_whole, [call.args[0], call.args[0]])]
 
 
+def unpack_first_fields(editor: Editor) -> None:
+    """Let `b, v, meta_v = me` take the first fields of `me`, even if it has further ones."""
+    for unpacking in editor.expressions("exhaust_iter"):
+        argument = editor.definition(unpacking.value)
+        if isinstance(argument, ir.Arg):
+            fields = editor.state.args[argument.index]
+            if getattr(getattr(fields, "instance_class", None), "unpacked", 0) == unpacking.count:
+                unpacking.count = len(fields)
+
+
 def even_out_matrices(editor: Editor) -> None:
     """Make all entries of `[[1, 0], [1.5, 0]]` floats, as numba needs rows of one type.
 

@@ -14,8 +14,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 NOT_A_LIST = (
-    "neighbours is not a list of agents, but holds one array for each trait. Count the neighbours "
-    "with len(neighbours.boldness), and loop as in `for v in neighbours.vengefulness`"
+    "neighbours is not a list of agents, but holds one array for each name. Count the neighbours "
+    "with me.degree, and loop over one array, as in `for k in neighbours.degree`"
 )
 UNPACKING = ("UNPACK_SEQUENCE", "UNPACK_EX", "CALL_FUNCTION_EX", "LIST_EXTEND")
 
@@ -24,10 +24,17 @@ class NotAListError(TypeError):
     """A function used `neighbours` as if it were a list of agents."""
 
 
-class Neighbourhood:
-    """Marks a named tuple that holds an array for each name, with an entry for each neighbour."""
+class NamedNumbers:
+    """Marks a named tuple that a user's function gets, such as `me`."""
 
-    __slots__ = ()
+    unpacked: int  # how many of its first fields `a, b, c = me` gives
+
+    def __iter__(self: Any) -> Iterator[Any]:
+        return iter(self[: self.unpacked])
+
+
+class Neighbourhood(NamedNumbers):
+    """Marks a named tuple that holds an array for each name, with an entry for each neighbour."""
 
 
 class Array(np.ndarray):
@@ -69,9 +76,11 @@ def as_plain_python(argument: Any) -> Any:
     """Convert one argument of a user's function: a number, `me` or `neighbours`."""
     if isinstance(argument, Neighbourhood):
         arrays: Any = argument
-        return tuple.__new__(_not_a_list(arrays.__class__), [each.view(Array) for each in arrays])
+        return tuple.__new__(
+            _not_a_list(arrays.__class__), [each.view(Array) for each in arrays[:]]
+        )
     if isinstance(argument, tuple):
-        return type(argument)(*map(_as_number, argument))
+        return type(argument)(*map(_as_number, argument[:]))
     return _as_number(argument)
 
 
@@ -92,7 +101,7 @@ def _not_a_list(neighbours: type) -> type:
         caller = getattr(inspect.currentframe(), "f_back", None)
         if caller and dis.opname[caller.f_code.co_code[caller.f_lasti]] not in UNPACKING:
             refuse(self)
-        return tuple.__iter__(self)
+        return NamedNumbers.__iter__(self)
 
     methods = {"__len__": refuse, "__array__": refuse, "__iter__": unpack}
     return type(neighbours.__name__, (neighbours,), methods)

@@ -41,6 +41,8 @@ class UserFunction(UserInput):
     arguments: tuple[str, ...] = field()  # built-in parameters' keys, and own names
     parameters: dict[str, float] = field()  # the own ones, with their defaults
     files: frozenset[str]  # of it and its helpers
+    attributes: frozenset[str]  # the names that it may read of `me` and `neighbours`
+    by_position: bool  # whether it may unpack or index them instead
     digest: str = field(default="")
 
     @property
@@ -94,11 +96,21 @@ def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[P
             )
         arguments, parameters = _further_arguments(function, leading, model())
         freezer = Freezer()
-        frozen, files = freezer.function(function), frozenset(freezer.files)
-        hashed = digest(freezer.description)
-        return UserFunction(source, path, frozen, arguments, parameters, files, hashed)
+        frozen = freezer.function(function)
+        return UserFunction(
+            source,
+            path,
+            frozen,
+            arguments,
+            parameters,
+            frozenset(freezer.files),
+            frozenset(freezer.attributes),
+            freezer.by_position,
+            digest(freezer.description),
+        )
 
-    allowed = f"{choice(*words).allowed}, or FILE:NAME of your own function"
+    listed = choice(*words).allowed if len(words) > 1 else "".join(words)
+    allowed = f"{listed}, or FILE:NAME of your own function"
     return Kind(read, allowed, unread=unread, words=words)
 
 
@@ -114,7 +126,7 @@ def _further_arguments(
         raise InputError(
             f"{place} takes {signature}, but must take ({leading}), then parameters by name."
         )
-    built_in: Mapping[str, Any] = model.model_fields
+    built_in = {key: each for key, each in model.model_fields.items() if key not in model.hideable}
     arguments: dict[str, str] = {}
     own = {}
     for argument in listed[count:]:

@@ -1,4 +1,4 @@
-"""Rough time and memory of one replicate."""
+"""Estimates the time and the memory of one replicate, roughly."""
 
 from normsim.models.sobkowicz.parameters import Parameters
 
@@ -6,40 +6,62 @@ BATCH_BYTES = 32 * 2**20  # of networks that one kernel call holds
 
 
 def seconds(point: Parameters) -> float:
+    """Estimate the time of one replicate that runs to its last generation."""
     return point.generations * _generation(point) + _start(point)
 
 
 def caution(point: Parameters) -> str | None:
-    if point.own_game and point.complete:
+    """Say why the estimate may surprise, if it may."""
+    own_rule = point.selection in point.user_functions
+    if point.complete and (point.own_game or point.measures or own_rule):
         return (
-            "A game of your own on the complete graph costs N² a generation, as each agent's "
-            "payoff is computed from all the others."
+            "A function of your own on the complete graph costs N² a generation or more, as each "
+            "agent's value is computed from all the others."
         )
+    if point.until:
+        return "The time is estimated for runs that never stop. With until, it may be far less."
     return None
 
 
 def _generation(point: Parameters) -> float:
     changed = point.selection_fraction + point.mutation_rate
     if point.selection == "extremes":
-        return _payoffs(point, changed)
+        return _payoffs(point, changed) + _calls(point, changed) * len(point.names.measures)
     looking = 1 if point.selection == "fermi" or point.complete else 1 + point.degree / 10
     surveying = 8 * (point.complete and point.selection != "fermi")
     revising = 1e-9 * point.size * (25 * looking * point.selection_fraction + surveying)
-    return revising + _payoffs(point, changed / 3)  # most copy their like
+    if point.selection in point.user_functions:
+        revising += point.size * point.selection_fraction * _call(point)
+    changed /= 3  # most revisers copy their like
+    if not point.asynchronous:
+        return (
+            revising + _payoffs(point, changed) + _calls(point, changed) * len(point.names.measures)
+        )
+    # Each change is followed by an update of its own.
+    alone = 1 / point.size
+    update = _calls(point, alone) * (bool(point.own_game) + len(point.names.measures))
+    update += 1e-9 * (3 * point.size if point.complete else 30 + 6 * point.degree)
+    return revising + point.size * changed * update
+
+
+def _call(point: Parameters) -> float:
+    """Guess the time of one call of a user's function: a few operations for each neighbour."""
+    return 1e-9 * (30 + 4 * point.degree)
+
+
+def _calls(point: Parameters, changed: float) -> float:
+    """Estimate the time to call a function for all whom this share of changed agents reaches."""
+    return point.size * min(1, changed * (1 + point.degree)) * _call(point)
 
 
 def _payoffs(point: Parameters, changed: float) -> float:
-    """A generation in which this share of the agents changes."""
-    if point.own_game:  # a guess at the function: a few operations for each neighbour
-        called = min(1, changed * (1 + point.degree))
-        return 1e-9 * point.size * (1 + called * (30 + 4 * point.degree))
+    """Estimate the time to update payoffs after this share of the agents has changed."""
+    if point.own_game:
+        reach = 1 + point.degree / 2 if point.measures else 1
+        return 1e-9 * point.size + _calls(point, changed * reach)
     quorum = min(max(point.enforcers, point.meta_quorum), point.size)
     if point.complete:  # each kind of agent counts other kinds, until escape is out of the question
-        kinds = (
-            min(point.levels**2, point.size) / 10
-            if isinstance(point.levels, int)
-            else point.size / 10
-        )
+        kinds = len(point.names.strategies) or min((point.steps + 1) ** 2, point.size) / 10
         counting = kinds * min(kinds, 40 * quorum) * (10 if quorum == 1 else 30 * quorum)
         return 1e-9 * (point.size * (1 + 30 * changed) + counting)
     degree = point.degree
@@ -65,14 +87,16 @@ def batch_size(point: Parameters) -> int:
 
 
 def working_bytes(point: Parameters) -> int:
-    """For building networks and simulating."""
+    """Estimate the memory for building networks and simulating."""
+    numbers = 8 * len(point.names.rows) * point.size
     if point.complete:
-        return 250 * point.size
+        return 250 * point.size + 2 * numbers
     dense = point.degree > point.size / 25  # NumPy then draws links from a list of all pairs
     per_link = (220 if dense else 70) + 60 * point.shuffle_links
-    return 2 * BATCH_BYTES + 130 * point.size + per_link * _links(point)
+    return 2 * BATCH_BYTES + 90 * point.size + numbers + per_link * _links(point)
 
 
 def extra_result_bytes(point: Parameters) -> int:
-    """Beside the means and trajectories."""
-    return point.size * (40 * point.per_agent + 12 * min(point.snapshots, point.generations))
+    """Return the memory of one replicate's agents and snapshots."""
+    rows, snapshots = len(point.names.recorded), min(point.snapshots, point.generations)
+    return point.size * (8 * (rows + 1) * point.per_agent + 4 * (rows - 1) * snapshots)

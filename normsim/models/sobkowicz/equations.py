@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 
 from normsim.errors import InputError
 from normsim.inputs.network_files import from_graph
+from normsim.models.sobkowicz.consistency import check_names
+from normsim.models.sobkowicz.names import DEGREE, PAYOFF
 from normsim.models.sobkowicz.parameters import ALL_PAYOFF_KEYS, Parameters
+from normsim.models.traits import TRAIT_NAMES
 from normsim.parameters.help import document_parameters
 from normsim.parameters.user_input import is_graph
 
@@ -16,15 +19,17 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-@document_parameters(Parameters, "game", *ALL_PAYOFF_KEYS)
+@document_parameters(Parameters, "game", "strategies", "measures", "attributes", *ALL_PAYOFF_KEYS)
 def payoffs(
     graph: "nx.Graph",
-    boldness: ArrayLike,
-    vengefulness: ArrayLike,
+    boldness: ArrayLike | None = None,
+    vengefulness: ArrayLike | None = None,
     meta_vengefulness: ArrayLike | None = None,
+    *,
+    strategy: Any = None,
     **parameters: Any,
 ) -> np.ndarray:
-    """Compute each agent's expected payoff for traits that you choose, without simulating.
+    """Compute each agent's expected payoff in a society that you choose, without simulating.
 
     Parameters
     ----------
@@ -35,6 +40,9 @@ def payoffs(
         as they are, whatever the coupling.
     meta_vengefulness
         The same. The metanorms game needs it. For a game of your own, it is 0 if left out.
+    strategy
+        With `strategies`, this replaces the traits: the name of each node's strategy, or one name
+        for all.
 
     Returns
     -------
@@ -49,21 +57,27 @@ def payoffs(
     [0.0, -1.0]
     """
     p = Parameters.unchecked(parameters)
+    if strategy is not None and not p.strategies:
+        if "strategy" not in p.added:
+            raise InputError("strategy is given, but strategies is not. Name them all there.")
+        p = Parameters.unchecked(parameters | {"strategy": strategy})
+    check_names(p)
     if not is_graph(graph):
         raise InputError(f"graph is a {type(graph).__name__}, but must be a networkx graph.")
-    n, links = len(graph), from_graph(graph).links
-    b, v = _trait("boldness", boldness, n), _trait("vengefulness", vengefulness, n)
-    i, j = np.concatenate([links, links[:, ::-1]]).T  # every agent i with each neighbour j
-
+    network = from_graph(graph)
+    n, links = len(graph), network.links
+    traits = (boldness, vengefulness, meta_vengefulness)
+    numbers = _of_strategies(p, strategy, traits, n) if p.strategies else _of_traits(p, traits, n)
     if p.own_game:
-        meta_v = _trait(
-            "meta_vengefulness", 0 if meta_vengefulness is None else meta_vengefulness, n
-        )
-        return _own_payoffs(p, np.array([b, v, meta_v]), links)
+        if p.attributes:
+            numbers |= p.attributes.matched(network, n).numbers
+        return _own_payoffs(p, numbers, links, n)
+
+    b, v, meta_v = (numbers[name] for name in TRAIT_NAMES)
+    i, j = np.concatenate([links, links[:, ::-1]]).T  # every agent i with each neighbour j
     fine = p.penalty * b * tail(p.enforcers, v[j], i, n)
     base = p.treasure * b - p.harm * b.sum() / max(n, 1) - p.enforcement_cost * v - fine
     if p.game == "metanorms":
-        meta_v = _trait("meta_vengefulness", meta_vengefulness, n)
         meta_fine = p.meta_penalty * tail(p.meta_quorum, meta_v[j] * (1 - v[i]), i, n)
         return base - p.meta_enforcement_cost * meta_v - meta_fine
     if p.game == "bounty":
@@ -73,25 +87,58 @@ def payoffs(
     return base
 
 
-def _own_payoffs(point: Parameters, traits: np.ndarray, links: np.ndarray) -> np.ndarray:
-    """The payoffs of a user's game in plain Python, with the checks that a simulation makes."""
+def _of_traits(point: Parameters, traits: tuple[Any, ...], agents: int) -> dict[str, Any]:
+    """Check the traits that were given, and return them by name."""
+    b, v, meta_v = traits
+    if point.game != "metanorms" and (meta_v is None or not point.own_game):
+        meta_v = 0
+    return {
+        name: _trait(name, values, agents)
+        for name, values in zip(TRAIT_NAMES, (b, v, meta_v), strict=True)
+    }
+
+
+def _of_strategies(
+    point: Parameters, strategy: Any, traits: tuple[Any, ...], agents: int
+) -> dict[str, Any]:
+    """Return, by name, the traits and the 0 or 1 for each strategy of agents who follow these."""
+    names, own_traits = point.strategies.names, point.strategies.traits
+    listed = [strategy] * agents if isinstance(strategy, str) else strategy
+    if np.shape(listed) != (agents,) or any(each is not None for each in traits):
+        raise InputError(
+            f"With strategies, give no traits, but strategy: one of {', '.join(names)} for each "
+            f"of the {agents} nodes, or one for all."
+        )
+    followed = np.array([point.strategies.index(str(name)) for name in listed], int)
+    numbers = {name: followed == index for index, name in enumerate(names)}
+    if own_traits:
+        numbers |= dict(zip(TRAIT_NAMES, np.array(own_traits)[followed].T, strict=True))
+    return numbers
+
+
+def _own_payoffs(
+    point: Parameters, known: dict[str, Any], links: np.ndarray, agents: int
+) -> np.ndarray:
+    """Call the user's measures and game in plain Python, with the checks of a simulation."""
     # These bring numba, which the built-in games do not need here.
-    from normsim.engine.bound_function import BoundFunction
     from normsim.engine.comparison import python_results
-    from normsim.models.sobkowicz.kernel.calls import GAME, game_values, neighbours_of
+    from normsim.models.sobkowicz.conventions import agent_values, bind
     from normsim.networks.graph import Network
 
-    agents = traits.shape[1]
-    network = Network.from_links(agents, links)
+    network, rows = Network.from_links(agents, links), point.names.rows
+    numbers = np.zeros((len(rows), agents))
+    for name, values in (known | {DEGREE: np.diff(network.offsets)}).items():
+        numbers[rows.index(name)] = values
     real = {"agents": agents, "mean_degree": 2 * len(links) / max(agents, 1)}
-    game = BoundFunction(point.game, GAME, [point.arguments(point.game, real)])
-    calls = (
-        (game_values(traits, agent, neighbours_of(network, agent)), 0) for agent in range(agents)
-    )
-    results, difference = python_results(game, calls)
-    if difference:
-        logging.getLogger("normsim").warning("%s", difference)
-    return results[:, 0]
+    functions = zip(point.names.measures, point.measures or (), strict=True)
+    for name, function in [*functions, (PAYOFF, point.game)]:
+        bound = bind(point, "game" if name == PAYOFF else "measure", function, [real])
+        calls = ((agent_values(bound, numbers, a, network.of(a)), 0) for a in range(agents))
+        results, difference = python_results(bound, calls)
+        if difference:
+            logging.getLogger("normsim").warning("%s", difference)
+        numbers[rows.index(name)] = results[:, 0]
+    return numbers[rows.index(PAYOFF)]
 
 
 def tail(quorum: int, chances: np.ndarray, agent: np.ndarray, agents: int) -> np.ndarray:

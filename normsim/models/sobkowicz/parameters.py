@@ -1,15 +1,18 @@
 """The parameters of Sobkowicz's norms game on a network."""
 
-import logging
-from collections.abc import Collection
-from functools import cache, cached_property
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Annotated, Any, ClassVar
 
-from normsim.errors import unknown
 from normsim.inputs.functions.user_function import UserFunction, function_or
 from normsim.inputs.network_parameter import NETWORK
-from normsim.models.sobkowicz.start_table import START, StartTable, off_levels, on_levels
-from normsim.models.traits import TRAITS
+from normsim.models.sobkowicz import consistency
+from normsim.models.sobkowicz.attributes import ATTRIBUTES
+from normsim.models.sobkowicz.measures import measures_kind
+from normsim.models.sobkowicz.names import Names
+from normsim.models.sobkowicz.start_table import START, Places, StartTable
+from normsim.models.sobkowicz.strategies import STRATEGIES
+from normsim.models.traits import TRAIT_NAMES
 from normsim.parameters.changes import CHANGES
 from normsim.parameters.fingerprint import digest
 from normsim.parameters.kinds import (
@@ -21,19 +24,17 @@ from normsim.parameters.kinds import (
     number,
     optional,
     or_word,
-    spelling,
     whole,
 )
 from normsim.parameters.point import (
     Generations,
-    ParameterError,
     Point,
     Replicates,
     Seed,
     parameter,
     read_value,
 )
-from normsim.parameters.variables import PAYOFF, Variable
+from normsim.parameters.variables import STOPPED_AT, Variable
 
 GAMES = ("norms", "metanorms", "bounty")
 COUPLINGS = ("independent", "exclusive", "linked")
@@ -53,13 +54,11 @@ PAYOFF_KEYS = {  # the payoff parameters of each game
 ALL_PAYOFF_KEYS = tuple(dict.fromkeys(key for keys in PAYOFF_KEYS.values() for key in keys))
 
 
-@cache
-def _warn_once(message: str) -> None:
-    logging.getLogger("normsim").warning(message)
-
-
 GAME = function_or(GAMES, "me, neighbours", lambda: Parameters)
 COUPLING = function_or(COUPLINGS, "boldness, vengefulness, meta_vengefulness", lambda: Parameters)
+SELECTION = function_or(SELECTIONS, "me, neighbours", lambda: Parameters)
+UNTIL = function_or(("uniform",), "society", lambda: Parameters)
+MEASURES = measures_kind(lambda: Parameters)
 COUNT = whole(1, MAX_AGENTS)
 
 
@@ -68,14 +67,19 @@ class Parameters(Point):
 
     model: ClassVar[str] = "sobkowicz"
     code: ClassVar[tuple[str, ...]] = (
-        *("networks/*.py", "models/sobkowicz/start.py", "engine/callbacks.py"),
+        *("networks/*.py", "engine/callbacks.py"),
+        *(
+            f"models/sobkowicz/{name}.py"
+            for name in ("start", "strategies", "names", "conventions")
+        ),
         "!models/sobkowicz/kernel/checks.py",
     )
     not_in_seed: ClassVar[tuple[str, ...]] = (  # so a shock leaves what came before it
         *Point.not_in_seed,
-        *("per_agent", "snapshots", "harm", "changes"),
+        *("per_agent", "snapshots", "harm", "changes", "measures", "attributes", "until"),
     )
-    functions: ClassVar = ("game", "coupling")
+    functions: ClassVar = ("game", "coupling", "selection", "measures", "until")
+    hideable: ClassVar = ("strategies", "measures", "attributes", "updating", "until")
 
     game: Annotated[Any, GAME] = parameter("metanorms", "Which payoffs apply.")
     agents: Annotated[int, whole(2, MAX_AGENTS)] = parameter(2000, "Number of agents.", "N")
@@ -96,7 +100,16 @@ class Parameters(Point):
     levels: Annotated[int | str, or_word(whole(2, 10**9), "continuous")] = parameter(
         11, "Evenly spaced values that a trait can take."
     )
-    start: Annotated[Any, START] = parameter("random", "The traits at the start.")
+    strategies: Annotated[Any, optional(STRATEGIES)] = parameter(
+        None, "A few named types of agent, in place of the levels of the traits."
+    )
+    start: Annotated[Any, START] = parameter("random", "The traits or strategies at the start.")
+    measures: Annotated[Any, optional(MEASURES)] = parameter(
+        None, "Numbers computed for each agent, which are results and which a game can read."
+    )
+    attributes: Annotated[Any, optional(ATTRIBUTES)] = parameter(
+        None, "A table of what stays with each agent, for your functions to read."
+    )
     topology: Annotated[str, choice(*TOPOLOGIES)] = parameter("small_world", "Kind of network.")
     network: Annotated[Any, optional(NETWORK)] = parameter(
         None, "Your own network; replaces agents, topology and the degree."
@@ -112,7 +125,7 @@ class Parameters(Point):
     shuffle_links: Annotated[bool, SWITCH] = parameter(
         False, "Each replicate runs on its own shuffle of the links, which keeps every degree."
     )
-    selection: Annotated[str, choice(*SELECTIONS)] = parameter(
+    selection: Annotated[Any, SELECTION] = parameter(
         "extremes", "Who imitates whom: the worst the best, or by a local rule a neighbour."
     )
     selection_strength: Annotated[float, number(0, 1e300)] = parameter(
@@ -120,6 +133,9 @@ class Parameters(Point):
     )
     selection_fraction: Share = parameter(
         0.01, "Share of agents that imitate in a generation; under extremes at most 0.5."
+    )
+    updating: Annotated[str, choice("synchronous", "asynchronous")] = parameter(
+        "synchronous", "Whether imitators under a local rule change together or one after another."
     )
     ties: Annotated[str, choice("random", "index")] = parameter(
         "random", "How equal payoffs rank. index favours later agents; it is there to be measured."
@@ -130,32 +146,73 @@ class Parameters(Point):
         None, "Payoff parameters set anew from given generations on."
     )
     generations: Generations = parameter(2000, "Length of a run.")
+    until: Annotated[Any, optional(UNTIL)] = parameter(
+        None, "Ends a replicate early: when all agents are alike, or when your function says so."
+    )
     replicates: Replicates = parameter(32, "Runs, each with its own network and start.")
     seed: Seed = parameter(2003, "Root of all random streams.")
     per_agent: Annotated[bool, SWITCH] = parameter(
-        False, "Also keep every agent's final traits, payoff and degree."
+        False, "Also keep every agent's final traits, strategy, measures, payoff and degree."
     )
     snapshots: Annotated[int, whole(0, 10**5)] = parameter(
-        0, "Also keep every agent's traits at this many evenly spaced generations."
+        0,
+        "Also keep every agent's traits, strategy and measures at this many generations.",
     )
 
     @classmethod
     def takes_from_top_level(cls, key: str) -> bool:
         return key in cls.model_fields
 
-    @property
-    def traits(self) -> tuple[str, ...]:
-        shared = ("boldness", "vengefulness")
-        return shared if self.game in ("norms", "bounty") else (*shared, "meta_vengefulness")
+    @cached_property
+    def names(self) -> Names:
+        """The named numbers that each agent has."""
+        return Names(
+            has_traits=not self.strategies or self.strategies.traits is not None,
+            strategies=self.strategies.names if self.strategies else (),
+            measures=self.measures.names if self.measures else (),
+            attributes=tuple(self.attributes.columns) if self.attributes else (),
+        )
 
     @property
+    def traits(self) -> tuple[str, ...]:
+        """The traits that the game has."""
+        if self.game in ("norms", "bounty"):
+            return TRAIT_NAMES[:2]
+        return TRAIT_NAMES if self.names.has_traits else ()
+
+    @property
+    def continuous(self) -> bool:
+        """Whether a trait may have any value, as a strategy's may."""
+        return self.levels == "continuous" or bool(self.strategies)
+
+    @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        return (*(TRAITS[name] for name in self.traits), PAYOFF)
+        variables = self.names.variables(self.traits, self._traits_shown())
+        return (*variables, STOPPED_AT) if self.until else variables
+
+    def _traits_shown(self) -> Collection[str]:
+        """Return the traits of a default plot. One that nothing reads would show only noise."""
+        if self.strategies:
+            return ()
+        functions = self.user_functions
+        if not self.own_game or any(each.by_position for each in functions):
+            return self.traits
+        read = [name for name in self.traits if any(name in f.attributes for f in functions)]
+        return read or self.traits
 
     @property
     def steps(self) -> int:
         """A trait is a whole number of steps, divided by this."""
-        return self.levels - 1 if isinstance(self.levels, int) else CONTINUOUS_STEPS
+        return CONTINUOUS_STEPS if self.continuous else int(self.levels) - 1
+
+    @property
+    def asynchronous(self) -> bool:
+        return self.updating == "asynchronous" and self.selection != "extremes"
+
+    @property
+    def start_places(self) -> Places:
+        """The rows of the start table, matched with the agents."""
+        return self.start.places(self.network, self.size, self.steps, self.strategies)
 
     @property
     def size(self) -> int:
@@ -188,21 +245,36 @@ class Parameters(Point):
 
     @property
     def own_coupling(self) -> UserFunction | None:
-        return self.coupling if isinstance(self.coupling, UserFunction) else None
+        """The user's coupling, unless strategies replace all coupling."""
+        applies = isinstance(self.coupling, UserFunction) and not self.strategies
+        return self.coupling if applies else None
 
     @property
-    def read_by_functions(self) -> set[str]:
-        functions = filter(None, (self.own_game, self.own_coupling))
-        return {key for function in functions for key in function.arguments}
+    def user_functions(self) -> list[UserFunction]:
+        values = (self.own_coupling, self.game, self.selection, self.until, *(self.measures or ()))
+        return [value for value in values if isinstance(value, UserFunction)]
 
     @property
     def payoff_keys(self) -> tuple[str, ...]:
         """The payoff parameters that the game has."""
         if self.own_game:
-            return tuple(
-                k for k in self.own_game.arguments if k in ALL_PAYOFF_KEYS or k in self.added
-            )
+            return self._payoff_keys_among(self.own_game.arguments)
         return PAYOFF_KEYS[self.game]
+
+    @property
+    def period_keys(self) -> tuple[str, ...]:
+        """The payoff parameters that the game or another function than the coupling reads."""
+        others = (each for each in self.user_functions if each is not self.coupling)
+        return self._payoff_keys_among([*self.payoff_keys, *_arguments_of(others)])
+
+    @property
+    def changeable_keys(self) -> list[str]:
+        """What `changes` may set. A coupling is applied only once, so its arguments must stay."""
+        coupled = self.own_coupling.arguments if self.own_coupling else ()
+        return [key for key in (*ALL_PAYOFF_KEYS, *self.added) if key not in coupled]
+
+    def _payoff_keys_among(self, keys: Iterable[str]) -> tuple[str, ...]:
+        return tuple(k for k in dict.fromkeys(keys) if k in ALL_PAYOFF_KEYS or k in self.added)
 
     @cached_property
     def periods(self) -> dict[int, dict[str, Any]]:
@@ -214,7 +286,7 @@ class Parameters(Point):
                 label = f"{key} from generation {generation}"
                 values[key] = read_value(label, value, self.kind(key, self.added))
             quorum = {"meta_enforcers": values["meta_enforcers"] or values["enforcers"]}
-            found[generation] = {key: quorum.get(key, values[key]) for key in self.payoff_keys}
+            found[generation] = {key: quorum.get(key, values[key]) for key in self.period_keys}
         return found
 
     def arguments(self, function: UserFunction | None, parameters: dict[str, Any]) -> list[Any]:
@@ -222,39 +294,23 @@ class Parameters(Point):
         if function is None:
             return []
         real = {"agents": self.size, "mean_degree": self.degree, "meta_enforcers": self.meta_quorum}
-        values = self.as_given() | real | parameters
+        own_rule = {"selection": "own"} if isinstance(self.selection, UserFunction) else {}
+        values: dict[str, Any] = self.as_given() | real | own_rule | parameters
         for key, default in function.parameters.items():
             if isinstance(default, int) and values[key].is_integer() and abs(values[key]) < 2**53:
                 switch = isinstance(default, bool) and values[key] in (0, 1)
                 values[key] = bool(values[key]) if switch else int(values[key])
         return [values[key] for key in function.arguments]
 
+    @classmethod
+    def passable(cls, key: str) -> bool:
+        return key == "selection" or super().passable(key)
+
     def depends_on_length(self) -> bool:
-        return "generations" in self.read_by_functions
+        return "generations" in _arguments_of(self.user_functions)
 
     def check(self) -> None:
-        if self.selection == "extremes" and self.selection_fraction > 0.5:
-            raise ParameterError(
-                "selection_fraction",
-                f"selection_fraction is {as_text(self.selection_fraction)}, but under selection: "
-                "extremes it must be from 0 to 0.5. Only the local rules allow more.",
-            )
-        if not self.network and not 1 <= self.degree < self.agents:
-            key = "filling_factor" if self.mean_degree is None else "mean_degree"
-            raise ParameterError(
-                key,
-                f"{key} is {as_text(getattr(self, key))}, which gives {self.degree} neighbours, "
-                f"but with agents = {self.agents} each must have from 1 to {self.agents - 1}. "
-                "Set mean_degree in that range, or change agents.",
-            )
-        if isinstance(self.start, tuple) and not all(on_levels(t, self.steps) for t in self.start):
-            raise ParameterError(
-                "start", f"start is {as_text(self.start)}, but {off_levels(self.steps)}"
-            )
-        if isinstance(self.start, StartTable):
-            self.start.places(self.network, self.size, self.steps)
-        if self.changes:
-            self._check_changes()
+        consistency.check_all(self)
 
     def side_effect(self, chosen: Collection[str]) -> str | None:
         """The default filling factor gives a small society so few neighbours that norms fail."""
@@ -268,49 +324,57 @@ class Parameters(Point):
             f"Set mean_degree to choose it; the default society has {Parameters.of({}).degree}."
         )
 
-    def _check_changes(self) -> None:
-        coupled = self.own_coupling.arguments if self.own_coupling else ()
-        allowed = [spelling(key) for key in (*ALL_PAYOFF_KEYS, *self.added) if key not in coupled]
-        for generation, changed in self.changes:
-            for key in changed.keys() - allowed:
-                what = "a payoff parameter that can change in a run"
-                raise ParameterError("changes", f"changes: {unknown(key, what, allowed)}")
-            for key in changed.keys() - map(spelling, self.payoff_keys):
-                _warn_once(f"changes sets {key}, which the game {self.game} does not have.")
-            if generation > self.generations:
-                _warn_once(f"A run of {self.generations} generations ends before a change.")
-        try:
-            _ = self.periods
-        except ParameterError as error:
-            raise ParameterError("changes", f"changes: {error}") from None
+    def agent_labels(self) -> Mapping[str, Sequence[Any]]:
+        if self.attributes and (self.per_agent or self.snapshots):
+            return self.attributes.matched(self.network, self.size).labels
+        return {}
 
     def recorded(self) -> dict[str, Any]:
         return super().recorded() | {"agents": self.size}
 
     def effective(self) -> dict[str, Any]:
         values = super().effective() | {"mean_degree": self.degree}
-        without_effect = {"filling_factor", "degree_reading"}
-        without_effect |= set(ALL_PAYOFF_KEYS) - set(self.payoff_keys)
-        if self.coupling == "linked" and len(self.traits) == 2:
-            without_effect.add("coupling")
-        if self.meta_quorum == self.enforcers:
-            without_effect.add("meta_enforcers")
-        if self.selection != "extremes":
-            without_effect.add("ties")
-        if self.selection in ("extremes", "best_neighbour"):
-            without_effect.add("selection_strength")
-        if self.topology != "small_world":
-            without_effect.add("rewiring")
-        if self.complete:
-            without_effect |= {"mean_degree", "shuffle_links"}
-        if self.network:
-            without_effect |= {"agents", "topology", "mean_degree", "rewiring"}
         if isinstance(self.start, StartTable):
-            values["start"] = self.start.places(self.network, self.size, self.steps).digest
+            values["start"] = self.start_places.digest
+        if self.attributes:
+            values["attributes"] = self.attributes.matched(self.network, self.size).digest
         if self.changes:
             values["changes"] = digest(list(self.periods.items()))
-        if read := self.read_by_functions:
-            without_effect -= read
-            if "meta_enforcers" in read:  # unset, it follows enforcers, which may be without_effect
-                without_effect.discard("enforcers")
+        without_effect = self._without_effect(self.user_functions)
         return {key: value for key, value in values.items() if key not in without_effect}
+
+    def stream_values(self) -> dict[str, str]:
+        # A measure or `until` must change no other number, whatever parameters it reads.
+        observers = (self.until, *(self.measures or ()))
+        unused = self._without_effect(f for f in self.user_functions if f not in observers)
+        return {key: text for key, text in super().stream_values().items() if key not in unused}
+
+    def _without_effect(self, functions: Iterable[UserFunction]) -> set[str]:
+        """Return the parameters that neither the model nor one of these functions uses here."""
+        unused = {"filling_factor", "degree_reading"}  # they act through mean_degree
+        unused |= set(ALL_PAYOFF_KEYS) - set(self.payoff_keys)
+        if self.coupling == "linked" and len(self.traits) == 2:
+            unused.add("coupling")
+        if self.strategies:
+            unused |= {"coupling", "levels", "mutation"}
+        if not (self.user_functions or self.per_agent or self.snapshots):
+            unused.add("attributes")
+        if self.meta_quorum == self.enforcers:
+            unused.add("meta_enforcers")
+        unused.add("updating" if self.selection == "extremes" else "ties")
+        if self.selection not in ("fermi", "death_birth"):
+            unused.add("selection_strength")
+        if self.topology != "small_world":
+            unused.add("rewiring")
+        if self.complete:
+            unused |= {"mean_degree", "shuffle_links"}
+        if self.network:
+            unused |= {"agents", "topology", "mean_degree", "rewiring"}
+        read = set(_arguments_of(functions))
+        if "meta_enforcers" in read:  # unset, it follows enforcers
+            read.add("enforcers")
+        return unused - read - self.added.keys()
+
+
+def _arguments_of(functions: Iterable[UserFunction]) -> list[str]:
+    return [key for function in functions for key in function.arguments]

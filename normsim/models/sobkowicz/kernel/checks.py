@@ -1,12 +1,15 @@
-"""Which calls of a user's game and coupling are repeated in plain Python."""
+"""Which calls of a user's functions are repeated in plain Python. Each check returns warnings."""
 
 import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from normsim.engine.bound_function import BoundFunction
 from normsim.engine.comparison import first_difference
-from normsim.models.sobkowicz.kernel.calls import OWN_TRAITS, game_values, neighbours_of
+from normsim.engine.control import Control
+from normsim.models.sobkowicz.conventions import FIRST_VALUE, agent_values
+from normsim.models.sobkowicz.kernel.calls import COUPLING, RULE, UNTIL
 from normsim.models.sobkowicz.kernel.state import Society
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
@@ -14,38 +17,63 @@ from normsim.networks.graph import Network
 SPREAD = 40  # agents that are taken evenly from the whole society
 EXTREME = 3  # agents that are taken from each end of the degrees and of the payoffs
 
+Functions = Sequence[BoundFunction | None]
 
-def check_game(
-    game: BoundFunction, point: Parameters, society: Society, networks: Network, row: int
-) -> str | None:
-    """Compare the game on a sample of the society, which lives on this row of `networks`."""
-    network, everybody = Network(*(part[row] for part in networks)), np.arange(point.size)
-    degrees = everybody[:0] if point.complete else np.diff(network.offsets)
-    spread = np.linspace(0, point.size - 1, SPREAD).astype(int)
-    agents = np.unique(np.concatenate([spread, _ends(degrees), _ends(society.reported)]))
-    traits = np.array([society.boldness, society.vengefulness, society.meta_vengefulness])
 
-    def values(agent: int) -> np.ndarray:
-        around = np.delete(everybody, agent) if point.complete else neighbours_of(network, agent)
-        return game_values(traits, agent, around)
-
+def check_on_society(
+    functions: Functions,
+    point: Parameters,
+    society: Society,
+    networks: Network,
+    row: int,
+    control: Control,
+) -> list[str]:
+    """Compare the functions on a sample of the society, which lives on this row of `networks`."""
+    if control.stop[0]:  # the society may be half made
+        return []
+    numbers = society.numbers[:, : point.size]
+    sample = list(_sample(point, society, Network(*(part[row] for part in networks))))
     # With `changes`, the sets of values that the run passes through take turns.
-    periods = itertools.cycle(range(sum(start <= point.generations for start in point.periods)))
-    return first_difference(game, zip(map(values, agents.tolist()), periods, strict=False))
+    periods = range(sum(start <= point.generations for start in point.periods))
+    found = []
+    for which, function in enumerate(functions):
+        if function and which == UNTIL:
+            means = np.pad(numbers[list(function.names)].mean(axis=1), (FIRST_VALUE, 0))
+            found.append(first_difference(function, ((means, period) for period in periods)))
+        elif function and which != COUPLING:
+            agents = [each for each in sample if which != RULE or len(each[1])]
+            values = (agent_values(function, numbers, *each) for each in agents)
+            found.append(first_difference(function, zip(values, itertools.cycle(periods))))
+    return list(filter(None, found))
 
 
-def check_coupling(coupling: BoundFunction, point: Parameters) -> str | None:
+def check_coupling(functions: Functions, point: Parameters) -> list[str]:
     """Compare the coupling on the extreme traits, and on a fixed sample of the others."""
+    if not (coupling := functions[COUPLING]):
+        return []
     corners = np.array(list(itertools.product((0, point.steps), repeat=3)))
     levels = np.random.default_rng(0).integers(point.steps + 1, size=(SPREAD, 3))
     traits = np.concatenate([corners, levels]) / point.steps
     traits[:, len(point.traits) :] = 0
-    values = np.pad(traits, [(0, 0), (OWN_TRAITS, 0)])
-    return first_difference(coupling, ((each, 0) for each in values))
+    values = np.pad(traits, [(0, 0), (FIRST_VALUE, 0)])
+    return list(filter(None, [first_difference(coupling, ((each, 0) for each in values))]))
+
+
+def _sample(
+    point: Parameters, society: Society, network: Network
+) -> Iterator[tuple[int, np.ndarray]]:
+    """Yield some agents, each with its neighbours."""
+    spread = np.linspace(0, point.size - 1, SPREAD).astype(int)
+    extreme = [_ends(np.diff(network.offsets)), _ends(society.reported[: point.size])]
+    for agent in np.unique(np.concatenate([spread, *extreme])).tolist():
+        yield (
+            agent,
+            np.delete(np.arange(point.size), agent) if point.complete else network.of(agent),
+        )
 
 
 def _ends(values: np.ndarray) -> np.ndarray:
-    """The places of the few smallest and the few largest values."""
+    """Return the places of the few smallest and the few largest values."""
     if len(values) <= 2 * EXTREME:
         return np.arange(len(values))
     order = np.argpartition(values, [EXTREME, -EXTREME])

@@ -1,132 +1,130 @@
 """The generation loop."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from normsim.engine.callbacks import Callback, failed
+from normsim.engine.callbacks import failed
 from normsim.engine.control import Control
 from normsim.engine.jit import Kernel, pasted, step
-from normsim.engine.random import pick_next, uniform
-from normsim.models.sobkowicz.kernel import imitation, payoffs
-from normsim.models.sobkowicz.kernel import records as recording
-from normsim.models.sobkowicz.kernel.imitation import Imitation
+from normsim.engine.random import below, pick_next, uniform
+from normsim.models.sobkowicz.kernel.imitation import extremes, local
+from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs, note_profiles, noted_profile
+from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
 from normsim.models.sobkowicz.kernel.payoffs import PayoffCache
-from normsim.models.sobkowicz.kernel.periods import PayoffParameters, Periods, parameters_of
-from normsim.models.sobkowicz.kernel.records import Records
+from normsim.models.sobkowicz.kernel.payoffs.own import update_all
+from normsim.models.sobkowicz.kernel.periods import Periods, parameters_of
+from normsim.models.sobkowicz.kernel.profiles import are_alike, mutant_profile, populate, profile_of
+from normsim.models.sobkowicz.kernel.records import Records, is_recorded, record
 from normsim.models.sobkowicz.kernel.state import EXTREMES, Rules, Society
-from normsim.models.sobkowicz.kernel.traits import (
-    Traits,
-    coupled,
-    level,
-    mutated,
-    starting_levels,
-    traits_of,
-)
+from normsim.models.sobkowicz.kernel.stopping import has_ended
+from normsim.models.sobkowicz.kernel.world import Extras, World, adopt, pay
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.models.sobkowicz.start import Start
 from normsim.networks.graph import Network
 
 REFRESH_EVERY = 512  # generations; keeps the rounding in running totals far below a tie's width
-CROWD = 4  # if one agent in this many changes, all payoffs afresh cost less than announcing each
-
-
-class World(NamedTuple):
-    rules: Rules
-    parameters: PayoffParameters
-    society: Society
-    network: Network
-    payoff_cache: PayoffCache
-    coupling: Callback
-    rng: np.ndarray
-
-
-@step
-def store(rules: Rules, society: Society, agent: int, traits: Traits) -> None:
-    old = traits_of(society, agent)
-    for trait in range(3):
-        society.totals[trait] += level(rules, traits[trait]) - level(rules, old[trait])
-    society.boldness[agent], society.vengefulness[agent], society.meta_vengefulness[agent] = traits
-
-
-@step
-def adopt(world: World, agent: int, traits: Traits, afresh: bool) -> None:
-    rules, society = world.rules, world.society
-    if not afresh:
-        payoffs.mark_changed(
-            rules, world.parameters, society, world.network, world.payoff_cache, agent, traits
-        )
-    store(rules, society, agent, traits)
-
-
-@step
-def populate(
-    rules: Rules, society: Society, coupling: Callback, start: Start, row: int, rng: np.ndarray
-) -> None:
-    levels, fixed = start.levels[row % len(start.levels)], start.fixed[row % len(start.fixed)]
-    for agent in range(rules.agents):
-        own = min(agent, len(fixed) - 1)  # a single row serves all agents
-        society.pool[agent], society.fixed[agent] = agent, fixed[own]
-        traits = coupled(rules, coupling, starting_levels(rules, levels[own], rng))
-        store(rules, society, agent, traits)
+CROWD = 4  # if one agent in this many changes, computing all payoffs costs less than marking each
 
 
 @step
 def whole_count(expected: float, rng: np.ndarray) -> int:
-    """The fraction of a count is the chance of one more."""
+    """Round a count at random: 2.3 mutants means 2, or 3 with a chance of 0.3."""
     return int(expected) + (uniform(rng) < expected - int(expected))
 
 
 @pasted
-def imitate(world: World, choice: Imitation, afresh: bool) -> bool:
-    """Returns whether all payoffs are to be computed afresh."""
-    rules, pairs = world.rules, choice.pairs
-    count = whole_count(rules.replaced, world.rng)
-    count = imitation.choose(rules, world.society, world.network, choice, count, world.rng)
-    # Not under the paper's rule: sums would round otherwise, and its seeds give other numbers.
+def imitate_together(
+    world: World, extras: Extras | None, pairs: Pairs, ranking: Ranking, count: int, afresh: bool
+) -> bool:
+    """Let all imitators choose from the same payoffs, and then change.
+
+    Returns whether all payoffs are now to be computed afresh.
+    """
+    rules, society, rng = world.rules, world.society, world.rng
+    if rules.selection == EXTREMES:
+        count = extremes.pair_up(rules, society, ranking, pairs, count, rng)
+    elif extras is not None:
+        local.pair_up(world, extras, pairs, count)
+    count = note_profiles(society, pairs, count)
+    # The paper's rule never takes this short cut. Its sums would be rounded differently, and its
+    # seeds would no longer give the released numbers.
     afresh |= rules.selection != EXTREMES and CROWD * count > rules.agents
     for pair in range(count):
-        traits = pairs.traits[pair, 0], pairs.traits[pair, 1], pairs.traits[pair, 2]
-        adopt(world, pairs.learners[pair], traits, afresh)
+        adopt(world, extras, pairs.learners[pair], noted_profile(pairs, pair), afresh)
     return afresh
 
 
 @step
-def mutate(world: World, afresh: bool) -> None:
-    rules, society = world.rules, world.society
-    for drawn in range(whole_count(rules.mutants, world.rng)):
-        agent = pick_next(world.rng, society.pool, drawn, rules.agents)
+def imitate_in_turn(world: World, extras: Extras, count: int, control: Control) -> None:
+    """Let `count` random agents revise one after another, each seeing all earlier changes."""
+    rules, society, rng = world.rules, world.society, world.rng
+    functions, _, survey = extras
+    local.take_survey(rules, society, survey)
+    for _ in range(count):
+        agent = below(rng, rules.agents)
+        teacher = local.teacher_for(world, extras, agent)
+        if teacher != agent and not are_alike(rules, society, agent, teacher):
+            adopt(world, extras, agent, profile_of(society, teacher), False)
+            pay(world, extras, False)
+            if failed(functions) or control.stop[0]:
+                return
+            local.take_survey(rules, society, survey)
+
+
+@step
+def mutate(world: World, extras: Extras | None, afresh: bool) -> None:
+    rules, society, rng = world.rules, world.society, world.rng
+    for picked in range(whole_count(rules.mutants, rng)):
+        agent = pick_next(rng, society.pool, picked, rules.agents)
         if not society.fixed[agent]:
-            old = traits_of(society, agent)
-            traits = coupled(rules, world.coupling, mutated(rules, old, world.rng))
-            if traits != old:
-                adopt(world, agent, traits, afresh)
+            functions = None if extras is None else extras.functions
+            profile = mutant_profile(rules, society, functions, agent, rng)
+            if profile != profile_of(society, agent):
+                adopt(world, extras, agent, profile, afresh)
+
+
+@step
+def observe(world: World, extras: Extras, records: Records, generation: int) -> bool:
+    """Say whether `until` ends the run here. If the society is recorded, compute all that waits."""
+    rules, parameters, society, network, _, _ = world
+    functions, own_numbers, _ = extras
+    stopped = not failed(functions) and has_ended(rules, parameters, society, functions)
+    if stopped or is_recorded(records, generation):
+        update_all(rules, parameters.period, society, network, functions, own_numbers, True, True)
+    return stopped
 
 
 @pasted
 def evolve(
     world: World,
-    choice: Imitation,
-    first: int,
-    stop: int,
+    extras: Extras | None,
+    pairs: Pairs,
+    ranking: Ranking,
+    generations: range,
     records: Records,
     row: int,
     control: Control,
-) -> None:
-    """One period. Generation 0 is the start."""
-    rules, society = world.rules, world.society
-    for generation in range(first, stop):
-        if control.stop[0] or failed(world.coupling) or failed(world.payoff_cache.own.function):
-            return
-        afresh = generation == first or generation % REFRESH_EVERY == 0
-        if generation > 0:
-            afresh = imitate(world, choice, afresh)
-            mutate(world, afresh)
-            control.done[0] += 1
-        payoffs.update_payoffs(
-            rules, world.parameters, society, world.network, world.payoff_cache, afresh
-        )
-        recording.record(rules, world.parameters.harm, society, records, row, generation)
+) -> bool:
+    """Run one period, and say whether the replicate goes on. Generation 0 is the start."""
+    rules, last, afresh, stopped = world.rules, records.ends[-1], True, False
+    for generation in generations:
+        pay(world, extras, afresh)
+        if extras is not None:
+            stopped = observe(world, extras, records, generation)
+            if failed(extras.functions):
+                return False
+        record(rules, world.parameters.harm, world.society, records, row, generation, stopped)
+        if stopped or generation == last or control.stop[0]:
+            control.done[0] += last - generation
+            return False
+        afresh = (generation + 1) % REFRESH_EVERY == 0
+        count = whole_count(rules.replaced, world.rng)
+        if not rules.asynchronous:
+            afresh = imitate_together(world, extras, pairs, ranking, count, afresh)
+        elif extras is not None:
+            imitate_in_turn(world, extras, count, control)
+        mutate(world, extras, afresh)
+        control.done[0] += 1
+    return True
 
 
 def evolve_batch(
@@ -136,31 +134,32 @@ def evolve_batch(
     society: Society,
     networks: Network,
     payoff_cache: PayoffCache,
-    choice: Imitation,
-    coupling: Callback,
+    pairs: Pairs,
+    ranking: Ranking,
+    extras: Extras | None,
     streams: np.ndarray,
     records: Records,
     control: Control,
 ) -> None:
-    """Many replicates in one call, since each return to Python waits for the GIL."""
+    """Run one replicate for each stream. Returning to Python after each would wait for the GIL."""
     for row in range(len(streams)):
         own = row % len(networks.offsets)  # a single network serves all replicates
         network, rng = Network(networks.offsets[own], networks.neighbours[own]), streams[row]
-        choice.ranking.bars[:], records.due[:] = -np.inf, 0
-        populate(rules, society, coupling, start, row, rng)
+        ranking.bars[:], records.due[:] = -np.inf, 0
+        populate(rules, society, None if extras is None else extras.functions, start, row, rng)
+        if extras is not None:
+            if control.stop[0] or failed(extras.functions):
+                return
+            for agent in range(len(network.offsets) - 1):
+                society.numbers[-1, agent] = network.offsets[agent + 1] - network.offsets[agent]
         for period in range(len(periods.amounts)):
-            world = World(
-                rules, parameters_of(periods, period), society, network, payoff_cache, coupling, rng
-            )
-            evolve(
-                world,
-                choice,
-                periods.starts[period],
-                periods.starts[period + 1],
-                records,
-                row,
-                control,
-            )
+            parameters = parameters_of(periods, period)
+            world = World(rules, parameters, society, network, payoff_cache, rng)
+            generations = range(periods.starts[period], periods.starts[period + 1])
+            if not evolve(world, extras, pairs, ranking, generations, records, row, control):
+                break
+        if control.stop[0] or (extras is not None and failed(extras.functions)):
+            return
 
 
 kernel = Kernel(evolve_batch, Parameters)

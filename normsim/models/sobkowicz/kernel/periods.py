@@ -38,7 +38,7 @@ class Periods(NamedTuple):
         starts = np.minimum([*point.periods, point.generations + 1], point.generations + 1)
         amounts, quorums = [], []
         for values in point.periods.values():
-            built_in = {} if point.own_game else values
+            built_in = {} if point.own_game else {key: values[key] for key in point.payoff_keys}
             row = [built_in.get(name, 0.0) for name in PayoffParameters._fields[1:8]]
             amounts.append([*row, 1.5 * 2.0 ** (math.frexp(max(row[:5]))[1] + 12)])
             quorums.append(

@@ -1,4 +1,8 @@
-"""What is recorded of a run. It has several ends if it stands for points of several lengths."""
+"""What is recorded of a run.
+
+One run may stand for several points that differ only in length. It then has several ends, and a
+result is recorded at each.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,22 +11,25 @@ import numpy as np
 
 from normsim.engine.jit import in_any_order, step
 from normsim.models.sobkowicz.kernel.state import OWN, Rules, Society
-from normsim.models.sobkowicz.kernel.traits import traits_of
 from normsim.models.sobkowicz.layout import sample_generations, snapshot_generations, variables
+from normsim.models.sobkowicz.names import STOPPED_AT
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
-from normsim.parameters.point import MEASURES
 
 SAMPLE, SNAPSHOT, END = range(3)
 EXACT_SUMS = 2**11  # rounded payoffs take 42 of a float's 53 bits, so this many add up exactly
 
 
 class Records(NamedTuple):
-    """The results of a batch, by replicate and then by measure, in the order b, v, v′, payoff."""
+    """The results of a batch, by replicate and then by the row of `Society.numbers`.
 
-    ends: np.ndarray
-    means: np.ndarray
-    final: np.ndarray  # has no agents unless they were asked for
+    The last of those rows is the payoff, which has no trajectory and no snapshots.
+    """
+
+    ends: np.ndarray  # the generations at which a point ends
+    means: np.ndarray  # for each end
+    final: np.ndarray  # for each end and agent; it has no agents unless they were asked for
+    stopped_at: np.ndarray  # by replicate and end
     sample_at: np.ndarray
     trajectories: np.ndarray
     snapshot_at: np.ndarray
@@ -30,25 +37,28 @@ class Records(NamedTuple):
     due: np.ndarray  # the index of the next SAMPLE, SNAPSHOT and END
 
     @classmethod
-    def empty(cls, group: Sequence[Parameters], rows: int) -> "Records":
-        ends, agents = np.unique([point.generations for point in group]), group[0].size
+    def empty(cls, group: Sequence[Parameters], replicates: int) -> "Records":
+        ends, first = np.unique([point.generations for point in group]), group[0]
         sample_at, snapshot_at = (
             np.unique(np.concatenate(list(map(generations, group))))
             for generations in (sample_generations, snapshot_generations)
         )
+        rows = len(first.names.recorded)
         return cls(
             ends=ends,
-            means=np.zeros((rows, 4, len(ends))),
-            final=np.zeros((rows, 4, len(ends), agents if group[0].per_agent else 0)),
+            means=np.zeros((replicates, rows, len(ends))),
+            final=np.zeros((replicates, rows, len(ends), first.size if first.per_agent else 0)),
+            stopped_at=np.full((replicates, len(ends)), np.nan),
             sample_at=sample_at,
-            trajectories=np.zeros((rows, 3, len(sample_at))),
+            trajectories=np.zeros((replicates, rows - 1, len(sample_at))),
             snapshot_at=snapshot_at,
-            snapshots=np.zeros((rows, 3, len(snapshot_at), agents), np.float32),
+            snapshots=np.zeros((replicates, rows - 1, len(snapshot_at), first.size), np.float32),
             due=np.zeros(3, np.int64),
         )
 
 
 def result_of(point: Parameters, records: Records, networks: Network) -> dict[str, np.ndarray]:
+    """Cut one point's variables out of the records of its group."""
     end = records.ends.searchsorted(point.generations)
     recorded = {
         "{}": (records.means, end),
@@ -63,10 +73,11 @@ def result_of(point: Parameters, records: Records, networks: Network) -> dict[st
         ),
     }
     arrays = {
-        pattern.format(measure): values[:, columns]
+        pattern.format(name): values[:, columns]
         for pattern, (array, columns) in recorded.items()
-        for measure, values in zip(MEASURES, array.swapaxes(0, 1), strict=False)
+        for name, values in zip(point.names.recorded, array.swapaxes(0, 1), strict=False)
     }
+    arrays[STOPPED_AT] = records.stopped_at[:, end]
     if point.per_agent:
         degrees = point.degree if point.complete else np.diff(networks.offsets)
         arrays["agent_degree"] = np.full(arrays["agent_payoff"].shape, degrees, float)
@@ -75,12 +86,14 @@ def result_of(point: Parameters, records: Records, networks: Network) -> dict[st
 
 @step
 def last_quarter(generations: int) -> int:
+    """Return over how many generations a result is averaged."""
     return max(1, generations // 4)
 
 
 @step
-def trait_mean(rules: Rules, society: Society, trait: int) -> float:
-    return society.totals[trait] / (rules.agents * rules.steps)
+def harm_done(rules: Rules, harm: float, society: Society) -> float:
+    """Return what everybody loses through the society's boldness."""
+    return harm * (society.totals[0] / (rules.agents * rules.steps))
 
 
 @in_any_order
@@ -92,61 +105,106 @@ def exact_sum(values: np.ndarray) -> float:
 
 
 @step
-def mean_payoff(rules: Rules, society: Society) -> float:
-    """Four sums side by side are quicker than one, and add up in the same order on any CPU."""
-    if rules.game != OWN and rules.agents <= EXACT_SUMS:
-        return exact_sum(society.reported[: rules.agents]) / rules.agents
+def ordered_sum(values: np.ndarray) -> float:
+    """Add up in four sums side by side. That is quicker than one, and the same on any CPU."""
     first = second = third = fourth = 0.0
-    for group in range(rules.agents // 4):
-        first += society.reported[4 * group]
-        second += society.reported[4 * group + 1]
-        third += society.reported[4 * group + 2]
-        fourth += society.reported[4 * group + 3]
-    for agent in range(rules.agents // 4 * 4, rules.agents):
-        first += society.reported[agent]
-    return (first + second + third + fourth) / rules.agents
+    for group in range(len(values) // 4):
+        first += values[4 * group]
+        second += values[4 * group + 1]
+        third += values[4 * group + 2]
+        fourth += values[4 * group + 3]
+    for index in range(len(values) // 4 * 4, len(values)):
+        first += values[index]
+    return first + second + third + fourth
 
 
 @step
-def finish(
-    rules: Rules, society: Society, records: Records, row: int, end: int, harm: float
-) -> None:
-    averaged = last_quarter(records.ends[end])
-    for trait in range(3):
-        records.means[row, trait, end] /= float(rules.agents * rules.steps) * averaged
-    records.means[row, 3, end] /= averaged
-    for agent in range(records.final.shape[3]):
-        for trait in range(3):
-            records.final[row, trait, end, agent] = traits_of(society, agent)[trait]
-        records.final[row, 3, end, agent] = society.reported[agent] - harm
+def population_mean(rules: Rules, harm: float, society: Society, row: int) -> float:
+    """Return the mean of one row of `Society.numbers`. The payoff's includes the harm."""
+    if row < len(society.totals):
+        return society.totals[row] / (rules.agents * rules.steps)
+    is_payoff = row == rules.payoff_row
+    values = society.reported[: rules.agents] if is_payoff else society.numbers[row, : rules.agents]
+    is_exact = is_payoff and rules.game != OWN and rules.agents <= EXACT_SUMS
+    mean = (exact_sum(values) if is_exact else ordered_sum(values)) / rules.agents
+    return mean - harm_done(rules, harm, society) if is_payoff else mean
 
 
 @step
-def is_due(generations: np.ndarray, index: int, generation: int) -> bool:
-    return index < len(generations) and generations[index] == generation
+def is_due(generations: np.ndarray, index: int, up_to: int) -> bool:
+    return index < len(generations) and generations[index] <= up_to
+
+
+@step
+def is_averaged(records: Records, end: int, generation: int) -> bool:
+    """Say whether the generation lies in the last quarter before this end."""
+    return generation > records.ends[end] - last_quarter(records.ends[end])
+
+
+@step
+def is_recorded(records: Records, generation: int) -> bool:
+    """Say whether `record` will look at the society in this generation."""
+    return (
+        is_averaged(records, records.due[END], generation)
+        or is_due(records.sample_at, records.due[SAMPLE], generation)
+        or is_due(records.snapshot_at, records.due[SNAPSHOT], generation)
+    )
 
 
 @step
 def record(
-    rules: Rules, harm: float, society: Society, records: Records, row: int, generation: int
+    rules: Rules,
+    harm: float,
+    society: Society,
+    records: Records,
+    replicate: int,
+    generation: int,
+    stopped: bool,
 ) -> None:
-    due, harm_done = records.due, harm * trait_mean(rules, society, 0)
+    """Record what is due. If the run has `stopped`, its state stands for all that is to come."""
+    due, counted, rows = records.due, len(society.totals), records.means.shape[1]
+    up_to = records.ends[-1] if stopped else generation
     for end in range(due[END], len(records.ends)):
-        if generation <= records.ends[end] - last_quarter(records.ends[end]):
+        if not is_averaged(records, end, generation):
             break
-        for trait in range(3):
-            records.means[row, trait, end] += society.totals[trait]
-        records.means[row, 3, end] += mean_payoff(rules, society) - harm_done
-    if is_due(records.sample_at, due[SAMPLE], generation):
-        for trait in range(3):
-            records.trajectories[row, trait, due[SAMPLE]] = trait_mean(rules, society, trait)
+        for row in range(counted):  # in whole levels, so that the sum is exact
+            records.means[replicate, row, end] += society.totals[row]
+        for row in range(counted, rows):
+            records.means[replicate, row, end] += population_mean(rules, harm, society, row)
+    while is_due(records.sample_at, due[SAMPLE], up_to):
+        for row in range(rows - 1):
+            mean = population_mean(rules, harm, society, row)
+            records.trajectories[replicate, row, due[SAMPLE]] = mean
         due[SAMPLE] += 1
-    if is_due(records.snapshot_at, due[SNAPSHOT], generation):
-        for agent in range(rules.agents):
-            traits = traits_of(society, agent)
-            for trait in range(3):
-                records.snapshots[row, trait, due[SNAPSHOT], agent] = traits[trait]
+    while is_due(records.snapshot_at, due[SNAPSHOT], up_to):
+        for row in range(rows - 1):
+            for agent in range(rules.agents):
+                records.snapshots[replicate, row, due[SNAPSHOT], agent] = society.numbers[
+                    row, agent
+                ]
         due[SNAPSHOT] += 1
-    if is_due(records.ends, due[END], generation):
-        finish(rules, society, records, row, due[END], harm_done)
+    while is_due(records.ends, due[END], up_to):
+        if stopped:
+            records.stopped_at[replicate, due[END]] = generation
+        finish(rules, harm, society, records, replicate, stopped)
         due[END] += 1
+
+
+@step
+def finish(
+    rules: Rules, harm: float, society: Society, records: Records, replicate: int, stopped: bool
+) -> None:
+    """Complete the result of the end that is due: its means, and each agent's last numbers."""
+    end = records.due[END]
+    averaged = last_quarter(records.ends[end])
+    for row in range(records.means.shape[1]):
+        if stopped:
+            records.means[replicate, row, end] = population_mean(rules, harm, society, row)
+        else:
+            unit = float(rules.agents * rules.steps) if row < len(society.totals) else 1.0
+            records.means[replicate, row, end] /= unit * averaged
+    lost = harm_done(rules, harm, society)
+    for agent in range(records.final.shape[3]):
+        for row in range(rules.payoff_row):
+            records.final[replicate, row, end, agent] = society.numbers[row, agent]
+        records.final[replicate, rules.payoff_row, end, agent] = society.reported[agent] - lost

@@ -5,10 +5,11 @@ A trait's level is a whole number from 0 to `rules.steps`. The trait is its leve
 
 import numpy as np
 
-from normsim.engine.callbacks import Callback, call, failed
+from normsim.engine.callbacks import Callbacks, call, failed
 from normsim.engine.jit import step
 from normsim.engine.random import below
-from normsim.models.sobkowicz.kernel.calls import OWN_TRAITS
+from normsim.models.sobkowicz.conventions import FIRST_VALUE
+from normsim.models.sobkowicz.kernel.calls import COUPLING
 from normsim.models.sobkowicz.kernel.state import (
     EXCLUSIVE,
     LINKED,
@@ -34,22 +35,24 @@ def level(rules: Rules, trait: float) -> int:
 
 
 @step
-def own_coupling(rules: Rules, coupling: Callback, levels: Levels) -> Levels:
+def own_coupling(rules: Rules, functions: Callbacks, levels: Levels) -> Levels:
     """Apply the user's coupling, and round its results to the levels."""
-    values = coupling.values
-    if failed(coupling):  # keep the values of the failed call for the message
+    values = functions.values
+    if failed(functions):  # keep the values of the failed call for the message
         return levels
     for trait in range(3):
-        values[OWN_TRAITS + trait] = levels[trait] / rules.steps if trait < rules.traits else 0.0
-    if not call(coupling, 0, 0):
+        values[FIRST_VALUE + trait] = levels[trait] / rules.steps if trait < rules.traits else 0.0
+    if not call(functions, COUPLING, 0, 0):
         return levels
     return level(rules, values[0]), level(rules, values[1]), level(rules, values[2])
 
 
 @step
-def coupled(rules: Rules, coupling: Callback, levels: Levels) -> Traits:
+def coupled(rules: Rules, functions: Callbacks | None, levels: Levels) -> Traits:
     """Turn levels into traits, and apply the coupling. A game without v′ keeps it at 0."""
-    b, v, meta_v = own_coupling(rules, coupling, levels) if rules.coupling == OWN else levels
+    b, v, meta_v = levels
+    if functions is not None and rules.coupling == OWN:
+        b, v, meta_v = own_coupling(rules, functions, levels)
     if rules.coupling == EXCLUSIVE:
         v = rules.steps - b
     if rules.coupling == LINKED:

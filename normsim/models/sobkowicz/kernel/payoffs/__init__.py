@@ -1,32 +1,27 @@
-"""How payoffs are kept up to date: one file for each way, and here the choice among them."""
+"""Keeping payoffs up to date, by computing only those that a change can reach.
+
+The built-in games have one file for networks and one for the complete graph, and here is the choice
+between them. `own` does the same for a user's game and measures.
+"""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from normsim.engine.callbacks import Callback
 from normsim.engine.jit import pasted, step
-from normsim.models.sobkowicz.kernel.payoffs import complete, local, own_game
+from normsim.models.sobkowicz.kernel.payoffs import complete, local
 from normsim.models.sobkowicz.kernel.periods import PayoffParameters
-from normsim.models.sobkowicz.kernel.state import OWN, Rules, Society
-from normsim.models.sobkowicz.kernel.traits import Traits
+from normsim.models.sobkowicz.kernel.state import Rules, Society
 from normsim.networks.graph import Network
 
 
 class PayoffCache(NamedTuple):
-    """What is remembered between generations. Only the part for the run's game has content."""
+    """What a built-in game remembers between generations. The part that is not used is empty."""
 
     around: local.Neighbourhoods
     kinds: complete.Kinds
-    own: own_game.OwnGame
 
     @classmethod
-    def of(cls, rules: Rules, quorum: int, game: Callback, stop: np.ndarray) -> "PayoffCache":
-        return cls(
-            local.Neighbourhoods.empty(rules, quorum),
-            complete.Kinds.empty(rules, quorum),
-            own_game.OwnGame.of(rules, game, stop),
-        )
+    def empty(cls, rules: Rules, quorum: int) -> "PayoffCache":
+        return cls(local.Neighbourhoods.empty(rules, quorum), complete.Kinds.empty(rules, quorum))
 
 
 @step
@@ -35,37 +30,29 @@ def mark_changed(
     parameters: PayoffParameters,
     society: Society,
     network: Network,
-    payoff_cache: PayoffCache,
+    cache: PayoffCache,
     agent: int,
-    traits: Traits,
+    v: float,
+    meta_v: float,
 ) -> None:
-    """Note that the agent is about to take these traits, which makes some payoffs outdated."""
-    _, v, meta_v = traits
-    if rules.game == OWN:
-        own_game.mark_changed(rules, network, payoff_cache.own, agent)
-    elif rules.complete:
-        complete.change_kind(payoff_cache.kinds, agent, v, meta_v)
+    """Note that the agent is about to change, and will have this v and v′."""
+    if rules.complete:
+        complete.change_kind(cache.kinds, agent, v, meta_v)
     else:
-        local.mark_changed(
-            rules, parameters, society, network, payoff_cache.around, agent, v, meta_v
-        )
+        local.mark_changed(rules, parameters, society, network, cache.around, agent, v, meta_v)
 
 
 @pasted
-def update_payoffs(
+def update(
     rules: Rules,
     parameters: PayoffParameters,
     society: Society,
     network: Network,
-    payoff_cache: PayoffCache,
+    cache: PayoffCache,
     afresh: bool,
 ) -> None:
     """Bring the outdated payoffs up to date. With `afresh`, compute all from the traits alone."""
-    if rules.game == OWN:
-        own_game.update_payoffs(
-            rules, parameters.period, society, network, payoff_cache.own, afresh
-        )
-    elif rules.complete:
-        complete.update_payoffs(rules, parameters, society, payoff_cache.kinds, afresh)
+    if rules.complete:
+        complete.update_payoffs(rules, parameters, society, cache.kinds, afresh)
     else:
-        local.update_payoffs(rules, parameters, society, network, payoff_cache.around, afresh)
+        local.update_payoffs(rules, parameters, society, network, cache.around, afresh)

@@ -15,10 +15,8 @@ class Outdated(NamedTuple):
     listed: np.ndarray  # per agent
 
     @classmethod
-    def empty(cls, agents: int) -> "Outdated":
-        return cls(
-            np.zeros(agents + 1, np.uint32), np.zeros(1, np.int64), np.zeros(agents, np.bool_)
-        )
+    def empty(cls, agents: int, flag: type = np.bool_) -> "Outdated":
+        return cls(np.zeros(agents + 1, np.uint32), np.zeros(1, np.int64), np.zeros(agents, flag))
 
 
 @step

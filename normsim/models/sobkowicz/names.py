@@ -1,0 +1,97 @@
+"""The named numbers that each agent has.
+
+A user's function sees each as `me.NAME` and `neighbours.NAME`. The kernel keeps them as the rows of
+one table. Those that can change during a run are also the results.
+"""
+
+import keyword
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+
+from normsim.inputs.functions.user_function import RESERVED, UserFunction
+from normsim.models.traits import TRAIT_NAMES, TRAITS
+from normsim.parameters import variables
+from normsim.parameters.kinds import spelling
+from normsim.parameters.point import ParameterError
+from normsim.parameters.variables import Variable
+
+FIRST_STRATEGY = len(TRAIT_NAMES)  # its row
+PAYOFF, DEGREE, STOPPED_AT = variables.PAYOFF.name, "degree", variables.STOPPED_AT.name
+STRATEGY = "strategy"  # the column that names each agent's, in a table of agents
+FORMS = ("{}", "{}_trajectory", "agent_{}", "{}_snapshots")  # of a name, in a dataset
+
+
+@dataclass(frozen=True)
+class Names:
+    has_traits: bool  # false if the strategies have only names
+    strategies: tuple[str, ...]
+    measures: tuple[str, ...]
+    attributes: tuple[str, ...]
+
+    @property
+    def recorded(self) -> tuple[str, ...]:
+        """The first rows of the table, which can change. The traits have theirs even if unused."""
+        return (*TRAIT_NAMES, *self.strategies, *self.measures, PAYOFF)
+
+    @property
+    def rows(self) -> tuple[str, ...]:
+        return (*self.recorded, *self.attributes, DEGREE)
+
+    def variables(self, traits: Iterable[str], shown: Collection[str]) -> tuple[Variable, ...]:
+        """Describe the results of a game that has these traits, of which a plot shows `shown`."""
+        return (
+            *(replace(TRAITS[name], shown=name in shown) for name in traits),
+            *(Variable(name, name, share=True, strategy=True) for name in self.strategies),
+            *(Variable(name, name) for name in self.measures),
+            variables.PAYOFF,
+        )
+
+    def visible_to(self, role: str) -> tuple[str, ...]:
+        """List what a function may read, as a "measure", "game", "selection" or "until".
+
+        A measure reads no measures and no payoffs. So a change reaches at most two links away.
+        """
+        hidden = {"measure": (*self.measures, PAYOFF), "game": (PAYOFF,)}.get(role, ())
+        hidden += () if self.has_traits else TRAIT_NAMES
+        return tuple(name for name in self.rows if name not in hidden)
+
+    def read_by(self, function: UserFunction, role: str) -> dict[str, int]:
+        """Map each name that a function gets to its row: all traits, and what else it mentions.
+
+        Like any table's heading, an attribute's may be written in another case.
+        """
+        columns = {spelling(name): name for name in self.attributes}
+        visible = self.visible_to(role)
+        read = {name: name for name in visible if name in (*TRAIT_NAMES, *function.attributes)}
+        for name in sorted(function.attributes - set(self.rows)):
+            if spelling(name) in columns:
+                read[name] = columns[spelling(name)]
+        # A named tuple needs at least one field.
+        return {name: self.rows.index(row) for name, row in (read or {DEGREE: DEGREE}).items()}
+
+    def check(self, parameters: Collection[str]) -> None:
+        """Refuse a name that Python cannot write, or that a dataset would hold twice."""
+        taken = dict.fromkeys(parameters, "a parameter")
+        own = (*RESERVED, *_in_all_forms([*TRAIT_NAMES, PAYOFF, DEGREE]), STOPPED_AT)
+        taken |= dict.fromkeys([*own, STRATEGY, "unpacked"], "used by normsim itself")
+        kinds = {"strategies": "a strategy", "measures": "a measure", "attributes": "an attribute"}
+        for key, kind in kinds.items():
+            for name in getattr(self, key):
+                if not name.isidentifier() or keyword.iskeyword(name) or name.startswith("_"):
+                    raise ParameterError(
+                        key,
+                        f"{key}: {name!r} cannot be the name of {kind}, as Python could not read "
+                        f"me.{name}. Use letters, digits and _, start with a letter, and avoid "
+                        "Python's keywords.",
+                    )
+                forms = [name] if key == "attributes" else _in_all_forms([name])
+                for form in filter(taken.get, forms):
+                    raise ParameterError(
+                        key,
+                        f"{key}: {kind} is named {name}, but {form} is {taken[form]}. Rename it.",
+                    )
+                taken |= {form: kind if form == name else f"a result of {name}" for form in forms}
+
+
+def _in_all_forms(names: Iterable[str]) -> list[str]:
+    return [form.format(name) for name in names for form in FORMS]

@@ -1,0 +1,87 @@
+"""A table of attributes reads as people save it, and its columns stay with the agents."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import normsim
+from normsim import InputError
+
+CLASS = nx.path_graph(["Ann", "Bø", "Cy", "Dee"])
+CLEAN = """\
+agent,status,house,prefect
+Ann,1.5,red,true
+Bø,2,blue,false
+Cy,0,blue,true
+Dee,3,red,false
+"""
+RUN = {"network": CLASS, "generations": 20, "replicates": 2, "per_agent": True}
+
+
+def standing(me, neighbours):
+    return me.status + 10 * (neighbours.house == me.house).sum() + 100 * me.prefect
+
+
+SAVED = {
+    "clean": CLEAN.encode(),
+    "with a mark and Windows' line ends": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "from a German spreadsheet": CLEAN.replace(",", ";").replace("1.5", "1,5").encode("cp1252"),
+    "as Unicode text": CLEAN.replace(",", "\t").replace("true", "TRUE").encode("utf-16"),
+    "with a title, spaces and capitals": (
+        "Class 5b\n\n"
+        + CLEAN.replace(",", ", ").replace("agent", "Agent").replace("status", "Status")
+    ).encode(),
+    "with empty columns and rows": (CLEAN.replace("\n", ",,\n") + ",,,,,\n").encode(),
+    "by pandas, in another order": (
+        b",house,agent,prefect,status\n0,red,Dee,False,3.0\n1,blue,Cy,True,0.0\n"
+        b"2,blue,B\xc3\xb8,False,2.0\n3,red,Ann,True,1.5\n"
+    ),
+}
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
+def test_a_table_reads_the_same_however_it_was_saved(content, tmp_path):
+    (tmp_path / "class.csv").write_bytes(content)
+    paid = normsim.payoffs(CLASS, 0, 0, game=standing, attributes=tmp_path / "class.csv")
+    assert paid.tolist() == [101.5, 12, 110, 3]
+
+
+def test_attributes_stay_with_their_agents_and_are_coordinates(tmp_path):
+    (tmp_path / "class.csv").write_text(CLEAN)
+    for table in (tmp_path / "class.csv", pd.read_csv(tmp_path / "class.csv").set_index("agent")):
+        run = normsim.simulate(game=standing, attributes=table, selection_fraction=0.5, **RUN)
+        assert (run.agent_payoff == [101.5, 12, 110, 3]).all()
+        by_house = run.agent_payoff.groupby("house").mean().mean("replicate")
+        assert by_house.to_series().to_dict() == {"blue": 61, "red": 52.25}
+
+
+def test_swept_tables_give_a_coordinate_for_each():
+    tables = [pd.DataFrame({"agent": list(CLASS), "class": "a", "age": age}) for age in (9, 10)]
+    run = normsim.sweep({"attributes": tables, "treasure": [1, 2]}, **RUN)
+    assert run.class_.dims == ("agent",)
+    np.testing.assert_array_equal(run.age, [[9] * 4, [10] * 4])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("Cy,0,blue,true\n", "", "class.csv has no row for 1 of the 4 agents: Cy"),
+        ("Cy,0", "Cy,", "line 4: status of the agent Cy is empty"),
+        ("Cy,0", "Cy,NA", "line 4: status of the agent Cy is empty or NA"),
+        ("Cy,0", "Cy,low", "line 4: status of the agent Cy is 'low', but must be a number"),
+        ("Cy,0", "Cy,15%", "line 4: status of the agent Cy is '15%', but must be a plain number"),
+        ("Cy,", "Cyd,", "line 4: agent is 'Cyd', but must be a name in the network"),
+        ("Cy,", "Ann,", r"line 4: the agent Ann is listed twice \(first at .*line 2\)"),
+        ("Cy,0", "Cy,0,5", "line 4: 5 cells, but 4 columns"),
+        ("agent,", "pupil,", "no column agent|heading is missing"),
+        ("prefect", "house", "the column house is there twice"),
+        ("prefect", "degree", "an attribute is named degree, but degree is used by normsim"),
+        ("prefect", "2nd", "'2nd' cannot be the name of an attribute"),
+        ("status", "rank", "no attribute 'status'.*can read: .*rank, house, prefect, degree"),
+    ],
+)
+def test_a_wrong_table_gets_the_line_and_the_cause(old, new, message, tmp_path):
+    (tmp_path / "class.csv").write_text(CLEAN.replace(old, new))
+    with pytest.raises(InputError, match=message):
+        normsim.simulate(game=standing, attributes=tmp_path / "class.csv", **RUN)
