@@ -1,4 +1,4 @@
 include: "workflow/Snakefile"
 
 
-workflow.default_target = "all_figures"  # an included file cannot set it
+set_default_target("all_figures")  # Snakemake ignores an included file's default target.

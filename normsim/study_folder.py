@@ -19,7 +19,7 @@ from normsim.study_folder import WORKFLOW
 include: WORKFLOW
 
 
-workflow.default_target = "all_figures"
+set_default_target("all_figures")
 """
 
 

@@ -15,6 +15,34 @@ QUICK = ("--configfile", "config/quick.yaml")
 SMALL = {"agents": 100, "mean_degree": 4, "generations": 30, "replicates": 3}
 # Permissions do not bind root. Without this capability they do.
 OBEYING_PERMISSIONS = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+NOTICE = "This Snakemake lacks an internal"
+
+# Put before a Snakefile, this hides attributes of `workflow` from normsim, but not from Snakemake.
+HIDING = """
+import sys
+
+sys.path.insert(0, {folder!r})
+from normsim_workflow.snakemake_internals import Internals
+
+class Hiding:
+    def __init__(self, target, path):
+        vars(self).update(target=target, path=path)
+
+    def __getattr__(self, name):
+        if self.path == [name]:
+            raise AttributeError(name)
+        value = getattr(self.target, name)
+        return Hiding(value, self.path[1:]) if self.path[0] == name else value
+
+    def __setattr__(self, name, value):
+        assert self.path != [name], "normsim wrote to an attribute that does not exist"
+        setattr(self.target, name, value)
+
+def hide(self, workflow, init=Internals.__init__, name={name!r}):
+    init(self, Hiding(workflow, name.split(".")) if name else object())
+
+Internals.__init__ = hide
+"""
 
 
 class Run:
@@ -30,6 +58,8 @@ class Run:
 
 
 class Checkout:
+    expects_notices = False  # The pinned Snakemake has every internal that normsim uses.
+
     def __init__(self, parent, env=None):
         self.path = parent / "my study"
         self.env = dict(env or os.environ)
@@ -56,7 +86,9 @@ class Checkout:
         )
 
     def run(self, *command, ok=True, prefix=()):
-        return finish(self.start(*command, prefix=prefix), ok)
+        run = finish(self.start(*command, prefix=prefix), ok)
+        assert self.expects_notices or NOTICE not in run.text, run.text
+        return run
 
     def snakemake(self, *arguments, **options):
         cores = [] if "--cores" in arguments else ["--cores=2"]
@@ -68,6 +100,12 @@ class Checkout:
     def points(self):
         """Each point file with the time when it was written."""
         return {path: path.stat().st_mtime_ns for path in self.path.glob("results/points/*.npz")}
+
+    def hide_internals(self, name=None):
+        """Hide the attribute of `workflow` with this dotted name, or else all of them."""
+        hiding = HIDING.format(folder=str(self / "workflow"), name=name)
+        (self / "Snakefile").write_text(hiding + (self / "Snakefile").read_text())
+        self.expects_notices = True
 
     def append(self, file, text):
         """Returns a function that undoes it."""

@@ -30,6 +30,13 @@ def test_every_requirement_is_pinned_within_its_range():
             assert pins[canonicalize_name(requirement.name)] in requirement.specifier
 
 
+def test_every_library_is_capped_at_its_next_major_version():
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for requirement in group:
+            dated = requirement.startswith("xarray")  # Its version is a year and a month.
+            assert dated or re.search(r"<\d+$", requirement), requirement
+
+
 def test_the_citation_has_the_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == normsim.__version__
 

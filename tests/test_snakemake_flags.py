@@ -92,7 +92,7 @@ def test_touch_marks_results_as_current(study):
     xr.testing.assert_identical(study.dataset("study"), before[1])
 
 
-def test_a_family_comes_from_one_run_and_existing_points_are_kept(checkout):
+def test_points_of_different_length_come_from_one_run_and_existing_points_are_kept(checkout):
     lengths = {"generations": [10, 30, 50]} | TREASURES
     checkout.configure(
         short={"fixed": {"generations": 10, "treasure": 5}, "plot": False},

@@ -20,7 +20,7 @@ def pool():
 def test_a_worker_that_dies_at_work_fails_only_its_task(pool, tmp_path):
     gate = tmp_path / "gate"
     os.mkfifo(gate)
-    with ThreadPoolExecutor(1) as thread, pool.at_work(2):
+    with ThreadPoolExecutor(1) as thread, pool.running(2):
         other = thread.submit(pool.call, Path.read_text, gate)
         with gate.open("w") as file:  # It opens once the other worker is in its task.
             with pytest.raises(WorkerDied, match="ended with status -9"):
@@ -32,7 +32,7 @@ def test_a_worker_that_dies_at_work_fails_only_its_task(pool, tmp_path):
 
 
 def test_a_worker_that_dies_while_idle_fails_no_task(pool):
-    with pool.at_work(1):
+    with pool.running(1):
         first = pool.call(os.getpid)
         os.kill(first, signal.SIGKILL)
         while pool.workers[0].alive:
@@ -44,7 +44,7 @@ def test_a_worker_that_dies_while_idle_fails_no_task(pool):
 
 
 def test_a_stopped_pool_takes_no_more_tasks(pool):
-    with pool.at_work(1):
+    with pool.running(1):
         pool.stop()
         for _ in range(2):  # The second call finds a dead worker.
             with pytest.raises(WorkerDied):

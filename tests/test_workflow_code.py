@@ -19,7 +19,7 @@ from normsim.results.formats import write_netcdf
 from normsim.results.points import point_path, simulate_points
 from normsim_workflow import jobs, packs, tasks, unused
 from normsim_workflow.progress import Forecast, Stage
-from normsim_workflow.workers import PAINTERS
+from normsim_workflow.workers import PLOTTERS
 from tests.checkout import ROOT, SMALL
 
 
@@ -150,7 +150,7 @@ def test_a_forced_pack_keeps_what_its_first_attempt_replaced(tmp_path, monkeypat
     planner.save([pack])
     os.utime(point_path(points[0].key), ns=(2, 2))
     jobs.simulate(packs.read_pack(Path(pack).stem), 1, "log")
-    first, second = (packs.written(point.key) for point in points)
+    first, second = (packs.modification_time(point.key) for point in points)
     assert first == 2 < second
 
 
@@ -165,14 +165,14 @@ def test_local_packs_keep_all_cores_busy():
     assert packs_of(40, generations=10**6) == 40
 
 
-def test_a_painter_draws_what_this_process_would(tmp_path, caplog):
+def test_a_worker_draws_what_this_process_would(tmp_path, caplog):
     path = tmp_path / "a.nc"
     write_netcdf(normsim.sweep({"treasure": [1, 2]}, **SMALL), path)
     spec = FigureSpec.of({"title": "規範"}, {"treasure": 2})
-    here = PAINTERS.call(tasks.render, str(path), spec, ["png"])
+    here = PLOTTERS.call(tasks.render, str(path), spec, ["png"])
     caplog.clear()
-    with PAINTERS.at_work(1):
-        assert PAINTERS.call(tasks.render, str(path), spec, ["png"]) == here
+    with PLOTTERS.running(1):
+        assert PLOTTERS.call(tasks.render, str(path), spec, ["png"]) == here
         assert "規" in caplog.text
         with pytest.raises(InputError, match="no such file"):
-            PAINTERS.call(tasks.render, "absent.nc", spec, ["png"])
+            PLOTTERS.call(tasks.render, "absent.nc", spec, ["png"])

@@ -1,7 +1,7 @@
-# Your site's settings. Left empty, the scheduler's defaults apply.
+# Enter your site's settings here. Where one is empty, the scheduler's default applies.
 ACCOUNT=
 QUEUE=
-SCHEDULER=  # pbs, torque, sge, lsf or slurm; left empty, it is told from the commands on PATH
+SCHEDULER=  # pbs, torque, sge, lsf or slurm. If it is empty, the commands on PATH decide.
 
 has() { command -v "$1" >/dev/null; }
 if [ -n "$SCHEDULER" ]; then :
@@ -18,4 +18,4 @@ case $SCHEDULER in
      exit 1 ;;
 esac
 
-RECORDS=.snakemake/normsim/jobs  # a folder for each job, which submit.sh makes and status.sh reads
+RECORDS=.snakemake/normsim/jobs  # submit.sh makes a folder here for each job, and status.sh reads it.

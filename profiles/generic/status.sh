@@ -1,8 +1,9 @@
 #!/bin/sh
-# Prints running, success or failed. It never waits long, as Snakemake sees to no other job meanwhile.
-# A job records its own end. The scheduler is asked only to notice one that was killed first.
+# Prints the state of the job with this id: running, success or failed.
+# It never waits long, since Snakemake checks no other job meanwhile. A job records its own exit
+# status. The scheduler is asked only to notice a job that was killed before it could do so.
 . "$(dirname "$0")/site.sh"
-trap '' INT  # Ctrl-C is for Snakemake, which still expects an answer
+trap '' INT  # Ignore Ctrl-C, since Snakemake still expects an answer.
 id=$1 record=$RECORDS/$1
 
 # Each of these prints running, success, failed or gone, or nothing if the scheduler gave no answer.
@@ -11,7 +12,7 @@ id=$1 record=$RECORDS/$1
 ask_pbs() {
   job=$(qstat -f "$id" 2>&1)
   case $job in
-    *"Job has finished"*) job=$(qstat -x -f "$id" 2>&1) ;;  # only a server with a history says this
+    *"Job has finished"*) job=$(qstat -x -f "$id" 2>&1) ;;  # Only a server with a history says this.
   esac
   case $job in
     *job_state*) printf '%s\n' "$job" | awk '
@@ -28,7 +29,7 @@ ask_torque() { ask_pbs; }
 ask_sge() {
   if job=$(qstat -j "$id" 2>&1); then
     case $job in
-      *"error reason"*)  # the state Eqw, in which it would stay in the queue for ever
+      *"error reason"*)  # This is the state Eqw, in which the job would stay queued for ever.
         printf '%s\n' "$job" | grep "error reason" >&2
         qdel "$id" >&2
         echo failed ;;
@@ -68,7 +69,8 @@ ask_slurm() {
   esac
 }
 
-# A slow scheduler's answer is left for the next call. A question is put again after ten minutes.
+# Asks the scheduler in the background, and waits a second at most. A later answer is kept in a file
+# for the next call. If none has come after ten minutes, the scheduler is asked again.
 ask() {
   [ -e "$record/answer" ] || [ -n "$(find "$record/asking" -mmin -10 2>/dev/null)" ] && return
   : >"$record/asking"
@@ -77,16 +79,17 @@ ask() {
       "ask_$SCHEDULER" 3>&- >"$record/asking" 2>"$record/message"
       mv "$record/asking" "$record/answer"
     ) 3>&1 >/dev/null 2>&1 &
-  } | if has timeout; then timeout 1 cat; else cat; fi  # the pipe closes when the answer is there
+  } | if has timeout; then timeout 1 cat; else cat; fi  # The pipe closes when the answer is there.
 }
 
+# Prints the outcome and exits, if the job has recorded its exit status.
 tell_recorded_end() {
   [ -s "$record/end" ] || return
   if [ "$(cat "$record/end")" = 0 ]; then echo success; else echo failed; fi
   exit
 }
 
-# True only the first time for this job.
+# Succeeds only the first time that it is called with this word for this job.
 first() { [ ! -e "$record/$1" ] && : >"$record/$1"; }
 
 tell_recorded_end
@@ -103,7 +106,7 @@ if [ -e "$record/answer" ]; then
     "")
       first unanswered && echo "No answer on job $id, so it counts as running. $message" >&2
       state=running ;;
-    gone)  # a shared file system may show the job's record late, so look once more
+    gone)  # A shared file system may show the job's record late, so look once more.
       if [ -e "$record/script" ] && first gone; then state=running; else state=failed; fi ;;
     *) [ -z "$message" ] || printf 'Job %s: %s\n' "$id" "$message" >&2 ;;
   esac

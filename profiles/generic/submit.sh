@@ -1,5 +1,6 @@
 #!/bin/sh
 # Submits a job script, and prints the job's id.
+# Usage: submit.sh RULE CORES MEGABYTES MINUTES SCRIPT
 set -eu
 . "$(dirname "$0")/site.sh"
 name=normsim_$1 cores=$2 megabytes=$3 minutes=$4
@@ -12,7 +13,7 @@ record=$(mktemp -d $RECORDS/XXXXXXXX)
 script=$record/script
 end=$(printf '%s\n' "$(pwd)/$record/end" | sed "s/'/'\\\\''/g")
 {
-  awk '!/^(#|$)/ { exit } { print }' "$5"  # the interpreter and any directives must stay on top
+  awk '!/^(#|$)/ { exit } { print }' "$5"  # The #! line and any directives must stay on top.
   printf '(\n%s\n)\n' "$(cat "$5")"
   printf '%s\n' 'status=$?' "echo \$status >'$end'" 'exit $status'
 } >"$script"
@@ -24,7 +25,7 @@ case $SCHEDULER in
     [ "$SCHEDULER" = pbs ] || size=nodes=1:ppn=$cores,mem=${megabytes}mb
     id=$(qsub -V -N "$name" -j oe -o $logs/ ${ACCOUNT:+-A "$ACCOUNT"} ${QUEUE:+-q "$QUEUE"} \
       -l "$size" -l "walltime=$clock" "$script") ;;
-  sge)  # h_vmem would count the address space that libraries reserve and never use
+  sge)  # Ask for mem_free. h_vmem would count address space that libraries reserve and never use.
     [ "$cores" -eq 1 ] && slots= || slots="-pe smp $cores"
     id=$(qsub -terse -V -cwd -S /bin/sh -N "$name" -j y -o $logs/ ${ACCOUNT:+-A "$ACCOUNT"} \
       ${QUEUE:+-q "$QUEUE"} $slots -l "h_rt=$clock,mem_free=${megabytes}M" "$script") ;;
@@ -44,6 +45,6 @@ if [ -z "$id" ]; then
   echo "$0: there is no job id in the scheduler's answer, '$answer'." >&2
   exit 1
 fi
-rm -rf "${RECORDS:?}/$id"  # ids come round again
+rm -rf "${RECORDS:?}/$id"  # Schedulers reuse ids.
 ln -s "${record##*/}" "$RECORDS/$id"
 echo "$id"

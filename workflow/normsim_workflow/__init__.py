@@ -1,4 +1,5 @@
-"""What the rules need beyond the library: planning, job bodies and the terminal's display.
+"""Plans and runs the jobs of normsim's Snakemake rules, and shows their progress.
 
-It is installed beside `normsim`, since a Snakefile on a git host can import nothing else.
+This package is installed beside `normsim`, since a Snakefile on a git host can import only what is
+installed.
 """

@@ -1,4 +1,4 @@
-"""One message for each fault."""
+"""Shows each fault as one message, without a traceback."""
 
 import logging
 import sys
@@ -28,11 +28,13 @@ class FailedPoints:
         self._lock = threading.Lock()
 
     def add(self, keys: Iterable[str], message: str) -> None:
+        """Record that these points failed, and show the message if no other is on display."""
         with self._lock:
             self._messages |= dict.fromkeys(keys, message)
             self._show_one()
 
     def discard(self, keys: Iterable[str]) -> None:
+        """Forget the failures of these points, which have now succeeded."""
         with self._lock:
             for key in keys:
                 self._messages.pop(key, None)
@@ -53,17 +55,18 @@ failed_points = FailedPoints()
 
 
 class AlreadyReported(Exception):
-    """Fails a job whose fault was shown, or that the user stopped."""
+    """Fails a job without a further message: its fault was shown, or the user stopped the run."""
 
 
-def end_if_stopped() -> None:
+def raise_if_stopped() -> None:
+    """End the calling job if the user has stopped the run."""
     if stop_flag()[0]:
         raise AlreadyReported
 
 
 @contextmanager
-def refusing() -> Iterator[None]:
-    """End with the message alone. Snakemake would wrap an exception in a traceback."""
+def exit_on_input_error() -> Iterator[None]:
+    """Exit with only the message of an `InputError`. Snakemake would add a traceback."""
     try:
         yield
     except InputError as error:
@@ -71,10 +74,12 @@ def refusing() -> Iterator[None]:
 
 
 @contextmanager
-def logged(task: str, log: str, show: Callable[[str], None] = logger.error) -> Iterator[None]:
+def report_failure(
+    task: str, log: str, show: Callable[[str], None] = logger.error
+) -> Iterator[None]:
     """If the block fails, hand one line to `show`, and write the details into the job's log."""
     try:
-        end_if_stopped()
+        raise_if_stopped()
         yield
     except Exception as error:
         if not stop_flag()[0] and not isinstance(error, AlreadyReported):

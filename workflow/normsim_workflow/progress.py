@@ -1,4 +1,4 @@
-"""One progress line in place of Snakemake's block of text for each job."""
+"""Shows one progress line in place of Snakemake's block of text for each job."""
 
 import logging
 import sys
@@ -9,24 +9,27 @@ from dataclasses import dataclass, field
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
-ROUTINE = {LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS}
-CHATTER = ("Select jobs", "Touching output file", "Removing temporary output")
-SECONDS_BETWEEN_LINES = 20  # where there is no terminal to redraw a line
-PATIENCE = 10  # seconds, before an overdue estimate is withdrawn
+ROUTINE_EVENTS = {LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS}
+ROUTINE_TEXTS = ("Select jobs", "Touching output file", "Removing temporary output")
+SECONDS_BETWEEN_LINES = 20  # This applies where there is no terminal to redraw the line.
+OVERDUE_SECONDS = 10  # If an estimate is overdue by twice itself and this, the line shows "?".
 
 
 @dataclass
 class Stage:
+    """The jobs of one kind, such as simulating or drawing, with their estimated times."""
+
     name: str
-    slots: int  # how many of its jobs make headway at one time
-    seconds: dict[int, float] = field(default_factory=dict)  # of each unfinished job, estimated
-    done: float = 0
+    slots: int  # how many of its jobs run at one time
+    seconds: dict[int, float] = field(default_factory=dict)  # by the id of each unfinished job
+    done: float = 0  # the estimated seconds of the finished jobs
 
 
 class Forecast:
-    """The time left, stage by stage. Only the first stage's estimates are corrected by the clock.
+    """Estimates the time left, stage by stage.
 
-    The others run mostly at the end, and their pace has nothing to do with the first's.
+    The clock corrects only the first stage's estimates. The other stages run mostly at the end, and
+    their pace has nothing to do with that of the first.
     """
 
     def __init__(self, stages: list[Stage]) -> None:
@@ -34,39 +37,45 @@ class Forecast:
         self.jobs, self.finished = sum(len(stage.seconds) for stage in stages), 0
         self.last_finish = self.first_stage_took = self.share = 0.0
 
-    def finish(self, job: int, gone: float) -> None:
+    def finish(self, job: int, elapsed: float) -> None:
+        """Record that the job with this id ended, `elapsed` seconds after the start."""
         self.finished += 1
         for stage in self.stages:
             if job in stage.seconds:
                 stage.done += stage.seconds.pop(job)
-                self.last_finish = gone
+                self.last_finish = elapsed
                 if stage is self.stages[0]:
-                    self.first_stage_took = gone
+                    self.first_stage_took = elapsed
 
-    def at(self, gone: float) -> tuple[str, float, float | None]:
-        """The earliest unfinished stage, the share that is done, and the seconds left, if known."""
+    def at(self, elapsed: float) -> tuple[str, float, float | None]:
+        """Return the earliest unfinished stage, the share done, and the seconds left if known."""
         waiting = [(stage, list(stage.seconds.values())) for stage in self.stages]
-        lefts = [(stage.name, self._left(stage, seconds)) for stage, seconds in waiting if seconds]
-        if not lefts:
+        unfinished = [
+            (stage.name, self._left(stage, seconds)) for stage, seconds in waiting if seconds
+        ]
+        if not unfinished:
             return "done", 1, 0
-        name, first = lefts[0]
-        quiet = gone - self.last_finish
-        if quiet > 2 * first + PATIENCE:
+        name, first = unfinished[0]
+        since_finish = elapsed - self.last_finish
+        if since_finish > 2 * first + OVERDUE_SECONDS:
             return name, self.share, None
-        left = sum(seconds for _, seconds in lefts) - min(quiet, 0.9 * first)
-        self.share = max(self.share, gone / (gone + left))
+        left = sum(seconds for _, seconds in unfinished) - min(since_finish, 0.9 * first)
+        self.share = max(self.share, elapsed / (elapsed + left))
         return name, self.share, left
 
     def _left(self, stage: Stage, seconds: list[float]) -> float:
+        """Estimate how long a stage needs for its unfinished jobs, which take these `seconds`."""
         left = sum(seconds) / min(stage.slots, len(seconds))
         if stage is self.stages[0]:
-            round_ = sum(seconds) / len(seconds)  # keeps the first few jobs from deciding alone
-            left *= (self.first_stage_took + round_) / (stage.done / stage.slots + round_)
+            # Scale by measured over estimated time. Adding an average job to both keeps the first
+            # few jobs from deciding alone.
+            one_job = sum(seconds) / len(seconds)
+            left *= (self.first_stage_took + one_job) / (stage.done / stage.slots + one_job)
         return left
 
 
 class Progress(logging.Filter):
-    """Counts the messages on routine events, and keeps them off the screen."""
+    """A log filter that hides Snakemake's routine messages, and shows a progress line instead."""
 
     def __init__(self, forecast: Forecast, silent: bool) -> None:
         super().__init__()
@@ -78,16 +87,18 @@ class Progress(logging.Filter):
         threading.Thread(target=self._tick, daemon=True).start()
 
     def filter(self, record: logging.LogRecord) -> bool:
+        """Count a finished job, and return whether the message should be shown."""
         event = getattr(record, "event", None)
         if event == LogEvent.JOB_FINISHED:
             self.forecast.finish(record.__dict__["job_id"], time.monotonic() - self.started)
-        if event in ROUTINE or str(record.msg).startswith(CHATTER):
+        if event in ROUTINE_EVENTS or str(record.msg).startswith(ROUTINE_TEXTS):
             return False
         if not self.closed.is_set():
             self.bar.clear()
         return True
 
     def close(self) -> None:
+        """Show the line for the last time, and stop updating it."""
         self.closed.set()
         self._show()
         self.bar.close()
@@ -97,12 +108,12 @@ class Progress(logging.Filter):
             self._show()
 
     def _show(self) -> None:
-        gone = time.monotonic() - self.started
-        stage, share, left = self.forecast.at(gone)
+        elapsed = time.monotonic() - self.started
+        stage, share, left = self.forecast.at(elapsed)
         count = f"{self.forecast.finished} of {self.forecast.jobs} jobs"
         clock = tqdm.format_interval
         rest = "?" if left is None else clock(round(left))
-        text = f"{stage}: {count}, {clock(gone)} gone, {rest} left"
+        text = f"{stage}: {count}, {clock(elapsed)} gone, {rest} left"
         if self.redraws:
             self.bar.n = share
             self.bar.set_description_str(text)

@@ -1,7 +1,7 @@
-"""Which parts of the replication report a run needs, and the jobs that make them.
+"""Decides which parts of the replication report a run needs, and holds the jobs that make them.
 
 The page shows the parts that were asked for, and any other that is finished and up to date. So
-no target pays for another.
+asking for one part never computes another.
 """
 
 import logging
@@ -18,8 +18,8 @@ from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import point_path, read_or_mend, simulate_point
 
-from . import requests
-from .faults import end_if_stopped, logged, refusing
+from . import job_resources
+from .faults import exit_on_input_error, raise_if_stopped, report_failure
 from .stopping import stop_flag
 from .study import Study
 
@@ -27,10 +27,12 @@ PAGE_FILES = ["results/replication/index.html", "results/replication/claims.csv"
 
 
 def part_recipe(study: Study, part: str) -> str:
+    """Return today's recipe of one part of the report."""
     return recipes.of_part(study.config, PARTS[part])
 
 
 def page_recipe(study: Study, parts: list[str]) -> str:
+    """Return today's recipe of the page that shows these parts."""
     return recipes.of_report(part_recipe(study, part) for part in parts)
 
 
@@ -39,15 +41,17 @@ def _dataset_file(name: str) -> str:
 
 
 def judge_inputs(study: Study, part: str) -> list[str]:
-    with refusing():
-        outdated = study.unless_made_by(part_recipe(study, part), f"{part}.part")
+    """Return the datasets that a part is judged from, and its marker of staleness."""
+    with exit_on_input_error():
+        outdated = study.rerun_if_stale(part_recipe(study, part), f"{part}.part")
     return [*map(_dataset_file, PARTS[part]), *outdated]
 
 
 def finished_parts(study: Study) -> list[str]:
+    """Return the parts whose files exist and are up to date."""
     finished = []
     for part in PARTS:
-        if all(Path(file).exists() for file in _files(part)):
+        if all(Path(file).exists() for file in _part_files(part)):
             with suppress(InputError):
                 if recipes.made_by(part_recipe(study, part), f"{part}.part"):
                     finished.append(part)
@@ -55,38 +59,35 @@ def finished_parts(study: Study) -> list[str]:
 
 
 def page_inputs(study: Study) -> list[str]:
-    asked = study.workflow.dag_settings.targets
-    targets = {part for part in PARTS if study.command.rule_name(part) in asked}
+    """Return the files of the parts that the page shows, and its marker of staleness."""
+    targets = set(filter(study.command.asks_for_rule, PARTS))
     targets -= study.config.experiments.keys()
     wanted = {*targets, *finished_parts(study)}
     parts = [part for part in PARTS if part in wanted] or ["replication"]
-    with refusing():
-        outdated = study.unless_made_by(page_recipe(study, parts), "report.page")
-    return [file for part in parts for file in _files(part)] + outdated
+    with exit_on_input_error():
+        outdated = study.rerun_if_stale(page_recipe(study, parts), "report.page")
+    return [file for part in parts for file in _part_files(part)] + outdated
 
 
-def _files(part: str) -> list[str]:
+def _part_files(part: str) -> list[str]:
     return [f"results/replication/parts/{part}.json", f"results/replication/pictures/{part}"]
 
 
-def readings_cores(study: Study) -> int:
-    """For the runs on the fresh seed. By then a local run has little else to do."""
-    local = not (study.workflow.remote_exec or study.command.on_cluster)
-    return study.workflow.cores if local else 1
+def cost_of_readings(study: Study) -> job_resources.Cost:
+    """Estimate the cost of judging every reading, and of running the best one on a fresh seed.
 
-
-def readings_need(study: Study) -> requests.Need:
-    """Whichever reading turns out best, its runs cost about as much as the longest of any."""
+    The best reading is not known yet, so the estimate takes one with the most generations.
+    """
     readings = choices(study.config)
     longest = {key: values[0] for key, values in readings.items()}
     longest["generations"] = max(readings["generations"])
     fresh = (p for each in on_fresh_seed(study.config, longest).values() for p in each.points)
-    judging = requests.judging(study, "robustness")
+    judging = job_resources.cost_of_judging(study, "robustness")
     return judging._replace(seconds=judging.seconds + 2 * sum(map(estimates.seconds, fresh)))
 
 
 class LazyDatasets(dict[str, Any]):
-    """Datasets, made when they are asked for. Together they are large, so only two are kept."""
+    """Makes each dataset when it is asked for. Together they are large, so only two are kept."""
 
     def __init__(self, make: Callable[[str], Any]) -> None:
         self.make = make
@@ -98,29 +99,36 @@ class LazyDatasets(dict[str, Any]):
 
 
 def judge(study: Study, part: str, output: Any, log: str) -> None:
-    with logged(f"Judging {part}", log):
+    """Judge the claims of one part of the report, and write its verdicts and pictures."""
+    with report_failure(f"Judging {part}", log):
         from normsim.replication.report.parts import write_part
         from normsim.results.formats import read_dataset
 
         datasets = {name: read_dataset(_dataset_file(name)) for name in PARTS[part]}
-        write_part(part, datasets, Path(output.findings), Path(output.pictures), end_if_stopped)
+        write_part(part, datasets, Path(output.findings), Path(output.pictures), raise_if_stopped)
         write_bytes(Path(output.recipe), part_recipe(study, part).encode())
 
 
 def judge_readings(study: Study, cores: int, output: Any, log: str) -> None:
-    with logged("Judging robustness", log):
+    """Judge the paper's claims under every joint reading, and write the verdicts and tables."""
+    with report_failure("Judging robustness", log):
         from normsim.replication.report import robustness
         from normsim.results.formats import read_dataset
 
         datasets = LazyDatasets(lambda name: read_dataset(_dataset_file(name)))
-        found = robustness.find(datasets, lambda best: _rerun(study, best, cores), end_if_stopped)
+        found = robustness.find(
+            datasets, lambda best: _run_on_fresh_seed(study, best, cores), raise_if_stopped
+        )
         paths = (Path(getattr(output, key)) for key in robustness.Outputs._fields)
         robustness.write(found, robustness.Outputs(*paths))
         write_bytes(Path(output.recipe), part_recipe(study, "robustness").encode())
 
 
-def _rerun(study: Study, reading: Mapping[str, Any], cores: int) -> LazyDatasets:
-    """On the fresh seed. These points have no jobs of their own, as no plan can know them."""
+def _run_on_fresh_seed(study: Study, reading: Mapping[str, Any], cores: int) -> LazyDatasets:
+    """Simulate a reading on the fresh seed, and return its datasets.
+
+    These points have no jobs of their own, as the best reading is unknown when jobs are planned.
+    """
     from normsim.replication.report.wording import spelt_out
     from normsim.results.datasets import assemble
 
@@ -134,14 +142,15 @@ def _rerun(study: Study, reading: Mapping[str, Any], cores: int) -> LazyDatasets
     )
     with ThreadPoolExecutor(cores) as pool:
         for _ in pool.map(lambda point: simulate_point(point, 1, stop_flag()), missing):
-            pass  # raises the first fault, and drops the points that wait
+            pass  # Iterating raises the first fault, and cancels the points that are waiting.
     return LazyDatasets(
         lambda name: assemble(experiments[name], lambda p: read_or_mend(p, stop_flag()))
     )
 
 
 def page(study: Study, output: Any, log: str) -> None:
-    with logged("Writing the report's page", log):
+    """Write the page and the table of verdicts from the finished parts."""
+    with report_failure("Writing the report's page", log):
         from normsim.replication.report.page import read_parts, write_page, write_verdicts
 
         parts = read_parts(finished_parts(study))

@@ -1,11 +1,12 @@
-"""How Snakemake learns that a result follows another recipe than today's.
+"""Tells Snakemake which results are stale: made with other values or code than today's.
 
-Its own triggers miss edits to the library, and forget everything with .snakemake/. So one marker is
-an input of every result: brand new for a stale result, and `ancient` for a current one.
+Snakemake's own triggers miss edits to the library, and forget everything when .snakemake/ is
+deleted. So each result is stored with its recipe, a hash of all that decides its content, and has
+one marker file as an input. For a stale result the marker is brand new, which reruns the job. For a
+current one it is flagged `ancient`, so its time stamp is ignored.
 """
 
 import time
-from functools import cached_property
 from pathlib import Path
 
 from snakemake.io import ancient
@@ -16,45 +17,46 @@ from normsim.results.files import require_writable, write_bytes
 
 from .command import Command
 
-FOLDERS = ("points", "datasets", "figures", "recipes", "logs")
+RESULT_FOLDERS = ("points", "datasets", "figures", "recipes", "logs")
 MARKER = Path(".snakemake/normsim/config-and-code")
 
 
 class Staleness:
+    """Compares recipes, and renews the marker at most once in a run."""
+
     def __init__(self, command: Command) -> None:
         self.command = command
-        self.warned = False
+        self._warned = self._renewed = False
 
     def check(self, recipe: str, file: str) -> bool:
-        """Whether the result whose recipe is kept in `file` is stale."""
+        """Return whether results/recipes/`file` differs from `recipe`. --touch then replaces it."""
         if recipes.made_by(recipe, file):
             return False
         path = Path("results/recipes", file)
-        if self.command.touches:
+        if self.command.action == "touch":
             self._warn(path, "--touch marks them as current all the same; --forceall undoes that.")
             write_bytes(path, recipe.encode())
-        elif self.command.reports:
+        elif self.command.action == "report":
             self._warn(path, "The report describes them as they were made.")
-            self.command.workflow.configfiles.clear()  # it would show them as the results' source
+            self.command.internals.leave_config_files_out_of_report()
         return True
 
     def _warn(self, recipe: Path, outcome: str) -> None:
-        if recipe.exists() and not self.warned:
-            self.warned = True
+        if recipe.exists() and not self._warned:
+            self._warned = True
             logger.warning(
                 "Warning: some results were made with other values or code than this command's, "
                 f"among them those of {recipe.stem}. {outcome}"
             )
 
     def marker(self, stale: bool) -> list[str]:
-        if not self.command.workflow.is_main_process:  # a job's own Snakemake has nothing to plan
+        """Return the input that reruns a job if its result is stale."""
+        if not self.command.plans:
             return []
-        if stale or not MARKER.exists():
-            _ = self._renewed
+        if not self._renewed and (stale or not MARKER.exists()):
+            if self.command.action == "run":
+                require_writable(*(Path("results", folder) for folder in RESULT_FOLDERS))
+            # The content changes too, since Snakemake may compare checksums.
+            write_bytes(MARKER, str(time.time_ns()).encode())
+            self._renewed = True
         return [str(MARKER) if stale else ancient(str(MARKER))]
-
-    @cached_property
-    def _renewed(self) -> None:
-        if self.command.runs_jobs:
-            require_writable(*(Path("results", folder) for folder in FOLDERS))
-        write_bytes(MARKER, str(time.time_ns()).encode())  # new content, as checksums count too

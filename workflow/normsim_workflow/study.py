@@ -1,4 +1,4 @@
-"""The config as Snakemake's rules need it: which files an experiment has, and which it needs."""
+"""Turns the config into what the rules need: each experiment's files, and each job's inputs."""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -19,55 +19,68 @@ from normsim.replication.claims.experiments import add_variants
 from normsim.results import recipes
 from normsim.results.points import point_path
 
-from . import packs, sources
+from . import config_sources, packs
 from .command import Command
-from .faults import forward_messages, refusing
+from .faults import exit_on_input_error, forward_messages
 from .inputs import protect_inputs
 from .packs import Planner, Work
+from .snakemake_internals import Internals
 from .staleness import Staleness
 
 
-@cached({}, key=lambda workflow, config: (id(workflow), workflow.modifier.namespace))
-def study_of(workflow: Any, config: Mapping[str, Any]) -> "Study":
-    """One for a module, whose Snakefile is read again for each `use rule`."""
+@cached({}, key=lambda workflow, namespace, config: (id(workflow), namespace))
+def study_of(workflow: Any, namespace: str | None, config: Mapping[str, Any]) -> "Study":
+    """Return the study of the Snakefile with this `workflow`, `__name__` and `config`.
+
+    A module's Snakefile is read again for each `use rule`, and gets the same study each time.
+    """
     forward_messages()
-    with refusing():
-        return Study(workflow, config)
+    with exit_on_input_error():
+        return Study(Internals(workflow), namespace, config)
 
 
 class Study:
-    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
-        if workflow.modifier.modify_path("results/points") != "results/points":
+    """The config of one Snakefile, and the plan that grows as Snakemake asks for jobs' inputs."""
+
+    def __init__(
+        self, internals: Internals, namespace: str | None, config: Mapping[str, Any]
+    ) -> None:
+        inclusion = internals.inclusion(namespace, config)
+        if inclusion.changes_paths:
             raise InputError(
                 "normsim's module cannot take a prefix for its paths. "
                 "Use --directory or `workdir:` to put its results elsewhere."
             )
-        self.workflow = workflow
-        self.command = Command(workflow, sources.study_folder(workflow))
+        self.command = Command(internals, inclusion, config_sources.study_folder(internals))
         text.OTHER_FOLDERS[:] = [self.command.folder]
-        self.settings = sources.settings_of(workflow, config)
+        self.settings = config_sources.collect_settings(self.command, inclusion, config)
         self.config = add_variants(read_config(self.settings))
         self.staleness, self.planner = Staleness(self.command), Planner()
-        self.chosen: dict[str, Experiment] = {}  # those that the targets need
-        self.points: dict[str, Point] = {}  # of the chosen experiments
-        self._named = False  # a module's second `use rule` finds the first one's targets
+        self.chosen: dict[str, Experiment] = {}  # the experiments that the targets need, by name
+        self.points: dict[str, Point] = {}  # the points of those, by key
+        self._names_checked = False
 
     def target_names(self) -> list[str]:
-        for name, place in self.config.places.items():
-            if self.command.has_rule(name) and not self._named:
-                rules = ", ".join(rule.name for rule in self.workflow.rules)
-                sys.exit(f"Error: {place}: {name} is the name of a rule. Avoid these: {rules}.")
-        self._named = True
+        """Return the names of the experiments. Refuse to run if a rule has one of them."""
+        if not self._names_checked:  # A module's second `use rule` finds the first one's targets.
+            for name, place in self.config.places.items():
+                if self.command.has_rule(name):
+                    rules = ", ".join(self.command.rule_names)
+                    sys.exit(f"Error: {place}: {name} is the name of a rule. Avoid these: {rules}.")
+        self._names_checked = True
         return list(self.config.experiments)
 
     def protect_inputs(self, other_results: list[str]) -> None:
-        with refusing():
-            protect_inputs(self.config, [*self.products(*self.config.experiments), *other_results])
+        """Refuse to run if an experiment's result, or one of these, would overwrite an input."""
+        with exit_on_input_error():
+            results = [*self.result_files(*self.config.experiments), *other_results]
+            protect_inputs(self.config, results)
 
-    def products(self, *names: str) -> list[str]:
+    def result_files(self, *names: str) -> list[str]:
+        """Return the datasets and figures of these experiments."""
         files = []
         for name in names:
-            with refusing():
+            with exit_on_input_error():
                 self.config.experiment(name)
             files += dataset_files(name)
             if name in self.config.figures:
@@ -76,10 +89,10 @@ class Study:
         return files
 
     def point_work(self, key: str) -> Work:
-        """The point, and any missing ones of its group."""
+        """Return what a `simulate` job computes: its point, and missing ones of the same run."""
         if work := self.planner.work.get(point_path(key)):
             return work
-        if key not in self.points:  # its file was asked for by name
+        if key not in self.points:  # Its file was asked for by name.
             for experiment in self.config.experiments.values():
                 with suppress(InputError):
                     self.points |= experiment.distinct_points
@@ -90,15 +103,18 @@ class Study:
         return Work({key: self.points[key]})
 
     def pack_work(self, name: str) -> Work:
+        """Return what a `simulate_pack` job computes. A job's own process reads it from a file."""
         return self.planner.work.get(packs.pack_path(name)) or packs.read_pack(name)
 
     def pack_inputs(self, name: str) -> list[str]:
+        """Return the input that makes a planned pack run, even if an old output of it is there."""
         return self.staleness.marker(stale=packs.pack_path(name) in self.planner.work)
 
     def merge_inputs(self, name: str) -> list[str]:
-        if not self.workflow.is_main_process:  # a job's own Snakemake has nothing to plan
+        """Plan the jobs for an experiment's missing points, and return its `merge` job's inputs."""
+        if not self.command.plans:
             return []
-        with refusing():
+        with exit_on_input_error():
             experiment = self.chosen[name] = self.config.experiment(name)
             self.points |= experiment.distinct_points
             stale = self.staleness.check(recipes.of_dataset(experiment), f"{name}.dataset")
@@ -106,69 +122,79 @@ class Study:
             return self.staleness.marker(stale) + self._point_inputs(experiment, stale)
 
     def _point_inputs(self, experiment: Experiment, stale: bool) -> list[str]:
+        """Return the point files and the packs that an experiment's `merge` job waits for."""
         command, outputs = self.command, dataset_files(experiment.name)
         files = [point_path(key) for key in experiment.distinct_points]
-        if command.deletes:  # a pack does not declare its points, so here each has its own job
+        if command.action == "delete":  # Snakemake would not find a pack's undeclared points.
             return files
-        due = stale or command.forces_rule("merge")
-        due = due or any(command.forces_file(f) or not Path(f).exists() for f in outputs)
-        if command.reports or (command.compares_inputs and not due):
-            made_from = command.inputs_when_made(outputs[0])
-            return [file for file in made_from if file.startswith("results/")]
+        forced_files = command.forced_files
+        will_merge = (
+            stale
+            or command.forces_rule("merge")
+            or any(file in forced_files or not Path(file).exists() for file in outputs)
+        )
+        if command.action == "report" or (command.compares_inputs and not will_merge):
+            # Repeat the recorded inputs. With any others, Snakemake would call the dataset changed.
+            recorded = command.internals.recorded_inputs(outputs[0])
+            return [file for file in recorded if file.startswith("results/")]
 
-        packing = self.packing(experiment)
-        named = [file for file in files if command.forces_file(file)]
-        if command.touches:
-            return [] if packing else [file for file in files if Path(file).exists()]
-        if not (due or named):
-            return [] if packing else files
+        count_packs = self.packing(experiment)
+        forced_by_name = [file for file in files if file in forced_files]
+        if command.action == "touch":
+            return [] if count_packs else [file for file in files if Path(file).exists()]
+        if not (will_merge or forced_by_name):
+            return [] if count_packs else files
         if command.executes and not command.on_cluster:
             estimates.require_memory_for_experiment(experiment.name, experiment.points)
-        forced, wanted, kept = self._forces_points(experiment), [], []
+        all_forced, to_simulate, finished = self._forces_points(experiment), [], []
         for file, point in zip(files, experiment.distinct_points.values(), strict=True):
-            if command.forces_file(file):
+            if file in forced_files:
                 continue
-            if forced or not Path(file).exists():
-                wanted.append(point)
-            elif not packing:
-                kept.append(file)
-        jobs = self.planner.plan(wanted, packing)
-        if command.runs_jobs:
-            self.planner.save(jobs)
-        return named + kept + jobs
+            if all_forced or not Path(file).exists():
+                to_simulate.append(point)
+            elif not count_packs:
+                finished.append(file)
+        planned = self.planner.plan(to_simulate, count_packs)
+        if command.action == "run":
+            self.planner.save(planned)
+        return forced_by_name + finished + planned
 
     def _forces_points(self, experiment: Experiment) -> bool:
+        """Return whether the command forces all of the experiment's points to run again."""
         packed = self.command.forces_rule("simulate_pack") and bool(self.packing(experiment))
         return packed or self.command.forces_rule("simulate")
 
     def packing(self, experiment: Experiment) -> Callable[[list[Point]], int] | None:
-        """How many packs to make of some runs. None stands for a job each."""
+        """Return a function that counts the packs for some runs, or None if each gets a job."""
         config, points = self.config, experiment.distinct_points.values()
         if self.command.on_cluster or config.pack_locally:
             return packs.by_number(config.points_per_job)
         if config.pack_locally is False:
             return None
-        if self.command.other_rules and self.command.has_rule("simulate_pack"):
+        if self.command.has_other_rules and self.command.has_rule("simulate_pack"):
             # Beside the user's rules, a job may be a process that takes seconds to start.
             return packs.by_load(config.points_per_job, self.command.slots, per_core=1)
         if len(points) > packs.PACK_ABOVE or len(group_by_run(points)) < len(points):
             return packs.by_load(config.points_per_job, self.command.slots)
         return None
 
-    def draw_inputs(self, name: str, suffix: str = "") -> list[str]:
-        with refusing():
-            return self.unless_made_by(self.figure_recipe(name), f"{name}{suffix}.figure")
+    def figure_inputs(self, name: str, suffix: str = "") -> list[str]:
+        """Return the input that draws an experiment's figure again if it is stale."""
+        with exit_on_input_error():
+            return self.rerun_if_stale(self.figure_recipe(name), f"{name}{suffix}.figure")
 
     def figure_recipe(self, name: str) -> str:
+        """Return today's recipe of an experiment's figure."""
         experiment = self.config.experiment(name)
         if name not in self.config.figures:
             raise InputError(f"The experiment {name} has no figure. Give it a `plot` section.")
         return recipes.of_figure(experiment, self.config.figures[name])
 
-    def unless_made_by(self, recipe: str, file: str) -> list[str]:
-        """An input that reruns a job, unless results/recipes/`file` holds this recipe."""
+    def rerun_if_stale(self, recipe: str, file: str) -> list[str]:
+        """Return an input that reruns a job unless results/recipes/`file` holds this recipe."""
         return self.staleness.marker(self.staleness.check(recipe, file))
 
 
 def dataset_files(name: str) -> list[str]:
+    """Return the paths of an experiment's NetCDF file and its CSV file."""
     return [f"results/datasets/{name}.nc", f"results/datasets/{name}.csv"]

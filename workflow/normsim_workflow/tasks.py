@@ -1,4 +1,7 @@
-"""The work that a job may hand to a worker. Nothing here imports Snakemake, which takes seconds."""
+"""The functions that a job may hand to a worker process.
+
+Nothing here imports Snakemake, since that would add seconds to each worker's start.
+"""
 
 import logging
 from collections.abc import Iterable
@@ -12,7 +15,11 @@ from .stopping import stop_flag
 
 
 def load_kernel(model: str) -> None:
-    """Says at once if it has to compile, as a worker's other messages come with its answer."""
+    """Load a model's kernel, or compile it.
+
+    The note on compiling goes straight to the terminal. A worker's other messages are shown only
+    with its answer, which would be too late.
+    """
     from normsim.experiments import simulation
 
     logger, terminal = logging.getLogger("normsim"), logging.StreamHandler()
@@ -24,11 +31,12 @@ def load_kernel(model: str) -> None:
 
 
 def simulate(points: list[Point]) -> None:
+    """Simulate the points of one run on one core, and write their files."""
     simulate_points(points, 1, stop_flag())
 
 
 def render(path: str, spec: FigureSpec, formats: Iterable[str]) -> tuple[dict[str, bytes], str]:
-    """The figure of the dataset at `path` in each format, and its caption."""
+    """Return the figure of the dataset at `path` in each format, and its caption."""
     from normsim import plots
     from normsim.results.formats import read_dataset
 

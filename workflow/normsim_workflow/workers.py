@@ -1,4 +1,4 @@
-"""Processes that last for a run and take work off Snakemake's, whose jobs share one GIL.
+"""Worker processes, which take work off Snakemake's process, where all jobs share one GIL.
 
 Drawing holds the GIL for seconds, and each point for milliseconds. Each worker has pipes of its own
 and one task at a time, so its death fails no other task. It ends when its input is closed, so none
@@ -45,11 +45,12 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            process_group=0,  # Ctrl-C is for Snakemake alone
+            process_group=0,  # Ctrl-C must reach only Snakemake, which stops the workers.
         )
 
     @property
     def alive(self) -> bool:
+        """Whether the process is still running."""
         return self.process.poll() is None
 
     def ask(self, request: bytes) -> Any:
@@ -85,46 +86,47 @@ class Pool:
     def __init__(self, library: str) -> None:
         self.library = library
         self.workers: list[Worker] = []
-        self._idle: SimpleQueue[int] = SimpleQueue()  # places in `workers`
+        self._free: SimpleQueue[int] = SimpleQueue()  # the indices of the workers without a task
         self._stopped = False
 
     def call(self, task: Callable[..., Result], *arguments: Any) -> Result:
-        """Run the task in a worker, or in this thread if the pool is not at work."""
+        """Run the task in a worker, or in this thread if the pool is not running."""
         if not self.workers:
             return task(*arguments)
         request = pickle.dumps((task, arguments))
-        place = self._idle.get()
+        index = self._free.get()
         try:
-            result, messages = self._living_worker(place).ask(request)
+            result, messages = self._living_worker(index).ask(request)
         finally:
-            self._idle.put(place)
+            self._free.put(index)
         for level, message in messages:
             logging.getLogger("normsim").log(level, "%s", message)
         if isinstance(result, Exception):
             raise result
         return result
 
-    def _living_worker(self, place: int) -> Worker:
-        if not self.workers[place].alive:
-            self.workers[place].kill()
-            self.workers[place] = Worker(self.library)
+    def _living_worker(self, index: int) -> Worker:
+        """Return the worker with this index, after replacing it if it has died."""
+        if not self.workers[index].alive:
+            self.workers[index].kill()
+            self.workers[index] = Worker(self.library)
             if self._stopped:  # Ask only now, as Ctrl-C may have come while the worker started.
-                self.workers[place].stop()
-        return self.workers[place]
+                self.workers[index].stop()
+        return self.workers[index]
 
     @contextmanager
-    def at_work(self, count: int) -> Iterator[None]:
+    def running(self, count: int) -> Iterator[None]:
         """Keep `count` workers until the block ends."""
         try:
-            for place in range(count):
+            for index in range(count):
                 self.workers.append(Worker(self.library))
-                self._idle.put(place)
+                self._free.put(index)
             yield
         finally:
             self.stop()
             for worker in self.workers:
                 worker.kill()
-            self.workers, self._idle, self._stopped = [], SimpleQueue(), False
+            self.workers, self._free, self._stopped = [], SimpleQueue(), False
 
     def stop(self) -> None:
         """Make the running tasks fail soon, and all later ones at once."""
@@ -133,10 +135,14 @@ class Pool:
             worker.stop()
 
 
-PAINTERS, SIMULATORS = Pool("normsim.plots"), Pool("normsim.experiments.simulation")
+PLOTTERS, SIMULATORS = Pool("normsim.plots"), Pool("normsim.experiments.simulation")
 
 
 def _serve(library: str, *folders: str) -> None:
+    """Be a worker: answer each pickled task from standard input, until that is closed.
+
+    `library` is imported in advance. Files that the config names are also looked for in `folders`.
+    """
     text.OTHER_FOLDERS[:] = map(Path, folders)
     answers, sys.stdout = os.fdopen(os.dup(1), "wb"), sys.stderr
     records: SimpleQueue[logging.LogRecord] = SimpleQueue()
@@ -150,15 +156,16 @@ def _serve(library: str, *folders: str) -> None:
             result = task(*arguments)
         except InputError as error:
             result = InputError(str(error))
-        except Exception as error:  # it may not survive pickling, and its traceback would not
+        except Exception as error:  # Send it as text, since it might not survive pickling.
             result = RuntimeError(f"{type(error).__name__}: {error}")
             result.add_note(traceback.format_exc())
-        said = [records.get() for _ in range(records.qsize())]
-        pickle.dump((result, [(each.levelno, each.getMessage()) for each in said]), answers)
+        logged = [records.get() for _ in range(records.qsize())]
+        pickle.dump((result, [(each.levelno, each.getMessage()) for each in logged]), answers)
         answers.flush()
 
     stop = stop_flag()
-    with ThreadPoolExecutor(1) as thread, suppress(EOFError):  # so this one sees the input close
+    # Tasks run in a second thread, so that this one notices at once when the input is closed.
+    with ThreadPoolExecutor(1) as thread, suppress(EOFError):
         try:
             while True:
                 thread.submit(answer, *pickle.load(sys.stdin.buffer))

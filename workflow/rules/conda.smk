@@ -1,6 +1,14 @@
-# With `--sdm conda`, the libraries of environment.yml are added to Snakemake's own process. This
-# comes before any import of normsim, which may be installed only here.
-if "CONDA" in {method.name for method in workflow.deployment_settings.deployment_method}:
+# With `--sdm conda`, this adds the libraries of environment.yml to Snakemake's own process. It comes
+# before any import of normsim, which may be installed only by this step.
+try:
+    from normsim_workflow.snakemake_internals import Internals
+except ModuleNotFoundError:  # The workflow is on a git host, so the file has to be fetched.
+    import runpy
+
+    _file = workflow.source_path("../normsim_workflow/snakemake_internals.py")
+    Internals = runpy.run_path(str(_file))["Internals"]
+
+if Internals(workflow).uses_conda():
     import sys
     import tempfile
 
@@ -9,16 +17,15 @@ if "CONDA" in {method.name for method in workflow.deployment_settings.deployment
     with open(workflow.source_path("../../environment.yml"), encoding="utf-8") as file:
         environment = yaml.safe_load(file)
 
-    # Snakemake chooses the Python, and builds from a copy, where `--editable .` would find nothing.
+    # Two entries are left out. Snakemake chooses the Python itself, and it builds the environment
+    # from a copy of this list, where the last entry, `--editable .`, would find nothing.
     *listed, _ = environment["dependencies"]
     listed = [package for package in listed if not package.startswith("python>")]
-    source = workflow.current_basedir
-    if hasattr(source, "repo"):
-        listed.append({"pip": [f"git+https://{source.host}/{source.repo}@{source.ref}"]})
-    elif hasattr(source, "repo_path"):
-        listed.append({"pip": [f"git+{Path(source.repo_path).absolute().as_uri()}@{source.ref}"]})
-    else:
-        sys.path.append(str(Path(source.get_path_or_uri(secret_free=True)).parents[1]))
+    origin = Internals(workflow).origin()
+    if isinstance(origin, Path):
+        sys.path.append(str(origin.parents[1]))
+    elif origin:
+        listed.append({"pip": [origin]})
 
     with tempfile.NamedTemporaryFile("w", suffix=".yaml", encoding="utf-8") as file:
         yaml.safe_dump({"channels": environment["channels"], "dependencies": listed}, file)

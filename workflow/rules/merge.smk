@@ -1,5 +1,5 @@
 rule merge:
-    """An experiment's points as one NetCDF dataset and a tidy CSV."""
+    """Merge an experiment's points into one NetCDF dataset and a tidy CSV file."""
     input:
         lambda wildcards: study.merge_inputs(wildcards.name),
     output:
@@ -12,6 +12,8 @@ rule merge:
         name=_NAME,
     priority: 1
     resources:
-        **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
+        **job_resources.on_cluster(
+            lambda wildcards: job_resources.cost_of_datasets(study, wildcards.name)
+        ),
     run:
         jobs.merge(study, wildcards.name, output, log[0])

@@ -1,28 +1,28 @@
 rule replication:
-    """The paper's claims, judged from data."""
+    """Judge the paper's claims from data, and write the report's page."""
     input:
         reports.PAGE_FILES,
-        lambda wildcards: study.products(*FIGURES),
+        lambda wildcards: study.result_files(*FIGURES),
 
 
 rule axelrod:
-    """Axelrod's original games, judged on the same page."""
+    """Judge the claims on Axelrod's original games, and add them to the page."""
     input:
         reports.PAGE_FILES,
 
 
-# A config may have an experiment of this name. Then that keeps the target.
+# If the config has an experiment of this name, the target belongs to that experiment.
 if "robustness" not in study.config.experiments:
 
     rule robustness:
-        """The paper's claims under every joint reading, on the same page."""
+        """Judge the paper's claims under every joint reading, and add them to the page."""
         input:
             reports.PAGE_FILES,
             lambda wildcards: rules.judge_readings.output,
 
 
 rule judge:
-    """The verdicts and pictures of one part of the report."""
+    """Compute the verdicts and pictures of one part of the report."""
     input:
         lambda wildcards: reports.judge_inputs(study, wildcards.part),
     output:
@@ -41,13 +41,15 @@ rule judge:
     wildcard_constraints:
         part="replication|axelrod",
     resources:
-        **requests.on_cluster(lambda wildcards: requests.judging(study, wildcards.part)),
+        **job_resources.on_cluster(
+            lambda wildcards: job_resources.cost_of_judging(study, wildcards.part)
+        ),
     run:
         reports.judge(study, wildcards.part, output, log[0])
 
 
 rule judge_readings:
-    """The verdicts under every joint reading, and those of the best one on a fresh seed."""
+    """Compute the verdicts under every joint reading, and check the best one on a fresh seed."""
     input:
         lambda wildcards: reports.judge_inputs(study, "robustness"),
     output:
@@ -66,15 +68,16 @@ rule judge_readings:
         recipe="results/recipes/robustness.part",
     log:
         "results/logs/judge/robustness.log",
-    threads: lambda wildcards: reports.readings_cores(study)
+    # The cores are for the runs on the fresh seed. By then a local run has little else to do.
+    threads: lambda wildcards: workflow.cores if study.command.is_local else 1
     resources:
-        **requests.on_cluster(lambda wildcards: reports.readings_need(study)),
+        **job_resources.on_cluster(lambda wildcards: reports.cost_of_readings(study)),
     run:
         reports.judge_readings(study, threads, output, log[0])
 
 
 rule page:
-    """The page and the table of verdicts. It only pastes finished parts together."""
+    """Paste the finished parts together into the page and the table of verdicts."""
     input:
         lambda wildcards: reports.page_inputs(study),
     output:

@@ -1,18 +1,18 @@
 rule simulate:
-    """One point. Its file is named by a hash of its values and of the engine."""
+    """Simulate one point. Its file is named by a hash of its values and of the engine."""
     output:
         "results/points/{key}.npz",
     log:
         "results/logs/simulate/{key}.log",
     wildcard_constraints:
         key=_KEY,
-    threads: lambda wildcards: requests.cores(study, study.point_work, wildcards.key)
+    threads: lambda wildcards: job_resources.cores(study, study.point_work, wildcards.key)
     run:
         jobs.simulate(study.point_work(wildcards.key), threads, log[0])
 
 
 rule simulate_pack:
-    """Many points in one job.
+    """Simulate many points in one job.
 
     The point files are not declared as outputs, or Snakemake would delete the finished ones when
     the job is killed.
@@ -25,8 +25,10 @@ rule simulate_pack:
         "results/logs/simulate_pack/{key}.log",
     wildcard_constraints:
         key=_KEY,
-    threads: lambda wildcards: requests.cores(study, study.pack_work, wildcards.key)
+    threads: lambda wildcards: job_resources.cores(study, study.pack_work, wildcards.key)
     resources:
-        **requests.on_cluster(lambda wildcards: requests.simulating(study, wildcards.key)),
+        **job_resources.on_cluster(
+            lambda wildcards: job_resources.cost_of_pack(study, wildcards.key)
+        ),
     run:
         jobs.simulate_pack(study, wildcards.key, threads, log[0])

@@ -1,8 +1,9 @@
-# This comes last, so that the names of all other rules are known.
+# Each experiment gets a target of its name. This file comes last, so that a clash with the name of
+# any other rule is noticed.
 for experiment in study.target_names():
 
     rule:
         name:
             experiment
         input:
-            study.products(experiment),
+            study.result_files(experiment),

@@ -1,8 +1,8 @@
 rule draw:
-    """An experiment's figure, as its `plot` section describes it."""
+    """Draw an experiment's figure, as its `plot` section describes it."""
     input:
         dataset="results/datasets/{name}.nc",
-        outdated=lambda wildcards: study.draw_inputs(wildcards.name),
+        outdated=lambda wildcards: study.figure_inputs(wildcards.name),
     output:
         png=report(
             "results/figures/{name}.png",
@@ -19,18 +19,22 @@ rule draw:
         name=_NAME,
     priority: 1
     resources:
-        **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
+        **job_resources.on_cluster(
+            lambda wildcards: job_resources.cost_of_datasets(study, wildcards.name)
+        ),
     params:
-        caption=lambda wildcards: captions.read(wildcards.name) if study.command.reports else "",
+        caption=lambda wildcards: (
+            captions.read(wildcards.name) if study.command.action == "report" else ""
+        ),
     run:
         jobs.draw(study, wildcards.name, input.dataset, output, log[0])
 
 
 rule draw_other_format:
-    """The figure in a further one of its `formats`."""
+    """Draw the figure in one of its `formats` other than PNG and PDF."""
     input:
         dataset="results/datasets/{name}.nc",
-        outdated=lambda wildcards: study.draw_inputs(wildcards.name, f".{wildcards.format}"),
+        outdated=lambda wildcards: study.figure_inputs(wildcards.name, f".{wildcards.format}"),
     output:
         picture="results/figures/{name}.{format}",
         recipe="results/recipes/{name}.{format}.figure",
@@ -40,7 +44,9 @@ rule draw_other_format:
         name=_NAME,
         format="|".join(sorted(set(FORMATS) - {"png", "pdf"})),
     resources:
-        **requests.on_cluster(lambda wildcards: requests.handling(study, wildcards.name)),
+        **job_resources.on_cluster(
+            lambda wildcards: job_resources.cost_of_datasets(study, wildcards.name)
+        ),
     run:
         jobs.draw_other_format(
             study, wildcards.name, wildcards.format, input.dataset, output, log[0]
