@@ -1,5 +1,5 @@
-# With `--sdm conda`, this adds the libraries of environment.yml to Snakemake's own process. It comes
-# before any import of normsim, which may be installed only by this step.
+# With `--sdm conda`, this adds the libraries of environment.yml to Snakemake's own process. It
+# comes before any import of normsim, which may be installed only by this step.
 try:
     from normsim_workflow.snakemake_internals import Internals
 except ModuleNotFoundError:  # The workflow is on a git host, so the file has to be fetched.
