@@ -35,7 +35,7 @@ benchmark: .venv/with-benchmark
 docs: .venv/with-core
 	$(BIN)/snakemake --cores $(CORES) robustness replication axelrod \
 		phase_diagram topologies figure1_fermi added_fines two_humps
-	$(BIN)/python docs/refresh.py
+	$(BIN)/python -m docs.refresh
 
 # Pins the newest versions that fit pyproject.toml.
 constraints:

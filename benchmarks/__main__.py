@@ -1,32 +1,28 @@
-"""`make benchmark`: prints a Markdown table, and keeps it and a scaling plot in results/benchmark/.
+"""Runs the benchmark, or some of its parts, and prints a Markdown table.
 
-It exits with 1 if the models disagree. A missed speed target is only reported.
+Each part's rows replace its earlier ones in results/benchmark/. The exit status is 1 if a baseline
+disagrees with normsim. A missed speed target is only reported.
 """
 
 import platform
 import re
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 import click
 
-from benchmarks import explorer, kernel, own_rules, release, standard_studies, workflow
-from benchmarks.measuring import Row
+from benchmarks import baselines, explorer, kernel, own_rules, release, standard_studies, workflow
+from benchmarks.table import AGREEMENT, FOLDER, HEADING, Part, Row, store
 from normsim.experiments.estimates import available_cores
 from normsim.models.traits import TRAITS
 from normsim.plots.canvas import Mark, panels, style
 from normsim.plots.kinds import log_x
-from normsim.results.files import write_bytes
-
-FOLDER = Path("results/benchmark")
-PARTS = (
-    *("numpy", "release", "functions", "local", "mesa", "complete", "cores", "size", "axelrod"),
-    *("public_goods", "invasion", "explorer", "workflow", "points"),
-)
 
 
 def size() -> Iterable[Row]:
+    """Time societies of several sizes, and plot the time per agent."""
     per_agent = kernel.scaling()
     with style():
         canvas, axes = panels(
@@ -45,6 +41,7 @@ def size() -> Iterable[Row]:
 
 
 def hardware() -> str:
+    """Return a line that names the processor, the system and the versions of the libraries."""
     from llvmlite import binding
 
     cpuinfo = Path("/proc/cpuinfo")
@@ -57,38 +54,44 @@ def hardware() -> str:
     return f"{machine}; {platform.system()}, Python {platform.python_version()}, {libraries}."
 
 
-@click.command()
-@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
-@click.option(
-    "--reports", is_flag=True, help="Also time `replication`, `axelrod` and `robustness`."
-)
-def main(parts: tuple[str, ...], reports: bool) -> None:
-    measures: dict[str, Callable[[], Iterable[Row]]] = {
-        "numpy": kernel.against_numpy,
-        "release": release.against_release,
+def all_parts(reports: bool = False) -> dict[str, Callable[[], Iterable[Row]]]:
+    """Return the function that measures each part, by the part's name."""
+    return {
+        "baselines": baselines.speed,
+        "agreement": baselines.same_results,
+        "release": release.built_in_games,
+        "compile": release.compiling,
         "functions": own_rules.own_game,
         "local": own_rules.local_rules,
-        "public_goods": standard_studies.public_goods,
-        "invasion": standard_studies.invasion,
         "mesa": kernel.against_mesa,
-        "complete": kernel.complete_graph,
+        "complete": lambda: chain(baselines.complete_graph(), kernel.complete_graph_memory()),
         "cores": kernel.two_cores,
         "size": size,
         "axelrod": kernel.axelrod,
+        "public_goods": standard_studies.public_goods,
+        "invasion": standard_studies.invasion,
         "explorer": lambda: explorer.answering(FOLDER / "explorer.png"),
         "workflow": lambda: workflow.all_figures(reports),
         "points": workflow.many_points,
     }
-    lines = [hardware(), "", "| Measure | Result | Target | Met |", "|---|---|---|---|"]
-    click.echo("\n".join(lines))
-    disagree = False
-    for row in (row for part in parts or PARTS for row in measures[part]()):
-        met = "" if row.met is None else "yes" if row.met else "**no**"
-        lines.append(f"| {row.measure} | {row.result} | {row.target} | {met} |")
-        click.echo(lines[-1])
-        disagree |= row.measure.startswith("Agreement") and not row.met
-    if not parts:
-        write_bytes(FOLDER / "table.md", "\n".join(lines).encode())
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(all_parts())))
+@click.option(
+    "--reports", is_flag=True, help="Also time `replication`, `axelrod` and `robustness`."
+)
+def main(parts: tuple[str, ...], reports: bool) -> None:
+    """Measure these parts of the benchmark, or all parts if none is named."""
+    measures, machine, disagree = all_parts(reports), hardware(), False
+    click.echo(f"{machine}\n\n{HEADING}")
+    for name in parts or measures:
+        rows = []
+        for row in measures[name]():
+            click.echo(row.markdown())
+            rows.append(row)
+        store(name, Part(machine, rows))
+        disagree |= any(row.key == AGREEMENT and not row.met for row in rows)
     raise SystemExit(disagree)
 
 

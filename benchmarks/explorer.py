@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import browsing
-from benchmarks.measuring import Row
+from benchmarks.table import Row
 
 COSTS = ("1", "3", "4", "5", "6", "0.5", "1.5")  # each is a new run and a new curve
 TARGETS = {"its run": 0.5, "a first curve": 2}
@@ -44,4 +44,5 @@ def answering(picture: Path) -> Iterator[Row]:
             f"{statistics.median(times):.2f} s; slowest of {len(times)}: {max(times):.2f} s",
             f"≤ {target} s",
             max(times) <= target,
+            key="explorer" if what == "its run" else "",
         )

@@ -1,17 +1,19 @@
-"""What all parts of the benchmark share."""
+"""Measures time and memory, and lists the curves that several parts of the benchmark time."""
 
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from normsim.experiments.config import MAIN_FILE, load_config
 from normsim.replication.claims.experiments import FIGURES
 from normsim.study_folder import SHIPPED
 
-# A child inherits its parent's peak memory, so the command starts from a small process.
+# A child inherits its parent's peak memory. So this small script starts the command, and prints
+# its time and peak memory.
 LAUNCHER = """\
 import resource, subprocess, sys, time
 start = time.perf_counter()
@@ -20,23 +22,23 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-class Row(NamedTuple):
-    measure: str
-    result: str
-    target: str = ""
-    met: bool | None = None
-
-
 def seconds(function: Callable[..., object], *arguments: Any, **options: Any) -> float:
+    """Call a function, and return its wall time."""
     start = time.perf_counter()
     function(*arguments, **options)
     return time.perf_counter() - start
 
 
-def process(*arguments: str, folder: Path | None = None) -> tuple[float, float]:
-    """The wall time in seconds and the peak memory in GB of `python ARGUMENTS`."""
+def process(
+    *arguments: str, folder: Path | None = None, env: dict[str, str] | None = None
+) -> tuple[float, float]:
+    """Run `python ARGUMENTS`, and return its wall time in seconds and its peak memory in GB.
+
+    `env` adds to the variables of the environment.
+    """
     command = [sys.executable, "-c", LAUNCHER, sys.executable, *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    variables = os.environ | (env or {})
+    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
     wall, peak = map(float, done.stdout.split())
@@ -44,7 +46,7 @@ def process(*arguments: str, folder: Path | None = None) -> tuple[float, float]:
 
 
 def figure_curves() -> tuple[list[dict[str, Any]], list[float]]:
-    """The distinct curves of Figures 1–5 as arguments for `simulate`, and their treasures."""
+    """Return the distinct curves of Figures 1–5 as arguments for `simulate`, and the treasures."""
     config = load_config(main=SHIPPED / MAIN_FILE)
     treasures = config.experiments["figure1"].sweep["treasure"]
     points = {k: p for name in FIGURES for k, p in config.experiments[name].distinct_points.items()}

@@ -1,4 +1,4 @@
-"""The default model as one would write it in Mesa: an object per agent, on a networkx graph."""
+"""The Mesa baseline: metanorms on a small world, with an object for each agent."""
 
 import math
 from statistics import fmean
@@ -10,6 +10,8 @@ from normsim.models.sobkowicz.parameters import Parameters
 
 
 class Citizen(mesa.Agent):
+    """An agent with its three traits, its neighbours and its last payoff."""
+
     def __init__(self, model: "Society") -> None:
         super().__init__(model)
         self.neighbours: list[Citizen] = []
@@ -20,6 +22,7 @@ class Citizen(mesa.Agent):
         self.b, self.v, self.meta_v = (self.random.randrange(11) / 10 for _ in range(3))
 
     def play(self, p: Parameters) -> None:
+        """Compute the payoff, without the harm, which is the same for everybody."""
         caught = 1 - math.prod(1 - other.v for other in self.neighbours)
         meta_caught = 1 - math.prod(1 - other.meta_v * (1 - self.v) for other in self.neighbours)
         self.payoff = (
@@ -31,6 +34,8 @@ class Citizen(mesa.Agent):
 
 
 class Society(mesa.Model):
+    """One replicate, on a small world of its own."""
+
     def __init__(self, p: Parameters, seed: int) -> None:
         super().__init__(rng=seed)
         self.p = p
@@ -44,6 +49,7 @@ class Society(mesa.Model):
             citizen.neighbours = [self.citizens[other] for other in graph[node]]
 
     def step(self) -> None:
+        """Play one generation: pay everybody, let the worst copy the best, and mutate."""
         p = self.p
         self.agents.do("play", p)
         shuffled = self.random.sample(self.citizens, p.agents)  # the sort keeps this order in ties
@@ -55,7 +61,7 @@ class Society(mesa.Model):
             mutant.redraw()
 
     def run(self) -> list[float]:
-        """The mean b and v over the last quarter of the generations."""
+        """Play all generations, and return the mean b and v over their last quarter."""
         b, v = [], []
         for generation in range(self.p.generations):
             self.step()

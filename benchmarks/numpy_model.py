@@ -1,66 +1,29 @@
-"""The baseline: the same rules in vectorised NumPy, with all payoffs afresh in each generation.
+"""The NumPy baseline, which computes all payoffs afresh in each generation.
 
-It covers what the paper's figures use (11 levels, a random start and redraw_all mutation), and on
-networks the local rules.
+It covers what the paper's figures use (11 levels, a random start and `redraw_all` mutation), and
+the rules for imitating neighbours. It comes in several forms, which all simulate the same model.
 """
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
+from benchmarks.numpy_neighbours import Neighbours, RowByRow, SparseMatrix
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
 
-STEPS = 10
-JITTER = 1e-11  # breaks ties at random; far above rounding, and cheaper than a shuffle
+STEPS = 10  # between the 11 levels of a trait
+# Noise of this size breaks ties at random. It is far above rounding, and cheaper than a shuffle.
+JITTER = 1e-11
 
-
-def neighbour_table(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """Column i lists i's neighbours, padded with an extra agent who never acts.
-
-    Agents are renumbered by falling degree, so that the padding can be skipped: the second array
-    says how many columns of each row are filled.
-    """
-    offsets = network.offsets.astype(int)
-    agents, degrees = len(offsets) - 1, np.diff(offsets)
-    order = np.argsort(-degrees, kind="stable")
-    filled = np.arange(degrees.max()) < degrees[:, None]
-    table = np.full(filled.shape, agents)
-    table[filled] = np.argsort(order)[network.neighbours]
-    return np.ascontiguousarray(table[order].T), filled.sum(axis=0)
-
-
-class Neighbours:
-    """Sums and tails over each agent's neighbours, one vector operation per neighbour."""
-
-    def __init__(self, network: Network) -> None:
-        table, widths = neighbour_table(network)
-        self.table, self.degrees = table, (table < table.shape[1]).sum(axis=0)
-        self.rows = [row[:width] for row, width in zip(table, widths, strict=True)]
-
-    def sum(self, values: np.ndarray) -> np.ndarray:
-        total = np.zeros(len(values))
-        for row in self.rows:
-            total[: len(row)] += values.take(row)
-        return total
-
-    def tail(self, quorum: int, trait: np.ndarray, scale: np.ndarray | None = None) -> np.ndarray:
-        exactly = np.zeros((quorum, len(trait)))
-        exactly[0] = 1
-        for row in self.rows:
-            acts, so_far = trait.take(row), exactly[:, : len(row)]
-            if scale is not None:
-                acts *= scale[: len(row)]
-            one_more = so_far * acts
-            so_far -= one_more
-            if quorum > 1:
-                so_far[1:] += one_more[:-1]
-        return 1 - exactly.sum(axis=0)
+Pair = tuple[np.ndarray, np.ndarray]
 
 
 def network_payoffs(p: Parameters, around: Neighbours, traits: np.ndarray) -> np.ndarray:
+    """Return all payoffs, without the harm, which is the same for everybody."""
     b, v, meta_v = traits
     fine = p.penalty * b * around.tail(p.enforcers, v)
     payoff = p.treasure * b - p.enforcement_cost * v - fine
@@ -74,7 +37,7 @@ def network_payoffs(p: Parameters, around: Neighbours, traits: np.ndarray) -> np
 
 
 def complete_payoffs(p: Parameters, traits: np.ndarray) -> np.ndarray:
-    """Metanorms with single enforcers, from the number of agents at each level."""
+    """Return the payoffs of metanorms with single enforcers, from the count of agents per level."""
     b, v, meta_v = traits
     v_level, meta_level = (traits[1:] * STEPS + 0.5).astype(int)
     values, self_excluded = np.arange(STEPS + 1) / STEPS, np.eye(STEPS + 1, dtype=int)
@@ -88,34 +51,66 @@ def complete_payoffs(p: Parameters, traits: np.ndarray) -> np.ndarray:
     return b * (p.treasure - p.penalty * caught).take(v_level) - costs
 
 
-def random_traits(p: Parameters, count: int, rng: np.random.Generator) -> np.ndarray:
-    levels = rng.integers(0, STEPS + 1, (3, count))
+def random_traits(p: Parameters, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+    """Draw b, v and v′, which make up the first axis of the result."""
+    levels = rng.integers(0, STEPS + 1, (3, *shape), np.int8)
     if p.coupling == "exclusive":
         levels[1] = STEPS - levels[0]
     return levels / STEPS
 
 
-def extremes(
-    payoff: np.ndarray, count: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Who copies, and whom."""
-    payoff = payoff + JITTER * rng.random(len(payoff))
-    best = np.argpartition(payoff, -count)[-count:]
-    return np.argpartition(payoff, count)[:count], rng.permutation(best)
+def random_agents(p: Parameters, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw `count` different agents for each generation.
+
+    One large draw is much faster than a draw per generation. Rows with a repeat are drawn again.
+    """
+    agents = np.sort(rng.integers(0, p.agents, (p.generations, count)))
+    for row in np.flatnonzero((np.diff(agents) == 0).any(axis=1)):
+        agents[row] = rng.choice(p.agents, count, replace=False)
+    return agents
 
 
-def local(
+def one_partition(payoff: np.ndarray, count: int) -> Pair:
+    """Return the worst and the best paid `count` agents, from one partition at both ranks."""
+    order = payoff.argpartition((count, -count))
+    return order[:count], order[-count:]
+
+
+def two_partitions(payoff: np.ndarray, count: int) -> Pair:
+    """Return the same from two partitions. NumPy has vector code only for a single rank."""
+    return payoff.argpartition(count)[:count], payoff.argpartition(-count)[-count:]
+
+
+class Form(NamedTuple):
+    """A choice of how to reach the neighbours, and of how to find the worst and the best paid."""
+
+    neighbours: type[Neighbours]
+    extremes: Callable[[np.ndarray, int], Pair]
+
+
+NEIGHBOURS = (Neighbours, RowByRow, SparseMatrix)
+EXTREMES = (one_partition, two_partitions)
+
+
+def imitate_extremes(form: Form, payoff: np.ndarray, count: int, rng: np.random.Generator) -> Pair:
+    """Return the worst paid agents, and the best paid ones that they copy, paired at random."""
+    worst, best = form.extremes(payoff + JITTER * rng.random(len(payoff)), count)
+    rng.shuffle(best)
+    return worst, best
+
+
+def imitate_neighbours(
     p: Parameters, around: Neighbours, payoff: np.ndarray, count: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Who copies, and whom. Nobody may be isolated."""
+) -> Pair:
+    """Return the agents who copy a neighbour, and those neighbours. Nobody may be isolated."""
     everybody = count == p.agents
     revisers = np.arange(count) if everybody else rng.choice(p.agents, count, replace=False)
     own = payoff.take(revisers)
     if p.selection == "fermi":
         places = (rng.random(count) * around.degrees.take(revisers)).astype(int)
-        models = around.table[places, revisers]
-        copies = rng.random(count) < expit(p.selection_strength * (payoff.take(models) - own))
-        return revisers[copies], models[copies]
+        picked = around.table[places, revisers]
+        copies = rng.random(count) < expit(p.selection_strength * (payoff.take(picked) - own))
+        return revisers[copies], picked[copies]
     others = around.table if everybody else around.table[:, revisers]
     theirs = np.append(payoff, -np.inf).take(others)
     top = theirs.max(axis=0)
@@ -128,21 +123,27 @@ def local(
     return revisers[copies], others[places, np.arange(count)][copies]
 
 
-def run(p: Parameters, network: Network | None, rng: np.random.Generator) -> np.ndarray:
-    """One replicate's mean b and v over the last quarter of the generations."""
+def run(p: Parameters, network: Network | None, rng: np.random.Generator, form: Form) -> np.ndarray:
+    """Simulate one replicate, and return its mean b and v over the last quarter of the run.
+
+    A network of None means the complete graph.
+    """
     payoffs: Callable[[np.ndarray], np.ndarray] = partial(complete_payoffs, p)
-    pairs: Callable[..., tuple[np.ndarray, np.ndarray]] = extremes
+    imitate: Callable[..., Pair] = partial(imitate_extremes, form)
     if network:
-        around = Neighbours(network)
+        around = form.neighbours(network)
         payoffs = partial(network_payoffs, p, around)
-        pairs = extremes if p.selection == "extremes" else partial(local, p, around)
-    replaced, mutants = round(p.selection_fraction * p.agents), round(p.mutation_rate * p.agents)
-    traits = random_traits(p, p.agents, rng)
-    means = []
+        if p.selection != "extremes":
+            imitate = partial(imitate_neighbours, p, around)
+    revisers, mutations = round(p.selection_fraction * p.agents), round(p.mutation_rate * p.agents)
+    traits = random_traits(p, (p.agents,), rng)
+    mutants = random_agents(p, mutations, rng)
+    new_traits = random_traits(p, mutants.shape, rng)
+    averaged, total = p.generations // 4, np.zeros(2)
     for generation in range(p.generations):
-        copiers, models = pairs(payoffs(traits), replaced, rng)
-        traits[:, copiers] = traits[:, models]
-        traits[:, rng.choice(p.agents, mutants, replace=False)] = random_traits(p, mutants, rng)
-        if generation >= p.generations - p.generations // 4:
-            means.append(traits[:2].mean(axis=1))
-    return np.mean(means, axis=0)
+        copiers, copied = imitate(payoffs(traits), revisers, rng)
+        traits[:, copiers] = traits.take(copied, axis=1)
+        traits[:, mutants[generation]] = new_traits[:, generation]
+        if generation >= p.generations - averaged:
+            total += traits[:2].sum(axis=1)
+    return total / (averaged * p.agents)

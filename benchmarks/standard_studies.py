@@ -11,7 +11,8 @@ from scipy import stats
 
 import normsim
 from benchmarks.kernel import agreement, network_of, per_generation
-from benchmarks.measuring import Row, process, seconds
+from benchmarks.measuring import process, seconds
+from benchmarks.table import Row
 from normsim.experiments.simulation import prepare
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.study_folder import SHIPPED
@@ -98,7 +99,7 @@ def public_goods() -> Iterator[Row]:
     hand, engine = (1e9 * median(each) / point.agents for each in zip(*times, strict=True))
     result = f"{hand / engine:.2f}× ({engine:.0f} ns against {hand:.0f} ns a revision)"
     measure = "Asynchronous public goods, against a numba loop by hand"
-    yield Row(measure, result, "≥ 1×", engine <= hand)
+    yield Row(measure, result, "≥ 1×", engine <= hand, key="public_goods")
 
     # Early steps change more agents, so both sizes run equally long.
     small = PUBLIC_GOODS | {"generations": 100, "replicates": 20}
@@ -106,7 +107,8 @@ def public_goods() -> Iterator[Row]:
     ratio = per_generation(**large) / per_generation(**small) / 100
     peak = process("-c", f"import normsim; normsim.simulate(**{large | {'generations': 5}})")[1]
     measure = "The same with a million agents: time per agent against 10,000, and memory"
-    yield Row(measure, f"{ratio:.1f}×, {peak:.2f} GB", "≤ 3×, < 1 GB", ratio <= 3 and peak < 1)
+    result, met = f"{ratio:.1f}×, {peak:.2f} GB", ratio <= 3 and peak < 1
+    yield Row(measure, result, "≤ 3×, < 1 GB", met, key="public_goods_million")
 
 
 def invasion() -> Iterator[Row]:
@@ -117,4 +119,4 @@ def invasion() -> Iterator[Row]:
     )
     result = f"{full / stopped:.0f}× ({stopped:.1f} s against {full:.0f} s)"
     measure = "10,000 invasions with `until: uniform`, against 60,000 generations without"
-    yield Row(measure, result, "≥ 20×", full >= 20 * stopped)
+    yield Row(measure, result, "≥ 20×", full >= 20 * stopped, key="invasion")

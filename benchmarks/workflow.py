@@ -10,7 +10,8 @@ from pathlib import Path
 from statistics import median
 
 import normsim
-from benchmarks.measuring import Row, figure_curves, process, seconds
+from benchmarks.measuring import figure_curves, process, seconds
+from benchmarks.table import Row
 from normsim import study_folder
 from normsim.experiments.estimates import available_cores
 from normsim.replication.claims.experiments import FIGURES

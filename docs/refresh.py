@@ -1,7 +1,8 @@
 """Rewrites the generated blocks of the docs, and copies in pictures and the best reading.
 
 `make docs` runs this. A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. With
-`--reference`, only the blocks that come from the code are rewritten, which needs no results.
+`--reference`, only the blocks that come from the code are rewritten, which needs no results. With
+`--benchmark`, the blocks and pictures that come from the benchmark are rewritten too.
 """
 
 import re
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import click
 
+from benchmarks import table as benchmark
 from normsim.cli import main
 from normsim.experiments.config import load_config
 from normsim.inputs.network_options import OPTIONS
@@ -34,6 +36,18 @@ PICTURES = [
     "replication/pictures/robustness/readings.png",
     "replication/pictures/axelrod/axelrod_long_runs.png",
 ]
+
+# The keys of the benchmark's rows that docs/performance.md shows.
+SHOWN_ROWS = (
+    *("numpy", "numpy_worst", "numpy_off_grid", "numba", "numba_worst", "mesa", "own_game"),
+    *("million_agents", "compile", "public_goods", "public_goods_million", "invasion", "explorer"),
+)
+SPEED = """\
+On one core and on the paper's curves, the engine is {numpy:.0f} times as fast as vectorised NumPy
+({numpy_worst:.0f} times on the worst curve, {numpy_off_grid:.0f} times at other points) and
+{numba:.0f} times as fast as a plain numba loop. At the defaults it is {mesa:.0f} times as fast as
+Mesa, and a game of your own is {own_game:.0f} times as fast as NumPy. A million agents fit in
+{million_agents:.1f} GB."""
 
 
 def table(heading: list[str], rows: list[list[str]]) -> str:
@@ -144,6 +158,24 @@ def result_blocks() -> dict[str, str]:
     }
 
 
+def benchmark_blocks(parts: dict[str, benchmark.Part]) -> dict[str, str]:
+    """Return the table of docs/performance.md and the README's sentences on speed.
+
+    If a row has not been measured, this says so and returns no block, so the pages keep theirs.
+    """
+    rows = {row.key: row for part in parts.values() for row in part.rows}
+    if missing := [key for key in SHOWN_ROWS if key not in rows]:
+        print(
+            f"The figures on speed stay as they are, because {benchmark.FOLDER} lacks the rows "
+            f"{', '.join(missing)}. Run `make benchmark`.",
+            file=sys.stderr,
+        )
+        return {}
+    speed = SPEED.format_map({key: row.value for key, row in rows.items()})
+    shown = benchmark.markdown(parts, (rows[key] for key in SHOWN_ROWS))
+    return {"benchmark": shown, "speed": speed}
+
+
 def refreshed(text: str, blocks: dict[str, str]) -> str:
     """Return a page's text with these blocks filled in, and any other block left as it is."""
 
@@ -156,10 +188,11 @@ def refreshed(text: str, blocks: dict[str, str]) -> str:
 if __name__ == "__main__":
     blocks = reference_blocks()
     if "--reference" not in sys.argv:
+        blocks |= benchmark_blocks(benchmark.load())
+        for plot in benchmark.FOLDER.glob("*.png"):
+            shutil.copy(plot, "docs/pictures/")
+    if not {"--reference", "--benchmark"} & set(sys.argv):
         blocks |= result_blocks()
-        if (benchmark := Path("results/benchmark/table.md")).exists():
-            blocks["benchmark"] = benchmark.read_text(encoding="utf-8")
-            PICTURES += [f"benchmark/{path.name}" for path in benchmark.parent.glob("*.png")]
         shutil.copy("results/replication/best_reading.yaml", "config/")
         for picture in PICTURES:
             shutil.copy(Path("results", picture), "docs/pictures/")

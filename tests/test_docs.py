@@ -92,7 +92,7 @@ def test_the_config_example(tmp_path):
 def test_tables_and_links(page):
     text = page.read_text()
     assert text == refresh.refreshed(text, refresh.reference_blocks()), (
-        "docs/refresh.py --reference"
+        "python -m docs.refresh --reference"
     )
     for file, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', text):
         target = page.parent / file if file else page
