@@ -44,6 +44,11 @@ class Convention(NamedTuple):
     each: int = 0
     results_each: int = 0
 
+    @property
+    def given_each(self) -> int:
+        """How many numbers the function gets for every item."""
+        return self.each - self.results_each
+
     def length(self, items: int) -> int:
         return self.head + self.each * items
 

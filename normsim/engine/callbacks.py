@@ -23,6 +23,7 @@ class Callbacks(NamedTuple):
     addresses: np.ndarray  # 0 where the user has given no function
     names: np.ndarray  # which numbers the function gets, as the model counts them
     name_counts: np.ndarray
+    item_counts: np.ndarray  # how many of the first names it gets for every item too
     arguments: np.ndarray  # a row for each set of the further arguments
     values: np.ndarray  # shared by all: a call's values are written here, and so are its results
     failure: np.ndarray  # whether a call has failed, and its function, row and number of items
@@ -74,6 +75,7 @@ def callbacks(functions: Sequence[BoundFunction | None], items: int) -> Iterator
         addresses=np.zeros(count, np.int64),
         names=np.zeros((count, most(lambda each: len(each.names))), np.uint64),
         name_counts=np.zeros(count, np.int64),
+        item_counts=np.zeros(count, np.int64),
         arguments=np.zeros(
             (count, most(lambda each: len(each.rows)), most(lambda each: len(each.rows[0])))
         ),
@@ -85,6 +87,7 @@ def callbacks(functions: Sequence[BoundFunction | None], items: int) -> Iterator
             lent.addresses[which] = loaded.enter_context(function.compile().loaded())
             lent.names[which, : len(function.names)] = function.names
             lent.name_counts[which] = len(function.names)
+            lent.item_counts[which] = function.convention.given_each
             lent.arguments[which, :, : len(function.rows[0])] = function.arguments
         yield lent
     has_failed, which, row, items = lent.failure.tolist()

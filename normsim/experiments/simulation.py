@@ -33,8 +33,8 @@ def load_kernel(model: str) -> None:
 def prepare(points: Iterable[Point]) -> None:
     """Compile all that these points need, so that a fault in a user's code is met once, and now."""
     for point in points:
-        load_kernel(point.model)
         simulator_of(point.model).prepare(point)
+        load_kernel(point.model)
 
 
 def run_group(

@@ -63,7 +63,7 @@ class Simulator(Protocol):
     kernel: "Kernel"
 
     def prepare(self, point: Any) -> None:
-        """Compile the user's functions, if the point has any."""
+        """Compile the user's functions, and any variant of the kernel that the point needs."""
 
     def run(
         self, group: Sequence[Any], replicates: range, control: "Control"

@@ -52,4 +52,6 @@ def other_values(point: Point, key: str) -> list[Any]:
 
 def with_value(point: Point, key: str, value: Any) -> Point:
     """Return a copy of the point with one value replaced, even if that does not fit the others."""
-    return point.unchecked(point.as_given() | {key: value})
+    # Leaving out what is at its default saves checking it again.
+    chosen = {each: getattr(point, each) for each in point.model_fields_set} | point.added
+    return point.unchecked(chosen | {key: value})

@@ -17,8 +17,6 @@ from normsim.parameters.kinds import Kind, as_text, number, spelling, whole
 from normsim.parameters.user_input import UserInput
 from normsim.parameters.variables import Variable
 
-# Only start_table.py and kernel/records.py of Sobkowicz's model import these two.
-
 # The code that can change a number of any model. Readers of users' files are not part of it, as a
 # point's key holds a hash of what they have read.
 SHARED_CODE = ("engine/jit.py", "engine/random.py", "engine/recording.py", "parameters/point.py")

@@ -20,14 +20,9 @@ from normsim.parameters.kinds import as_text
 from normsim.parameters.variables import merged
 
 STORING_CODE = (
-    *(
-        "results/applied.py",
-        "results/agent_labels.py",
-        "results/differences.py",
-        "results/datasets.py",
-    ),
-    *("results/formats.py", "results/stored_networks.py", "results/variables.py"),
-    "results/agent_labels.py",
+    *("results/applied.py", "results/agent_labels.py", "results/differences.py"),
+    *("results/datasets.py", "results/formats.py", "results/stored_networks.py"),
+    "results/variables.py",
 )
 DRAWING_CODE = (
     *("plots/*.py", "results/intervals.py"),

@@ -36,8 +36,6 @@ class Freezer:
         self.finish = finish
         self.description: list[Any] = []
         self.files: set[str] = set()  # the user's, whose lines a message may name
-        self.attributes: set[str] = set()  # all that the code writes after a dot, or as text
-        self.by_position = False  # whether it unpacks or indexes a variable, as in `me[0]`
         self.copies: dict[FunctionType, Any] = {}
         self.builtins = vars(builtins) | {"print": _limited_print()}
 
@@ -120,9 +118,6 @@ class Freezer:
             is_set = isinstance(step.argval, frozenset)  # its order differs between processes
             argument = sorted(map(repr, step.argval)) if is_set else repr(step.argval)
             self.description.append([step.opname, argument])
-            if step.opname in ("LOAD_ATTR", "LOAD_METHOD", "LOAD_CONST"):
-                self.attributes.update([step.argval] if isinstance(step.argval, str) else [])
-            self.by_position |= _takes_apart(steps[index : index + 3])
             if step.opname == "KW_NAMES":
                 self.description.append(code.co_consts[step.arg or 0])
             if step.opname == "IMPORT_NAME":
@@ -182,13 +177,6 @@ class Freezer:
             value = self._value(getattr(module, attribute), f"{name}.{attribute}", rest, place)
             setattr(copy, attribute, value)
         return copy
-
-
-def _takes_apart(steps: list[dis.Instruction]) -> bool:
-    """Say whether these instructions start with `a, b = variable` or with `variable[0]`."""
-    first, second, third = [step.opname for step in steps] + [""] * (3 - len(steps))
-    indexed = second == "LOAD_CONST" and third == "BINARY_SUBSCR"
-    return first.startswith(("LOAD_FAST", "LOAD_DEREF")) and (indexed or "UNPACK" in second)
 
 
 def with_one_number_type(matrix: tuple[Any, ...]) -> tuple[Any, ...]:

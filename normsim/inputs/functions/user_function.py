@@ -12,6 +12,7 @@ from typing import Any
 from normsim.errors import InputError, did_you_mean
 from normsim.inputs.functions.freezing import Freezer, place_of
 from normsim.inputs.functions.loading import REFERENCE, load
+from normsim.inputs.functions.names_read import NamesRead, names_read
 from normsim.inputs.text import expand_home
 from normsim.parameters.fingerprint import computation_fingerprint, digest
 from normsim.parameters.kinds import Kind, choice, spelling
@@ -26,7 +27,7 @@ RESERVED = (
     *("format_version", "engine_fingerprint", "network_links", "python_differences"),
 )
 COMPILING_CODE = (
-    *("inputs/functions/freezing.py", "engine/bound_function.py"),
+    *("inputs/functions/freezing.py", "inputs/functions/names_read.py", "engine/bound_function.py"),
     "engine/semantics/*.py",
 )
 
@@ -41,8 +42,7 @@ class UserFunction(UserInput):
     arguments: tuple[str, ...] = field()  # built-in parameters' keys, and own names
     parameters: dict[str, float] = field()  # the own ones, with their defaults
     files: frozenset[str]  # of it and its helpers
-    attributes: frozenset[str]  # the names that it may read of `me` and `neighbours`
-    by_position: bool  # whether it may unpack or index them instead
+    reads: NamesRead  # of `me` and `neighbours`
     digest: str = field(default="")
 
     @property
@@ -104,8 +104,7 @@ def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[P
             arguments,
             parameters,
             frozenset(freezer.files),
-            frozenset(freezer.attributes),
-            freezer.by_position,
+            names_read(function.__code__, [each.__code__ for each in list(freezer.copies)[1:]]),
             digest(freezer.description),
         )
 

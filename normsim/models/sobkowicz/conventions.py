@@ -5,6 +5,7 @@ A call's values are one array of floats:
     3 places for results | the agent's numbers | each number of all neighbours | a result for each
 
 Only an imitation rule has the last part. A function gets the numbers that `Names.read_by` lists.
+Those that it may read of its neighbours come first, and only they are given for the neighbours.
 """
 
 import reprlib
@@ -54,8 +55,9 @@ def bind(
     rows = [point.arguments(function, values) for values in periods]
     if role == "coupling":
         return BoundFunction(function, COUPLING, rows)
-    read = point.names.read_by(function, role)
-    convention = _convention(role, tuple(read), point.names.visible_to(role))
+    of_neighbours = point.names.read_by(function.reads.of_others, role)
+    read = of_neighbours | point.names.read_by(function.reads.of_any, role)
+    convention = _convention(role, tuple(read), len(of_neighbours), point.names.visible_to(role))
     return BoundFunction(function, convention, rows, tuple(read.values()))
 
 
@@ -63,56 +65,59 @@ def agent_values(
     function: BoundFunction, numbers: np.ndarray, agent: int, neighbours: np.ndarray
 ) -> np.ndarray:
     """Return the values of a call for one agent, from a table like `Society.numbers`."""
-    values = np.zeros(function.convention.head + function.convention.each * len(neighbours))
-    rows = np.array(function.names)
-    read = np.concatenate([numbers[rows, agent], numbers[rows[:, None], neighbours].ravel()])
+    values, rows = np.zeros(function.convention.length(len(neighbours))), np.array(function.names)
+    around = numbers[rows[: function.convention.given_each, None], neighbours]
+    read = np.concatenate([numbers[rows, agent], around.ravel()])
     values[FIRST_VALUE : FIRST_VALUE + len(read)] = read
     return values
 
 
 @cache
-def _convention(role: str, names: tuple[str, ...], visible: tuple[str, ...]) -> Convention:
-    """Make the convention of a function that reads `names`, and could read any of `visible`."""
+def _convention(
+    role: str, names: tuple[str, ...], shared: int, visible: tuple[str, ...]
+) -> Convention:
+    """Make the convention of a function that reads `names`, and could read any of `visible`.
+
+    It gets the first `shared` names of its neighbours too.
+    """
     head, chooses = FIRST_VALUE + len(names), role == "selection"
+    classes = {
+        "Agent": _named_tuple("Agent", NamedNumbers, names, visible),
+        "Society": _named_tuple("Society", NamedNumbers, names, visible),
+        "Neighbours": _named_tuple("Neighbours", Neighbourhood, names[:shared], visible),
+    }
+    # The reader is made from text, because numba needs each field of a named tuple written out.
     own = "".join(f"values[{FIRST_VALUE + index}], " for index in range(len(names)))
+    around = "".join(f"values[{head} + {i} * k : {head} + {i + 1} * k], " for i in range(shared))
+    arguments = f"Society({own})," if role == "until" else f"Agent({own}), Neighbours({around})"
+    pasted = numba.extending.register_jitable(inline="always")
+    leading = pasted(eval(f"lambda values, k: ({arguments})", classes))
     if role == "until":
-        leading = _reader(f"Society({own}),", names, visible)
         return Convention(_number(leading), _described(names, "a society"), RETURNS[role], 1, head)
-    around = "".join(
-        f"values[{head} + {index} * k : {head} + {index + 1} * k], " for index in range(len(names))
-    )
-    leading = _reader(f"Agent({own}), Neighbours({around})", names, visible)
     return Convention(
         adapt=_chances(leading) if chooses else _number(leading),
-        describe=_described(names, "an agent", len(names) + chooses),
+        describe=_described(names, "an agent", shared, chooses),
         returns=RETURNS[role],
         results=int(not chooses),
         head=head,
-        each=len(names) + chooses,
+        each=shared + chooses,
         results_each=int(chooses),
     )
 
 
-def _reader(expression: str, names: tuple[str, ...], visible: tuple[str, ...]) -> Any:
-    """Make a function that turns a call's values into the leading arguments of the user's function.
-
-    It is made from text, because numba needs each field of a named tuple written out.
-    """
+def _named_tuple(title: str, kind: type, names: tuple[str, ...], visible: tuple[str, ...]) -> type:
+    """Make the class of an argument such as `me`. A misspelt name gets a list of the right ones."""
 
     def missing(self: Any, name: str) -> Any:
         raise AttributeError(
-            f"'{type(self).__name__}' object has no attribute '{name}'."
+            f"'{title}' object has no attribute '{name}'."
             f"{did_you_mean(name, visible)} This function can read: {', '.join(visible)}"
         )
 
     fields = namedtuple("Fields", names)  # type: ignore[misc]
     # Released games may unpack their arguments, and expect the three traits alone.
-    methods = {"__getattr__": missing, "unpacked": 3 if names[:3] == TRAIT_NAMES else len(names)}
-    kinds = {"Agent": NamedNumbers, "Society": NamedNumbers, "Neighbours": Neighbourhood}
-    classes = {name: type(name, (kind, fields), methods) for name, kind in kinds.items()}
-    return numba.extending.register_jitable(inline="always")(
-        eval(f"lambda values, k: ({expression})", classes)
-    )
+    unpacked = 3 if names[:3] == TRAIT_NAMES else len(names)
+    return type(title, (kind, fields), {"__getattr__": missing, "unpacked": unpacked})
 
 
 def _number(leading: Any) -> Callable[[Callable[..., Any]], Adapter]:
@@ -161,7 +166,9 @@ def _coupled(function: Callable[..., Any]) -> Adapter:
     return adapter
 
 
-def _described(names: tuple[str, ...], subject: str, each: int = 0) -> Callable[[np.ndarray], str]:
+def _described(
+    names: tuple[str, ...], subject: str, shared: int = 0, chooses: bool = False
+) -> Callable[[np.ndarray], str]:
     """Make a function that puts a call's values into words, for a message."""
 
     def describe(values: np.ndarray) -> str:
@@ -169,9 +176,9 @@ def _described(names: tuple[str, ...], subject: str, each: int = 0) -> Callable[
         *first, last = map("{} {:.9g}".format, names, values[FIRST_VALUE:head])
         own = " and ".join(filter(None, [", ".join(first), last]))
         own = f"{subject} with {own}" if subject else own
-        if not each:
+        if not shared:
             return own
-        if not (around := values[head:].reshape(each, -1)).size:
+        if not (around := values[head:].reshape(shared + chooses, -1)[:shared]).size:
             return f"{own} and no neighbours"
         listed = map("{} {}".format, names, map(reprlib.repr, around.tolist()))
         return f"{own}, whose neighbours ({around.shape[1]}) have {', '.join(listed)}"

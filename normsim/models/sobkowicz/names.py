@@ -8,7 +8,7 @@ import keyword
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
-from normsim.inputs.functions.user_function import RESERVED, UserFunction
+from normsim.inputs.functions.user_function import RESERVED
 from normsim.models.traits import TRAIT_NAMES, TRAITS
 from normsim.parameters import variables
 from normsim.parameters.kinds import spelling
@@ -55,16 +55,15 @@ class Names:
         hidden += () if self.has_traits else TRAIT_NAMES
         return tuple(name for name in self.rows if name not in hidden)
 
-    def read_by(self, function: UserFunction, role: str) -> dict[str, int]:
-        """Map each name that a function gets to its row: all traits, and what else it mentions.
+    def read_by(self, written: Collection[str], role: str) -> dict[str, int]:
+        """Map each name that a function gets to its row: all traits, and those that it writes.
 
         Like any table's heading, an attribute's may be written in another case.
         """
         columns = {spelling(name): name for name in self.attributes}
-        visible = self.visible_to(role)
-        read = {name: name for name in visible if name in (*TRAIT_NAMES, *function.attributes)}
-        for name in sorted(function.attributes - set(self.rows)):
-            if spelling(name) in columns:
+        read = {name: name for name in self.visible_to(role) if name in (*TRAIT_NAMES, *written)}
+        for name in sorted(set(written) - set(self.rows)):
+            if spelling(name) in columns and _is_writable(name):
                 read[name] = columns[spelling(name)]
         # A named tuple needs at least one field.
         return {name: self.rows.index(row) for name, row in (read or {DEGREE: DEGREE}).items()}
@@ -77,7 +76,7 @@ class Names:
         kinds = {"strategies": "a strategy", "measures": "a measure", "attributes": "an attribute"}
         for key, kind in kinds.items():
             for name in getattr(self, key):
-                if not name.isidentifier() or keyword.iskeyword(name) or name.startswith("_"):
+                if not _is_writable(name):
                     raise ParameterError(
                         key,
                         f"{key}: {name!r} cannot be the name of {kind}, as Python could not read "
@@ -91,6 +90,11 @@ class Names:
                         f"{key}: {kind} is named {name}, but {form} is {taken[form]}. Rename it.",
                     )
                 taken |= {form: kind if form == name else f"a result of {name}" for form in forms}
+
+
+def _is_writable(name: str) -> bool:
+    """Say whether the name can be a field of a named tuple, as in `me.NAME`."""
+    return name.isidentifier() and not keyword.iskeyword(name) and not name.startswith("_")
 
 
 def _in_all_forms(names: Iterable[str]) -> list[str]:

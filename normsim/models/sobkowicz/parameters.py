@@ -195,9 +195,9 @@ class Parameters(Point):
         if self.strategies:
             return ()
         functions = self.user_functions
-        if not self.own_game or any(each.by_position for each in functions):
+        if not self.own_game or any(each.reads.by_position for each in functions):
             return self.traits
-        read = [name for name in self.traits if any(name in f.attributes for f in functions)]
+        read = [name for name in self.traits if any(name in f.reads.of_any for f in functions)]
         return read or self.traits
 
     @property

@@ -15,7 +15,8 @@ from normsim.models.sobkowicz.kernel.evolution import kernel
 from normsim.models.sobkowicz.kernel.imitation.neighbourhood import Survey
 from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs
 from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
-from normsim.models.sobkowicz.kernel.payoffs import PayoffCache
+from normsim.models.sobkowicz.kernel.payoffs.complete import Kinds
+from normsim.models.sobkowicz.kernel.payoffs.local import Neighbourhoods
 from normsim.models.sobkowicz.kernel.payoffs.own import OwnNumbers
 from normsim.models.sobkowicz.kernel.periods import Periods
 from normsim.models.sobkowicz.kernel.records import Records, result_of
@@ -68,7 +69,9 @@ def run(
 
 
 def _needs_extras(point: Parameters) -> bool:
-    return bool(point.user_functions or point.selection != "extremes" or point.until)
+    return bool(
+        point.user_functions or point.selection != "extremes" or point.until or point.complete
+    )
 
 
 def _evolve(
@@ -81,16 +84,17 @@ def _evolve(
 ) -> Society:
     """Call the kernel, which fills in the records. Returns the last replicate's society."""
     rules, periods, start = Rules.of(point), Periods.of(point), Start.of(point, replicates)
-    society = Society.empty(point)
+    society, quorum = Society.empty(point), periods.quorums.max()
     with callbacks(functions, point.size) as called:
-        extras = Extras(called, OwnNumbers.empty(point, control.stop), Survey.empty(rules))
+        own_numbers = OwnNumbers.empty(point, control.stop)
+        extras = Extras(called, own_numbers, Survey.empty(rules), Kinds.empty(rules, quorum))
         kernel(
             rules,
             periods,
             start,
             society,
             networks,
-            PayoffCache.empty(rules, periods.quorums.max()),
+            Neighbourhoods.empty(rules, quorum),
             Pairs.empty(rules),
             Ranking.empty(rules, bool(start.fixed.any())),
             extras if _needs_extras(point) else None,

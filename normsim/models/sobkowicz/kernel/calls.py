@@ -24,8 +24,10 @@ def gather(
     around = network.neighbours if rules.complete else neighbours(network, agent)
     degree = np.uint64(rules.agents - 1 if rules.complete else len(around))
     for name in range(names):  # unsigned indices spare the check for negative ones
-        row, first = functions.names[which, name], np.uint64(FIRST_VALUE) + names + name * degree
+        row = functions.names[which, name]
         values[np.uint64(FIRST_VALUE) + name] = society.numbers[row, np.uint64(agent)]
+    for name in range(np.uint64(functions.item_counts[which])):
+        row, first = functions.names[which, name], np.uint64(FIRST_VALUE) + names + name * degree
         for place in range(degree):
             if rules.complete:
                 other = np.uint32(other_agent(agent, int(np.int64(place))))

@@ -9,8 +9,8 @@ from normsim.engine.random import below, pick_next, uniform
 from normsim.models.sobkowicz.kernel.imitation import extremes, local
 from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs, note_profiles, noted_profile
 from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
-from normsim.models.sobkowicz.kernel.payoffs import PayoffCache
-from normsim.models.sobkowicz.kernel.payoffs.own import update_all
+from normsim.models.sobkowicz.kernel.payoffs import own
+from normsim.models.sobkowicz.kernel.payoffs.local import Neighbourhoods
 from normsim.models.sobkowicz.kernel.periods import Periods, parameters_of
 from normsim.models.sobkowicz.kernel.profiles import are_alike, mutant_profile, populate, profile_of
 from normsim.models.sobkowicz.kernel.records import Records, is_recorded, record
@@ -57,14 +57,15 @@ def imitate_together(
 def imitate_in_turn(world: World, extras: Extras, count: int, control: Control) -> None:
     """Let `count` random agents revise one after another, each seeing all earlier changes."""
     rules, society, rng = world.rules, world.society, world.rng
-    functions, _, survey = extras
+    functions, survey = extras.functions, extras.survey
+    afresh = bool(np.bool_(False))  # for a plain False, numba would compile the steps a second time
     local.take_survey(rules, society, survey)
     for _ in range(count):
         agent = below(rng, rules.agents)
         teacher = local.teacher_for(world, extras, agent)
         if teacher != agent and not are_alike(rules, society, agent, teacher):
-            adopt(world, extras, agent, profile_of(society, teacher), False)
-            pay(world, extras, False)
+            adopt(world, extras, agent, profile_of(society, teacher), afresh)
+            pay(world, extras, afresh)
             if failed(functions) or control.stop[0]:
                 return
             local.take_survey(rules, society, survey)
@@ -86,10 +87,11 @@ def mutate(world: World, extras: Extras | None, afresh: bool) -> None:
 def observe(world: World, extras: Extras, records: Records, generation: int) -> bool:
     """Say whether `until` ends the run here. If the society is recorded, compute all that waits."""
     rules, parameters, society, network, _, _ = world
-    functions, own_numbers, _ = extras
+    functions, own_numbers = extras.functions, extras.own_numbers
     stopped = not failed(functions) and has_ended(rules, parameters, society, functions)
     if stopped or is_recorded(records, generation):
-        update_all(rules, parameters.period, society, network, functions, own_numbers, True, True)
+        own.update_measures(rules, parameters.period, society, network, functions, own_numbers)
+        own.update_payoffs(rules, parameters.period, society, network, functions, own_numbers)
     return stopped
 
 
@@ -105,9 +107,9 @@ def evolve(
     control: Control,
 ) -> bool:
     """Run one period, and say whether the replicate goes on. Generation 0 is the start."""
-    rules, last, afresh, stopped = world.rules, records.ends[-1], True, False
+    rules, last, afresh, stopped = world.rules, records.ends[-1], False, False
     for generation in generations:
-        pay(world, extras, afresh)
+        pay(world, extras, afresh or generation == generations.start)
         if extras is not None:
             stopped = observe(world, extras, records, generation)
             if failed(extras.functions):
@@ -133,7 +135,7 @@ def evolve_batch(
     start: Start,
     society: Society,
     networks: Network,
-    payoff_cache: PayoffCache,
+    around: Neighbourhoods,
     pairs: Pairs,
     ranking: Ranking,
     extras: Extras | None,
@@ -143,8 +145,8 @@ def evolve_batch(
 ) -> None:
     """Run one replicate for each stream. Returning to Python after each would wait for the GIL."""
     for row in range(len(streams)):
-        own = row % len(networks.offsets)  # a single network serves all replicates
-        network, rng = Network(networks.offsets[own], networks.neighbours[own]), streams[row]
+        index = row % len(networks.offsets)  # a single network serves all replicates
+        network, rng = Network(networks.offsets[index], networks.neighbours[index]), streams[row]
         ranking.bars[:], records.due[:] = -np.inf, 0
         populate(rules, society, None if extras is None else extras.functions, start, row, rng)
         if extras is not None:
@@ -154,7 +156,7 @@ def evolve_batch(
                 society.numbers[-1, agent] = network.offsets[agent + 1] - network.offsets[agent]
         for period in range(len(periods.amounts)):
             parameters = parameters_of(periods, period)
-            world = World(rules, parameters, society, network, payoff_cache, rng)
+            world = World(rules, parameters, society, network, around, rng)
             generations = range(periods.starts[period], periods.starts[period + 1])
             if not evolve(world, extras, pairs, ranking, generations, records, row, control):
                 break

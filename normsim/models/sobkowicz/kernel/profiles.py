@@ -1,5 +1,7 @@
 """A profile is all that imitation copies and mutation changes: b, v, v′ and the strategy."""
 
+from typing import Any
+
 import numpy as np
 
 from normsim.engine.callbacks import Callbacks
@@ -22,13 +24,13 @@ Profile = tuple[float, float, float, int]
 @step
 def profile_of(society: Society, agent: int) -> Profile:
     b, v, meta_v = traits_of(society, agent)
-    return b, v, meta_v, int(society.strategy[agent])
+    return b, v, meta_v, int(np.int64(society.strategy[agent]))
 
 
 @step
 def strategy_profile(society: Society, strategy: int) -> Profile:
     traits = society.strategy_traits
-    return traits[strategy, 0], traits[strategy, 1], traits[strategy, 2], int(strategy)
+    return traits[strategy, 0], traits[strategy, 1], traits[strategy, 2], int(np.int64(strategy))
 
 
 @step
@@ -39,7 +41,7 @@ def are_alike(rules: Rules, society: Society, agent: int, other: int) -> bool:
 
 
 @step
-def store(rules: Rules, society: Society, agent: int, profile: Profile) -> None:
+def store(rules: Rules, society: Society, agent: Any, profile: Profile) -> None:
     """Give the agent this profile, and keep the society's totals right."""
     b, v, meta_v, strategy = profile
     if rules.traits:
@@ -79,7 +81,7 @@ def populate(
             levels = starting_levels(rules, start.levels[table, own], rng)
             b, v, meta_v = coupled(rules, functions, levels)
             profile = b, v, meta_v, 0
-        store(rules, society, agent, profile)
+        store(rules, society, np.uint32(agent), profile)
     for picked in range(len(start.scattered)):
         agent = pick_next(rng, society.pool, picked, rules.agents)
         store(rules, society, agent, strategy_profile(society, start.scattered[picked]))

@@ -1,6 +1,6 @@
 """All that a replicate works on, and the two ways to change it: adopting a profile, and paying.
 
-Many steps take `extras`, which is None for a point that needs nothing beyond the paper's rules.
+Many steps take `extras`, which is None for a point that needs nothing beyond the paper's figures.
 numba then drops the branches that use it before it compiles them. So there are two kernels: a small
 one for the paper's figures, and a full one. This works only while `extras` is passed as an argument
 of its own, and tested with `is None`.
@@ -12,9 +12,8 @@ import numpy as np
 
 from normsim.engine.callbacks import Callbacks
 from normsim.engine.jit import pasted, step
-from normsim.models.sobkowicz.kernel import payoffs
 from normsim.models.sobkowicz.kernel.imitation.neighbourhood import Survey
-from normsim.models.sobkowicz.kernel.payoffs import PayoffCache, own
+from normsim.models.sobkowicz.kernel.payoffs import complete, local, own
 from normsim.models.sobkowicz.kernel.payoffs.outdated import mark_all
 from normsim.models.sobkowicz.kernel.periods import PayoffParameters
 from normsim.models.sobkowicz.kernel.profiles import Profile, store
@@ -27,50 +26,48 @@ class World(NamedTuple):
     parameters: PayoffParameters
     society: Society
     network: Network
-    payoff_cache: PayoffCache
+    around: local.Neighbourhoods
     rng: np.ndarray
 
 
 class Extras(NamedTuple):
-    """What local rules, `until` and users' functions need."""
+    """What users' functions, local rules, `until` and the complete graph need."""
 
     functions: Callbacks
     own_numbers: own.OwnNumbers
     survey: Survey
+    kinds: complete.Kinds
 
 
 @step
 def adopt(world: World, extras: Extras | None, agent: int, profile: Profile, afresh: bool) -> None:
     """Change the agent. With `afresh`, all payoffs will be computed anew, so none is marked."""
-    rules, parameters, society, network, cache, _ = world
+    rules, parameters, society, network, around, _ = world
+    _, v, meta_v, _ = profile
     if not afresh:
+        if rules.game != OWN and not rules.complete:
+            local.mark_changed(rules, parameters, society, network, around, agent, v, meta_v)
         if extras is not None:
+            if rules.game != OWN and rules.complete:
+                complete.change_kind(extras.kinds, agent, v, meta_v)
             own.mark_changed(rules, network, extras.own_numbers, agent)
-        if rules.game != OWN:
-            _, v, meta_v, _ = profile
-            payoffs.mark_changed(rules, parameters, society, network, cache, agent, v, meta_v)
     store(rules, society, agent, profile)
 
 
 @pasted
 def pay(world: World, extras: Extras | None, afresh: bool) -> None:
     """Bring the outdated payoffs up to date, or with `afresh` compute them all."""
-    rules, parameters, society, network, cache, _ = world
-    if rules.game != OWN:
-        payoffs.update(rules, parameters, society, network, cache, afresh)
+    rules, parameters, society, network, around, _ = world
+    if rules.game != OWN and not rules.complete:
+        local.update_payoffs(rules, parameters, society, network, around, afresh)
     if extras is not None:
-        functions, own_numbers, _ = extras
+        functions, numbers, _, kinds = extras
+        if rules.game != OWN and rules.complete:
+            complete.update_payoffs(rules, parameters, society, kinds, afresh)
         if afresh:
-            mark_all(own_numbers.measures)
-            mark_all(own_numbers.payoffs)
-        measures, all_payoffs = own_numbers.measures_are_read, not own_numbers.on_demand
-        own.update_all(
-            rules,
-            parameters.period,
-            society,
-            network,
-            functions,
-            own_numbers,
-            measures,
-            all_payoffs,
-        )
+            mark_all(numbers.measures)
+            mark_all(numbers.payoffs)
+        if numbers.measures_are_read:
+            own.update_measures(rules, parameters.period, society, network, functions, numbers)
+        if not numbers.on_demand:
+            own.update_payoffs(rules, parameters.period, society, network, functions, numbers)

@@ -31,7 +31,7 @@ def take_survey(rules: Rules, society: Society, survey: Survey) -> None:
 def teacher_for(world: World, extras: Extras, agent: int) -> int:
     """Return whom a reviser copies. One that copies nobody is its own teacher."""
     rules, parameters, society, network, _, rng = world
-    functions, own_numbers, survey = extras
+    functions, own_numbers, survey, _ = extras
     around = network.neighbours if rules.complete else neighbours(network, agent)
     if society.fixed[agent] or not (rules.complete or len(around) > 0):
         return agent

@@ -26,16 +26,17 @@ def teacher_for(
     if failed(functions):  # keep the values of the failed call for the message
         return agent
     values, names = functions.values, functions.name_counts[RULE]
+    shared = functions.item_counts[RULE]
     degree = gather(rules, society, network, functions, RULE, agent)
     if parameters.harm:  # the stored payoffs leave it out, as it is the same for all
         harm = harm_done(rules, parameters.harm, society)
         for name in range(names):
             if functions.names[RULE, name] == rules.payoff_row:
                 values[FIRST_VALUE + name] -= harm
-                for place in range(degree):
+                for place in range(degree if name < shared else 0):
                     values[FIRST_VALUE + names + name * degree + place] -= harm
     if call(functions, RULE, parameters.period, degree):
-        chances, left = FIRST_VALUE + names * (1 + degree), uniform(rng)
+        chances, left = FIRST_VALUE + names + shared * degree, uniform(rng)
         for place in range(degree):
             left -= values[chances + place]
             if left < 0.0:

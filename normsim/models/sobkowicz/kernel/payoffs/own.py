@@ -37,9 +37,9 @@ class OwnNumbers(NamedTuple):
     @classmethod
     def empty(cls, point: Parameters, stop: np.ndarray) -> "OwnNumbers":
         measures = set(point.names.measures)
-        read = {function: measures & function.attributes for function in point.user_functions}
+        read = {function: measures & function.reads.of_any for function in point.user_functions}
         one_at_a_time = point.asynchronous and point.selection == "fermi"
-        until_reads_payoff = PAYOFF in getattr(point.until, "attributes", ())
+        until_reads_payoff = point.until in read and PAYOFF in point.until.reads.of_any
         return cls(
             Outdated.empty(point.size if point.own_game else 0, np.uint8),
             Outdated.empty(point.size if measures else 0, np.uint8),
@@ -131,23 +131,18 @@ def refresh(
 
 
 @step
-def update_all(
+def update_payoffs(
     rules: Rules,
     period: int,
     society: Society,
     network: Network,
     functions: Callbacks,
     own: OwnNumbers,
-    measures: bool,
-    payoffs: bool,
 ) -> None:
-    """Compute all outdated measures, or payoffs, or both."""
-    if measures:
-        update_measures(rules, period, society, network, functions, own)
-    if payoffs:
-        for agent in own.payoffs.agents[: own.payoffs.size[0]]:
-            refresh(rules, period, society, network, functions, own, agent)
-            own.payoffs.listed[agent] = 0
-            if own.stop[0]:
-                return
-        own.payoffs.size[0] = 0
+    """Compute all outdated payoffs. The measures that the game reads must be up to date."""
+    for agent in own.payoffs.agents[: own.payoffs.size[0]]:
+        refresh(rules, period, society, network, functions, own, agent)
+        own.payoffs.listed[agent] = 0
+        if own.stop[0]:
+            return
+    own.payoffs.size[0] = 0
