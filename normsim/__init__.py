@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from normsim.plots import plot
     from normsim.results.networks import network_of
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "InputError",
     "network_of",
