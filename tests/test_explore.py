@@ -58,7 +58,7 @@ def own(tmp_path, monkeypatch):
 
     def read(game):
         given = {"game": f"{AWKWARD}/rules.py:{game}", "network": f"{AWKWARD}/net.csv"}
-        return Controls({key: DEFAULT_MODEL.read(key, text) for key, text in given.items()})
+        return Controls(given)
 
     return read
 
@@ -120,6 +120,7 @@ def check_the_copies(messages, folder, along="treasure", unit=1):
     means, snippets = messages["run"]["means"], messages["run"]["snippets"]
     printed = CliRunner().invoke(main, [*shlex.split(snippets["command"])[1:], "--json"]).stdout
     assert {name: json.loads(printed)[name]["mean"] for name in means} == means
+    means = {name: mean for name, mean in means.items() if mean is not None}
 
     python = {}
     exec(snippets["python"], python)
@@ -159,6 +160,87 @@ def test_they_do_for_own_files_too(own, tmp_path, game, along):
     assert not {"agents", "topology", "penalty"} & set(messages["controls"]["shown"])
     assert messages["run"]["society"]["names"][:2] == ["a0", "a1"]
     check_the_copies(messages, tmp_path, along)
+
+
+PUBLISHED = SHIPPED / "config" / "published"
+TWO_STRATEGIES = {"strategies": "cooperator,defector", "updating": "asynchronous"}
+PUBLIC_GOODS = TWO_STRATEGIES | {
+    "game": f"{PUBLISHED}/public_goods.py:public_goods",
+    "measures": f"{PUBLISHED}/public_goods.py:pot",
+    "topology": "lattice",
+    "selection": "fermi",
+    "selection_fraction": "1",
+    "synergy": "4.3",
+}
+DONATION = TWO_STRATEGIES | {
+    "game": f"{PUBLISHED}/donation.py:donation",
+    "selection": f"{PUBLISHED}/donation.py:by_fitness",
+    "start": "{cooperator: 1, defector: rest}",
+    "until": "uniform",
+    "mutation_rate": "0",
+    "benefit_to_cost": "40",
+}
+
+
+@pytest.mark.parametrize(
+    ("given", "along", "stop"), [(PUBLIC_GOODS, "synergy", 12), (DONATION, "benefit_to_cost", 48)]
+)
+def test_a_model_with_strategies_is_shown_and_copied(tmp_path, given, along, stop):
+    controls = Controls(given)
+    messages = answer(controls)
+    assert messages["run"]["strategies"] == ["cooperator", "defector"]
+    assert messages["run"]["place"] == float(given[along])
+    assert messages["curve"]["x"][-1] == stop
+    assert not {"game", "strategies", "measures", "levels"} & set(messages["controls"]["shown"])
+    assert set(controls.by_key["start"].options) <= {"random", "own"}
+    assert controls.presets() == []
+    check_the_copies(messages, tmp_path, along)
+
+
+def test_attributes_fix_the_agents_and_a_measure_leaves_the_presets(tmp_path):
+    (tmp_path / "rules.py").write_text("def rich(me, neighbours):\n    return me.wealth")
+    (tmp_path / "class.csv").write_text("agent,wealth\n" + "".join(f"{i},7\n" for i in range(60)))
+    given = {"measures": f"{tmp_path}/rules.py:rich"}
+    assert len(Controls(given).presets()) == 5
+    controls = Controls(given | {"attributes": f"{tmp_path}/class.csv", "agents": "60"})
+    messages = answer(controls)
+    assert messages["run"]["means"]["rich"] == 7
+    assert messages["run"]["range"] == (6.5, 7.5)
+    assert "agents" not in messages["controls"]["shown"]
+    assert controls.presets() == []
+    check_the_copies(messages, tmp_path, unit=20)
+
+
+def test_what_was_not_given_has_no_control(controls):
+    assert not {"strategies", "measures", "attributes", "until", "network"} & set(controls.by_key)
+
+
+def test_the_command_line_gives_the_starting_values(tmp_path, monkeypatch):
+    (tmp_path / "rules.py").write_text(
+        "def one(me, neighbours, port=1.0, Big_Step=2):\n    return port * Big_Step\n"
+        "def two(me, neighbours):\n    return me.degree"
+    )
+    monkeypatch.chdir(tmp_path)
+    served = []
+    monkeypatch.setattr("normsim.explore.server.serve", lambda *given: served.extend(given))
+    options = "--measures rules.py:one --measures rules.py:two --big-step 5 --treasure 0 --port 81"
+    assert CliRunner().invoke(main, ["explore", *options.split()]).exit_code == 0
+    point = Controls(served[0]).read({})
+    assert (point.measures.names, point.treasure) == (("one", "two"), 0)
+    assert (point.added, served[1]) == ({"port": 1, "Big_Step": 5}, 81)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--treasure lots", "treasure is 'lots', but must be a number"),
+        ("--strategies a,b", "the game metanorms needs each one's b, v"),
+    ],
+)
+def test_a_bad_starting_value_ends_the_command_with_one_message(options, message):
+    result = CliRunner().invoke(main, ["explore", "--no-browser", *options.split()])
+    assert result.exit_code == 1
+    assert message in result.stderr
 
 
 def test_a_built_in_game_drops_the_own_game_s_parameters(own):
@@ -211,6 +293,7 @@ def test_no_text_from_the_page_is_read_as_a_path_or_as_code(own, tmp_path):
     (tmp_path / "other.py").write_text("open('ran', 'w').close()\n" + RULES)
     (tmp_path / "other.csv").write_text("agent,boldness\n0,1\n1,0\n")
     controls = own("fined")
+    assert {controls.by_key[key].default for key in ("game", "network")} == {"own"}
     for key in controls.by_key:
         for text in ("other.py:fined", "other.csv"):
             error = answer(controls, **{key: text})["error"]

@@ -9,27 +9,52 @@ from typing import Any
 import click
 
 from normsim.cli.network_command import file_options, with_file_options
+from normsim.cli.run import Run, parameter_options
 from normsim.errors import InputError
 from normsim.models import DEFAULT_MODEL
 
+NOT_OFFERED = ("changes", "per_agent", "snapshots")
+LISTED = {  # the parameters that --help lists, with their placeholder and help
+    "game": ("FILE:NAME", "Your own game, offered beside the built-in ones."),
+    "coupling": ("FILE:NAME", "The same for a coupling."),
+    "selection": ("FILE:NAME", "The same for an imitation rule."),
+    "network": ("FILE", "The same for a network."),
+    "strategies": ("NAMES", "Named types of agent, as cooperator,defector."),
+    "measures": ("FILE:NAME", "A number to compute for each agent. May be repeated."),
+    "attributes": ("FILE", "A table of what stays with each agent."),
+    "start": ("VALUE", "Traits, counts of strategies, or a table of agents."),
+    "until": ("VALUE", "Ends a run early: uniform, or FILE:NAME."),
+}
 
-@click.command()
+
+class Explore(Run):
+    """A command that takes parameters as `normsim run` does."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        """Return the options. A function's parameter does not replace one such as --port."""
+        kept = {p.name: p for p in self.params if p.name not in DEFAULT_MODEL.model_fields}
+        return [kept.get(option.name, option) for option in super().get_params(ctx)]
+
+
+@click.command(cls=Explore)
 @click.option("--port", type=click.IntRange(1, 65535), metavar="N", help="Default: a free one.")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
-@click.option(
-    "--game", metavar="FILE:NAME", help="Your own game, offered beside the built-in ones."
-)
-@click.option("--coupling", metavar="FILE:NAME", help="The same for a coupling.")
-@click.option("--network", metavar="FILE", help="The same for a network.")
 def explore(port: int | None, no_browser: bool, **given: Any) -> None:
-    """Watch a society evolve in the browser, and move its parameters. Ctrl-C ends it."""
+    """Watch a society evolve in the browser, and move its parameters. Ctrl-C ends it.
+
+    Other parameters, such as --agents 900 or those of your functions, are written as for
+    `normsim run`. The page opens with their values.
+    """
     if not (find_spec("bokeh") and find_spec("tornado")):
         raise InputError(
             "normsim explore needs the extra normsim[explore], which is Bokeh and Tornado. "
             "In normsim's folder, run: pip install '.[explore]'"
         )
-    given = with_file_options(given)
-    read = {key: DEFAULT_MODEL.read(key, text) for key, text in given.items() if text is not None}
+    given = {
+        k: ", ".join(v) if k == "measures" and isinstance(v, tuple) else v for k, v in given.items()
+    }
+    given = with_file_options(given | click.get_current_context().meta["functions"])
+    chosen = {key: value for key, value in given.items() if value not in (None, "")}
 
     def show_address(address: str) -> None:
         click.echo(f"The page is at {address} until you press Ctrl-C.")
@@ -40,7 +65,17 @@ def explore(port: int | None, no_browser: bool, **given: Any) -> None:
         click.echo("Preparing. The first time, the engine compiles for half a minute.", err=True)
         from normsim.explore.server import serve
 
-        serve({key: value for key, value in read.items() if value}, port or 0, show_address)
+        serve(chosen, port or 0, show_address)
 
 
-explore.params += file_options()
+def _model_options() -> list[click.Parameter]:
+    """Return the options of `normsim run` that the page can start from. Most are not in --help."""
+    options: list[Any] = parameter_options()
+    offered = DEFAULT_MODEL.model_fields.keys() - NOT_OFFERED
+    for option in options:
+        option.hidden = option.name not in LISTED
+        option.metavar, option.help = LISTED.get(option.name, (None, None))
+    return [option for option in options if option.name in offered]
+
+
+explore.params += _model_options() + file_options()

@@ -3,8 +3,9 @@
 from typing import Any
 
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, LinearAxis, Range1d
 from bokeh.models.annotations.geometry import Span
+from bokeh.models.text import PlainText
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
@@ -15,18 +16,18 @@ INK, FAINT, PALE = "#55606e", "#eceff3", "#e3e6eb"
 # Bokeh's names for matplotlib's markers and lines. Other markers become circles.
 MARKERS = {"^": "triangle", "s": "square", "D": "diamond", "v": "inverted_triangle", "P": "plus"}
 DASHES = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dashdot"}
+RIGHT = "right"  # the name of the right axis's range
 
 
 def charts(variables: list[Variable]) -> dict[str, Any]:
     """Return the charts as JSON, and the colours that page.js needs for the society's dots."""
-    marks = {each.name: Mark.of(each) for each in variables}
-    followed = {each.name: marks[each.name] for each in variables if each.trajectory}
-    empty = _society(), _trajectories(followed), _curve(marks)
+    followed = [each for each in variables if each.trajectory]
+    empty = _society(), _trajectories(followed), _curve(followed)
     return {
         "items": [json_item(chart, chart.name) for chart in empty],
-        "colours": {name: mark.colour for name, mark in marks.items()},
+        "colours": {each.name: each.colour for each in followed},
         "palettes": {
-            name: interp_palette((PALE, mark.colour), 101) for name, mark in followed.items()
+            each.name: interp_palette((PALE, Mark.of(each).colour), 101) for each in followed
         },
     }
 
@@ -61,12 +62,18 @@ def _society() -> Any:
     return chart
 
 
-def _axes(name: str, label: str) -> Any:
-    """Return a chart with axes, and a vertical line that marks the society shown on the page."""
+def _axes(name: str, label: str, variables: list[Variable]) -> Any:
+    """Return a chart with axes, and a vertical line that marks the society shown on the page.
+
+    Shares have the left axis, from 0 to 1. Any other variables have one on the right.
+    """
     ranges = {"x_range": Range1d(start=0, end=1), "y_range": Range1d(start=-0.04, end=1.04)}
     chart = _figure(name, x_axis_label=label, min_border_right=16, **ranges)
     chart.xaxis.name, chart.x_range.name = f"{name} axis", f"{name} range"
-    chart.y_range.name = f"{name} values"
+    chart.extra_y_ranges = {RIGHT: Range1d(start=0, end=1, name=f"{name} values")}
+    if measures := [each.label for each in variables if not each.share]:
+        title = PlainText(text=", ".join(measures))
+        chart.add_layout(LinearAxis(y_range_name=RIGHT, axis_label=title), "right")
     chart.grid.grid_line_color = FAINT
     for axis in chart.axis:
         axis.update(axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None)
@@ -76,26 +83,31 @@ def _axes(name: str, label: str) -> Any:
     return chart
 
 
-def _trajectories(marks: dict[str, Mark]) -> Any:
+def _look(variable: Variable) -> dict[str, Any]:
+    """Return the colour and the axis of whatever is drawn for a variable."""
+    return {"color": variable.colour, "y_range_name": "default" if variable.share else RIGHT}
+
+
+def _trajectories(variables: list[Variable]) -> Any:
     """Return the chart of the run, with a line for each variable."""
-    chart = _axes("trajectories", "generation")
-    for name, mark in marks.items():
-        source = _source(f"{name} trajectory", "x", "y")
-        chart.line("x", "y", source=source, color=mark.colour, width=2.5, dash=DASHES[mark.line])
+    chart = _axes("trajectories", "generation", variables)
+    for each in variables:
+        source, dash = _source(f"{each.name} trajectory", "x", "y"), DASHES[Mark.of(each).line]
+        chart.line("x", "y", source=source, width=2.5, dash=dash, **_look(each))
     return chart
 
 
-def _curve(marks: dict[str, Mark]) -> Any:
+def _curve(variables: list[Variable]) -> Any:
     """Return the chart of the sweep, with each variable's mean, its interval and the run."""
-    chart, points = _axes("curve", "T/P"), []
-    for name, mark in marks.items():
-        source = _source(f"{name} curve", "x", "mean", "low", "high", "note")
-        look = {"source": source, "color": mark.colour, "name": mark.label}
-        marker = MARKERS.get(mark.marker, "circle")
+    chart, points = _axes("curve", "T/P", variables), []
+    for each in variables:
+        source = _source(f"{each.name} curve", "x", "mean", "low", "high", "note")
+        look = {"source": source, "name": each.label, **_look(each)}
+        marker = MARKERS.get(Mark.of(each).marker, "circle")
         chart.varea("x", "low", "high", alpha=0.18, **look)
         chart.line("x", "mean", width=1.5, **look)
         points.append(chart.scatter("x", "mean", marker=marker, size=6, **look))
-        run = {"source": _source(f"{name} run", "x", "y"), "line_color": mark.colour}
+        run = {"source": _source(f"{each.name} run", "x", "y"), **_look(each)}
         chart.scatter("x", "y", marker=marker, size=15, fill_color=None, line_width=2, **run)
     tips = "$name at @x{0.[000]}: @mean{0.0000} @note"
     chart.add_tools(HoverTool(renderers=points, tooltips=tips))

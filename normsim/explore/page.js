@@ -23,7 +23,7 @@ function ask() {
 
   // Find the figure's panel that these values belong to. Each panel covers every treasure.
   const fits = (each) =>
-    Object.entries(each.texts).every(([key, text]) => key === "treasure" || texts[key] === text);
+    Object.entries(each.texts).every(([key, text]) => key === "treasure" || (texts[key] ?? text) === text);
   panel = [panel, ...panels].find((each) => each && fits(each));
   $("panel").selectedIndex = 1 + panels.indexOf(panel);
   all("nav button").forEach((button, i) => (button.ariaPressed = presets[i] === panel?.preset));

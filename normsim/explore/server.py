@@ -121,25 +121,27 @@ def page(controls: Controls) -> str:
     environment.policies["json.dumps_kwargs"] = {}  # panels keep their order
     variables = _possible_variables(controls)
     return environment.get_template("page.html").render(
-        controls=controls.by_key.values(),
+        controls=[each for each in controls.by_key.values() if not each.fixed],
         presets=controls.presets(),
         variables=variables,
         charts=charts(variables),
     )
 
 
-def serve(own: Mapping[str, Any], port: int, show_address: Callable[[str], object]) -> None:
+def serve(given: Mapping[str, Any], port: int, show_address: Callable[[str], object]) -> None:
     """Serve the page until Ctrl-C. Port 0 takes any free port.
 
+    `given` has the parameters from the command line.
     `show_address` is called with the page's address once the server answers.
     """
+    controls = Controls(given)
+    controls.read({}).check()
     try:
         listeners = netutil.bind_sockets(port, ADDRESS)
     except OSError as error:
         raise InputError(
             f"Port {port} cannot be used: {error.strerror}. Choose another, or leave --port out."
         ) from None
-    controls = Controls(own)
     _warm_up(controls)
     sockets: set[Socket] = set()
     routes: list[Any] = [

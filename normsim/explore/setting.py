@@ -38,7 +38,10 @@ class Setting:
         point.check()
         all_values = point.as_given()
         values = {key: all_values[key] for key in keys}
-        amounts = [key for key in point.payoff_keys if not point.kind(key, point.added).whole]
+        # A game may have its parameter in a measure, as the public goods game has its synergy.
+        measured = point.measures.arguments if point.measures else ()
+        read = [*point.payoff_keys, *(key for key in point.period_keys if key in measured)]
+        amounts = [key for key in read if not point.kind(key, point.added).whole]
         along = "treasure" if "treasure" in amounts else next(iter(amounts), None)
         if along is None:
             setting = cls(point, values, None)
@@ -48,7 +51,10 @@ class Setting:
         else:
             functions = {key: all_values[key] for key in point.functions}
             default = point.unchecked(functions).as_given()[along]
-            stop = exact(min(3 * exact(default or 1), point.kind(along, point.added).bounds[1]))
+            stop = 3 * exact(default or 1)
+            while exact(all_values[along]) / stop > 1:  # the curve must reach the point
+                stop *= 2
+            stop = exact(min(stop, point.kind(along, point.added).bounds[1]))
             setting = cls(point, values, along, along, 1, stop)
         setting._require_small()
         return setting

@@ -14,6 +14,7 @@ from normsim.explore.controls import Controls
 from normsim.explore.setting import Setting
 from normsim.explore.snippets import snippets
 from normsim.parameters import ParameterError
+from normsim.parameters.variables import Variable
 from normsim.plots.kinds import value_range
 from normsim.plots.positions import dot_size, positions
 from normsim.results.computing import run_experiment
@@ -38,7 +39,8 @@ class Updates:
         try:
             point = self.controls.read(texts)
             keys = self.controls.applying(point)
-            yield {"kind": "controls", "shown": keys}
+            shown = [key for key in keys if not self.controls.by_key[key].fixed]
+            yield {"kind": "controls", "shown": shown}
             setting = Setting.of(point, keys)
             yield _run(setting, run_experiment(setting.filmed(), 1, False, stop))
             yield from self._curves(setting, stop)
@@ -74,7 +76,7 @@ def _run(setting: Setting, data: xr.Dataset) -> Message:
         "means": {each.name: _listed(run[each.name].values) for each in variables},
         "generations": run.generation.values.tolist(),
         "trajectories": {name: _listed(values) for name, values in trajectories.items()},
-        "range": value_range(lines, np.array(list(trajectories.values()))),
+        "range": _measure_range(lines, trajectories),
         "snapshots": run.snapshot.values.tolist(),
         "frames": {name: _per_cent(values, *ranges[name]) for name, values in snapshots.items()},
         "ranges": ranges,
@@ -84,6 +86,12 @@ def _run(setting: Setting, data: xr.Dataset) -> Message:
         "place": setting.values[setting.along] / setting.unit if setting.along else None,
         "snippets": snippets(setting),
     }
+
+
+def _measure_range(variables: list[Variable], values: Mapping[str, np.ndarray]) -> Any:
+    """Return the range of a chart's right axis, which holds the variables that are not shares."""
+    measures = [each for each in variables if not each.share]
+    return value_range(measures, np.array([values[each.name] for each in measures]))
 
 
 def _listed(values: np.ndarray) -> Any:
@@ -130,13 +138,13 @@ def _curve(setting: Setting, data: xr.Dataset) -> Message:
     """Return the message with each shown variable's mean and interval along the curve."""
     x = (data[str(setting.along)].values / setting.unit).tolist()
     shown = [each for each in variables_of(data) if each.shown]
-    lines, bounds = {}, []
+    lines, bounds = {}, {}
     for each in shown:
         summary = mean_interval(data[each.name])
         summary = summary.fillna(summary["mean"])  # one replicate has no interval
         if each.share:
             summary = summary.clip(0, 1)
-        bounds += [summary["low"].values, summary["high"].values]
+        bounds[each.name] = np.array([summary["low"], summary["high"]])
         points = (data.isel({str(setting.along): index}) for index in range(len(x)))
         notes = (
             [describe_missing(point, each) for point in points] if each.missing else [""] * len(x)
@@ -147,6 +155,6 @@ def _curve(setting: Setting, data: xr.Dataset) -> Message:
         "kind": "curve",
         "x": x,
         "lines": lines,
-        "range": value_range(shown, np.array(bounds)),
+        "range": _measure_range(shown, bounds),
         "replicates": data.sizes["replicate"],
     }
