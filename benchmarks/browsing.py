@@ -1,4 +1,4 @@
-"""`normsim explore` in a real browser, for the benchmark, the tests and the README's picture."""
+"""Opens `normsim explore` in a real browser, for the benchmark and the tests."""
 
 import re
 import shutil
@@ -16,14 +16,14 @@ LAPTOP = {"width": 1366, "height": 768}
 
 
 def lacking() -> str:
-    """What the browser needs and does not have here."""
+    """List what the browser needs and this machine lacks."""
     needs = {"chromium on the PATH": CHROMIUM} | {n: find_spec(n) for n in ("playwright", "bokeh")}
     return ", ".join(name for name, found in needs.items() if not found)
 
 
 @contextmanager
 def served(*options: str, folder: Path | None = None) -> Iterator[tuple[str, subprocess.Popen]]:
-    """The page's address, and the command, which Ctrl-C ends afterwards."""
+    """Start `normsim explore`, and yield its address and its process. End it with Ctrl-C."""
     with subprocess.Popen(
         [sys.executable, "-m", "normsim", "explore", "--no-browser", *options],
         cwd=folder,
@@ -47,6 +47,7 @@ def served(*options: str, folder: Path | None = None) -> Iterator[tuple[str, sub
 
 @contextmanager
 def browser() -> Iterator[Any]:
+    """Start Chromium without a window, and yield Playwright's handle for it."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -56,6 +57,6 @@ def browser() -> Iterator[Any]:
 
 
 def await_curve(page: Any) -> None:
-    """Until the page shows all that it will for its controls."""
+    """Wait until the page shows the finished curve for its controls."""
     done = page.locator("main:not(:has(.stale)) #status", has_text=re.compile(r"replicates?$"))
     done.wait_for(timeout=300_000)

@@ -1,4 +1,4 @@
-"""How soon the page of `normsim explore` answers a control, at the paper's size."""
+"""Measures how soon the page of `normsim explore` answers a control, at the paper's size."""
 
 import statistics
 from collections.abc import Iterator
@@ -27,7 +27,10 @@ CHANGE = """async (text) => {
 
 
 def answering(picture: Path) -> Iterator[Row]:
-    """Each change comes while the curve before it is still being computed, as when one explores."""
+    """Save a picture of the page, and time its answers to a changed control.
+
+    Each change comes while the curve before it is still being computed, as when one explores.
+    """
     if lacking := browsing.lacking():
         yield Row("Explorer", f"skipped: it needs {lacking}")
         return

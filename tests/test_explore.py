@@ -23,6 +23,8 @@ from normsim.cli import main
 from normsim.experiments.config import MAIN_FILE, load_config
 from normsim.experiments.simulation import Interrupted
 from normsim.explore.controls import Controls
+from normsim.explore.presets import presets
+from normsim.explore.setting import require_feasible
 from normsim.explore.updates import Updates
 from normsim.models import DEFAULT_MODEL
 from normsim.results.computing import run_experiment
@@ -71,14 +73,18 @@ def answer(controls, **texts):
 @pytest.mark.parametrize(
     ("texts", "shown", "hidden"),
     [
-        ({}, "meta_enforcers filling_factor mean_degree ties", "bounty_fraction network changes"),
+        ({}, "meta_enforcers mean_degree ties", "filling_factor bounty_fraction network changes"),
         ({"game": "bounty"}, "bounty_fraction", "meta_penalty meta_enforcers"),
         ({"game": "norms", "coupling": "linked"}, "coupling", "meta_penalty"),
         ({"selection": "fermi"}, "selection_strength", "ties"),
         ({"selection": "best_neighbour"}, "selection_fraction", "selection_strength"),
         ({"topology": "complete"}, "agents", "rewiring filling_factor mean_degree degree_reading"),
         ({"mean_degree": "6"}, "mean_degree", "filling_factor degree_reading"),
-        ({"agents": "2"}, "filling_factor mean_degree", ""),  # refused, and these mend it
+        (
+            {"agents": "2", "mean_degree": "unset"},
+            "filling_factor mean_degree",
+            "",
+        ),  # refused, and these mend it
     ],
 )
 def test_the_controls_shown_are_those_that_apply(controls, texts, shown, hidden):
@@ -97,13 +103,47 @@ def test_sliders_hold_their_default_and_only_allowed_values(own):
             controls.read({control.key: stop})
 
 
+@pytest.mark.parametrize(
+    ("given", "degree"),
+    [({}, 10), ({"agents": "200"}, 10), ({"agents": "8"}, 7), ({"filling_factor": "0.02"}, 40)],
+)
+def test_the_number_of_neighbours_stays_when_the_agents_move(given, degree):
+    controls = Controls(given)
+    assert controls.read({}).degree == controls.read({"agents": "100"}).degree == degree
+
+
+@pytest.mark.parametrize(
+    "texts", [{}, {"agents": "100"}, {"agents": "20000"}, {"mean_degree": "100"}]
+)
+def test_no_end_of_a_slider_is_refused(controls, texts):
+    point = controls.read(texts)
+    usable = controls.usable_stops(point, controls.applying(point))
+    assert {"agents", "mean_degree", "selection_fraction"} <= usable.keys()
+    for key, stops in usable.items():
+        assert len(stops) > 1
+        for end in (stops[0], stops[-1]):
+            require_feasible(controls.read(texts | {key: end}))
+
+
+def test_the_address_holds_what_differs_and_names_no_file(controls, own):
+    def address(controls, **texts):
+        point = controls.read(texts)
+        return controls.address(point, controls.applying(point))
+
+    assert address(controls) == ""
+    assert address(controls, treasure="12.0", bounty_fraction="1") == "treasure=12"
+    assert address(Controls({"treasure": "3"})) == "treasure=3"
+    assert address(Controls({"treasure": "3"}), treasure="10") == "treasure=10"
+    assert address(own("fined")) == "game=own&Fine=2.5&network=own"
+
+
 def test_the_presets_are_the_panels_of_the_five_figures(controls):
-    presets = controls.presets()
-    for number, preset in enumerate(presets, 1):
+    found = presets(controls)
+    for number, preset in enumerate(found, 1):
         figure = controls.config.experiments[f"figure{number}"]
         expected = {point.key for point in figure.points if point.treasure == 10}
         assert {controls.read(texts).key for texts in preset["panels"].values()} == expected
-    assert len({controls.read(each["panels"][each["first"]]).key for each in presets}) == 5
+    assert len({controls.read(each["panels"][each["first"]]).key for each in found}) == 5
 
 
 def test_frames_and_trajectories_are_the_api_s(controls):
@@ -113,7 +153,7 @@ def test_frames_and_trajectories_are_the_api_s(controls):
     assert np.allclose(frames.reshape(-1, 60) / 100, data.vengefulness_snapshots)
     assert run["snapshots"] == data.snapshot.values.tolist()
     assert run["trajectories"]["boldness"] == data.boldness_trajectory.values.tolist()
-    assert (run["axis"], run["place"]) == ("T/P", 0.85)
+    assert (run["axis"], run["place"]) == ("temptation T/P (treasure over penalty)", 0.85)
 
 
 def check_the_copies(messages, folder, along="treasure", unit=1):
@@ -193,7 +233,7 @@ def test_a_model_with_strategies_is_shown_and_copied(tmp_path, given, along, sto
     assert messages["curve"]["x"][-1] == stop
     assert not {"game", "strategies", "measures", "levels"} & set(messages["controls"]["shown"])
     assert set(controls.by_key["start"].options) <= {"random", "own"}
-    assert controls.presets() == []
+    assert presets(controls) == []
     check_the_copies(messages, tmp_path, along)
 
 
@@ -201,13 +241,13 @@ def test_attributes_fix_the_agents_and_a_measure_leaves_the_presets(tmp_path):
     (tmp_path / "rules.py").write_text("def rich(me, neighbours):\n    return me.wealth")
     (tmp_path / "class.csv").write_text("agent,wealth\n" + "".join(f"{i},7\n" for i in range(60)))
     given = {"measures": f"{tmp_path}/rules.py:rich"}
-    assert len(Controls(given).presets()) == 5
+    assert len(presets(Controls(given))) == 5
     controls = Controls(given | {"attributes": f"{tmp_path}/class.csv", "agents": "60"})
     messages = answer(controls)
     assert messages["run"]["means"]["rich"] == 7
     assert messages["run"]["range"] == (6.5, 7.5)
     assert "agents" not in messages["controls"]["shown"]
-    assert controls.presets() == []
+    assert presets(controls) == []
     check_the_copies(messages, tmp_path, unit=20)
 
 
@@ -266,7 +306,7 @@ def test_the_curve_sharpens_and_moving_along_it_keeps_it(controls):
 def test_a_stop_ends_the_answer(controls):
     stop = np.zeros(1, np.uint8)
     messages = Updates(controls).answer(SMALL, stop)
-    assert [next(messages)["kind"], next(messages)["kind"]] == ["controls", "run"]
+    assert [next(messages)["kind"] for _ in range(3)] == ["controls", "run", "sliders"]
     stop[0] = 1
     with pytest.raises(Interrupted):
         next(messages)
@@ -300,7 +340,7 @@ def test_no_text_from_the_page_is_read_as_a_path_or_as_code(own, tmp_path):
             assert error["text"].startswith(f"{key} is '{text}', but")
     assert not (tmp_path / "ran").exists()
     unoffered = {"network": "other.csv", "changes": "other.csv", "snapshots": "9"}
-    assert Controls({}).read(unoffered) == DEFAULT_MODEL.of({})
+    assert Controls({}).read(unoffered).key == DEFAULT_MODEL.of({}).key
 
 
 def test_without_the_extra_the_command_says_what_to_install(monkeypatch):

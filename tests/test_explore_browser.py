@@ -8,10 +8,13 @@ import pytest
 
 import normsim
 from benchmarks import browsing
+from normsim.study_folder import SHIPPED
 
 pytestmark = pytest.mark.browser
 
 NAMES = ["<img src=x onerror=alert(1)>", "<b>$x</b> & @value", "Zoë"]
+SHORT = "generations=200&replicates=3"
+TINY = "agents=100&generations=20&replicates=3"
 PART = "Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean)"
 
 
@@ -29,7 +32,7 @@ def address():
 
 
 @contextmanager
-def opened(browser, address, viewport=browsing.LAPTOP):
+def opened(browser, address, viewport=browsing.LAPTOP, setting=SHORT):
     """A page that must ask nothing of any other place, and meet no fault."""
     page, urls, faults = browser.new_page(viewport=viewport), [], []
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
@@ -37,13 +40,12 @@ def opened(browser, address, viewport=browsing.LAPTOP):
     page.on("websocket", lambda socket: urls.append(socket.url.replace("ws:", "http:")))
     page.on("pageerror", faults.append)
     page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-    page.goto(address)
-    enter(page, generations=200, replicates=3)
+    page.goto(f"{address}#{setting}")
     browsing.await_curve(page)
     yield page
     page.close()
     own = {address + path for path in ("", "page.css", "page.js", "bokeh.min.js", "socket")}
-    assert set(urls) == own
+    assert {url.partition("#")[0] for url in urls} == own
     assert not faults
 
 
@@ -102,11 +104,13 @@ def test_a_moved_slider_shows_the_api_s_run_and_curve(browser, address):
 
 def test_a_preset_and_its_copies_give_the_same_numbers(browser, address, checkout):
     with opened(browser, address) as page:
-        page.get_by_role("button", name="Figure 5").click()
+        page.get_by_role("button", name="Does it help to reward punishers? Figure 5").click()
         page.select_option("#panel", "f = 0.4, exclusive")
         page.locator("#set-bounty_fraction").wait_for()
         assert page.is_hidden("#set-meta_penalty")
-        assert page.inner_text("[aria-pressed=true]") == "Figure 5"
+        assert page.inner_text("[aria-pressed=true] small") == "Figure 5"
+        assert "as a bounty" in page.inner_text("header")
+        page.click("#fold")
         enter(page, generations=100, replicates=2)
         browsing.await_curve(page)
         shown, curve = means(page), drawn(page, "boldness curve", "mean")
@@ -139,6 +143,96 @@ def test_the_page_goes_on_after_a_refusal_and_fits_a_phone(browser, address):
         assert means(page) != before
 
 
+def visible_controls(page):
+    return [each.get_attribute("data-key") for each in page.locator("[data-key]:visible").all()]
+
+
+def test_the_page_explains_itself_and_opens_with_six_controls(browser, address):
+    with opened(browser, address, setting=TINY) as page:
+        assert "chance of breaking the norm" in page.inner_text("header")
+        assert "bounty" not in page.inner_text("header")
+        assert "the higher the agent's boldness" in page.inner_text("#society-card")
+        main = ["treasure", "penalty", "enforcement_cost", "agents", "topology", "mean_degree"]
+        assert visible_controls(page) == [*main, "generations", "replicates"]  # from the address
+        page.click("#fold")
+        assert {"harm", "selection", "seed"} < set(visible_controls(page))
+        page.click("#fold")
+        page.get_by_role("button", name="Figure 1").click()
+        assert visible_controls(page) == main
+
+
+def test_the_neighbours_stay_and_no_end_of_their_sliders_is_an_error(browser, address):
+    with opened(browser, address, setting="agents=200&generations=20&replicates=1") as page:
+        assert page.inner_text("#note") == "200 agents and 1,000 links."
+        for key, end, note in [
+            ("agents", "Home", "100 agents and 500 links"),
+            ("mean_degree", "End", "100 agents and 4,000 links"),
+            ("mean_degree", "Home", "100 agents and 50 links"),
+        ]:
+            page.get_by_label(f"{key} slider").press(end)
+            browsing.await_curve(page)
+            assert page.inner_text("#note") == f"{note}."
+
+
+def test_the_address_keeps_the_setting_and_takes_no_file(browser, address):
+    with opened(browser, address, setting=TINY) as page:
+        enter(page, treasure=19)
+        page.select_option("#set-topology", "random")
+        browsing.await_curve(page)
+        kept, before = page.url, means(page)
+        assert kept.endswith("#agents=100&treasure=19&topology=random&generations=20&replicates=3")
+        enter(page, penalty="rules.py:game")
+        page.locator("#error").wait_for()
+        assert page.url == kept
+        page.reload()
+        browsing.await_curve(page)
+        assert means(page) == before
+
+        page.goto(f"{kept}&game=rules.py:game&network=class.csv&harm=class.csv")
+        page.locator("#notice", has_text="game, network, harm").wait_for()
+        browsing.await_curve(page)
+        assert (page.url, means(page)) == (kept, before)
+
+
+def test_bands_lie_from_0_to_1_and_need_three_replicates(browser, address):
+    def band():
+        return [drawn(page, "boldness curve", edge) for edge in ("low", "high")]
+
+    with opened(browser, address, setting="agents=100&generations=200&replicates=3") as page:
+        low, high = band()
+        assert (min(low), max(high)) == (0, 1)
+        assert page.is_visible("#bands")
+        enter(page, replicates=2)
+        browsing.await_curve(page)
+        low, high = band()
+        assert low == high
+        assert page.is_hidden("#bands")
+
+
+def test_strategies_colour_the_agents_and_a_measure_has_its_own_axis(browser):
+    options = (
+        "--game public_goods.py:public_goods --measures public_goods.py:pot --synergy 4.5 "
+        "--strategies cooperator,defector --topology lattice --mean-degree 4 --selection fermi "
+        "--updating asynchronous --selection-fraction 1"
+    )
+    serving = browsing.served(*options.split(), folder=SHIPPED / "config" / "published")
+    with serving as (url, _), opened(browser, url, setting=TINY) as page:
+        assert "A cooperator pays 1 into each." in page.inner_text("header")
+        assert page.is_hidden("nav")
+        assert visible_controls(page)[0] == "synergy"
+        assert "synergy=4.5" in page.url
+        assert "public_goods" not in page.url
+        page.fill("#frame", "0")
+        agents = set(zip(*(drawn(page, "dots", c) for c in ("value", "colour")), strict=True))
+        legend = page.locator("#legend > span:visible").evaluate_all(
+            "(all) => all.map((each) => [each.dataset.name, each.firstChild.attributes[0].value])"
+        )
+        assert {(name, style.removeprefix("color: ")) for name, style in legend} == agents
+        assert len({colour for _, colour in agents}) == 2
+        top = page.evaluate(f"(name) => {PART}.end", "curve values")
+        assert top > max(drawn(page, "pot curve", "mean")) > 1
+
+
 def test_own_files_are_offered_and_names_stay_text(browser, tmp_path):
     pairs = zip(NAMES, NAMES[1:] + NAMES[:1], strict=True)
     (tmp_path / "class.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in pairs))
@@ -149,6 +243,7 @@ def test_own_files_are_offered_and_names_stay_text(browser, tmp_path):
     with browsing.served(*options, folder=tmp_path) as (url, _), opened(browser, url) as page:
         assert page.is_visible("#set-pull")
         assert page.is_hidden("#set-topology")
+        assert page.url == f"{url}#game=own&pull=0.5&network=own&{SHORT}"
         assert drawn(page, "dots", "name") == NAMES
         box = page.locator("#society").bounding_box()
         for name, x, y in zip(NAMES, *(drawn(page, "dots", c) for c in "xy"), strict=True):

@@ -2,24 +2,38 @@
 
 import math
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
+from urllib.parse import urlencode
 
 from normsim.errors import InputError
 from normsim.experiments.config import MAIN_FILE, load_config
+from normsim.explore.setting import require_feasible
 from normsim.models import DEFAULT_MODEL
 from normsim.parameters import ParameterError, Point
-from normsim.parameters.effect import has_no_effect
+from normsim.parameters.effect import has_no_effect, with_value
 from normsim.parameters.kinds import SWITCH, Kind, as_text
 from normsim.parameters.point import OWN_NUMBER, added_by
-from normsim.replication.claims.experiments import FIGURES
 from normsim.study_folder import SHIPPED
 
 LEFT_OUT = ("changes", "per_agent", "snapshots")
 FIXED = ("strategies", "measures", "attributes")  # the user's functions rely on these
 ONLY_IF_GIVEN = (*FIXED, "network", "until")  # without a value from the command line, no control
 OWN = "own"  # what the page sends for the user's function, file or strategies, in place of its name
+# The page opens with the first MAIN_COUNT that apply of the user's own parameters and these.
+MAIN = (
+    *("treasure", "penalty", "enforcement_cost", "topology", "agents", "mean_degree"),
+    *("selection", "mutation_rate", "generations"),
+)
+MAIN_COUNT = 6
+ABOUT = {  # for a student, in place of the parameters' own descriptions
+    "treasure": "What an agent gains by breaking the norm.",
+    "penalty": "The fine for a norm breaker who is punished.",
+    "enforcement_cost": "What it costs to be ready to punish.",
+    "topology": "The shape of the network: who is whose neighbour.",
+    "mean_degree": "How many neighbours an agent has, on average.",
+}
 LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)  # the stops of a slider within each power of ten
 
 
@@ -64,7 +78,12 @@ class Controls:
     def __init__(self, given: Mapping[str, Any]) -> None:
         """Make the controls, which open with the values `given` on the command line."""
         self.config = load_config(main=SHIPPED / MAIN_FILE)
-        self.first = DEFAULT_MODEL.unchecked(given)
+        self.first: Any = DEFAULT_MODEL.unchecked(given)
+        if given.keys().isdisjoint(["mean_degree", "filling_factor", "degree_reading"]):
+            degree = min(DEFAULT_MODEL.unchecked({}).degree, self.first.agents - 1)
+            self.first = with_value(self.first, "mean_degree", degree)
+        elif self.first.mean_degree is None:
+            self.first = with_degree(self.first)
         added = added_by(self.first.user_inputs().values())
         unset = [key for key in ONLY_IF_GIVEN if getattr(self.first, key) is None]
         # The game's parameters come first, and those that every model has come last.
@@ -78,7 +97,7 @@ class Controls:
         """Make a number field for a parameter with bounds, and a menu for any other."""
         about, kind = DEFAULT_MODEL.model_fields[key], DEFAULT_MODEL.kind(key)
         first = getattr(self.first, key)
-        named = key, _sent_as(first), about.description or "", about.title or ""
+        named = key, _sent_as(first), ABOUT.get(key, about.description or ""), about.title or ""
         if key in FIXED or (key == "agents" and self.first.attributes):  # a row for each agent
             return Control(*named, options={_sent_as(first): first})
         if kind.bounds != OWN_NUMBER.bounds:
@@ -93,6 +112,14 @@ class Controls:
         first = self.first.added[key]
         stops = _even_stops(default, first, whole=isinstance(default, int))
         return Control(key, as_text(first), "A parameter of your function.", stops=stops)
+
+    def accepts(self, texts: Mapping[str, str]) -> bool:
+        """Say whether the controls offer these texts, and their values fit together."""
+        try:
+            self.read(texts).check()
+        except InputError:
+            return False
+        return True
 
     def _without_dead_ends(self, control: Control) -> Control:
         """Remove a menu's options that cannot work with what the command line has fixed.
@@ -131,43 +158,50 @@ class Controls:
         menus = {key: control.options.values() for key, control in self.by_key.items()}
         return [key for key, menu in menus.items() if not has_no_effect(point, key, menu)]
 
-    def presets(self) -> list[dict[str, Any]]:
-        """Return the control texts for each panel of each of the paper's figures.
+    def main(self, shown: Collection[str]) -> list[str]:
+        """Choose the few of the `shown` controls that are not folded away."""
+        return [key for key in (*self.first.added, *MAIN) if key in shown][:MAIN_COUNT]
 
-        A figure's `first` is the panel to open, one that no earlier figure has. There are no
-        presets if the command line has fixed a model that cannot give the paper's numbers.
+    def usable_stops(self, point: Point, keys: Iterable[str]) -> dict[str, list[str]]:
+        """Return the positions of these controls' sliders, without ends that would be refused.
+
+        What is refused depends on the other values: 100 agents cannot have 100 neighbours each.
         """
-        usual = DEFAULT_MODEL.unchecked({}).as_texts()
-        defaults = {key: text for key, text in usual.items() if key in self.by_key}
-        for key in ("measures", "attributes", *self.first.added):  # the built-in games ignore them
-            defaults.pop(key, None)
-        if not self._accepts(defaults):
-            return []
-        found: list[dict[str, Any]] = []
-        for name in FIGURES:
-            experiment, figure = self.config.experiments[name], self.config.figures[name]
-            panels = {}
-            for values in experiment.combinations():
-                texts = {key: as_text(value) for key, value in values.items() if key != figure.x}
-                label = (self._label(key, texts[key]) for key in experiment.sweep if key in texts)
-                panels[", ".join(label)] = defaults | texts
-            earlier = [texts for each in found for texts in each["panels"].values()]
-            first = next(label for label, texts in panels.items() if texts not in earlier)
-            title = name.replace("figure", "Figure ")
-            found.append({"name": title, "title": figure.title, "panels": panels, "first": first})
-        return found
 
-    def _accepts(self, texts: Mapping[str, str]) -> bool:
-        """Say whether the controls offer these texts, and their values fit together."""
-        try:
-            self.read(texts).check()
-        except InputError:
+        def refused(key: str, text: str) -> bool:
+            try:
+                require_feasible(with_value(point, key, text))
+            except InputError:
+                return True
             return False
-        return True
 
-    def _label(self, key: str, text: str) -> str:
-        control = self.by_key[key]
-        return text.replace("_", " ") if control.options else f"{control.symbol or key} = {text}"
+        usable = {key: list(self.by_key[key].stops) for key in keys if self.by_key[key].stops}
+        for key, stops in usable.items():
+            for end in (0, -1):
+                while len(stops) > 1 and refused(key, stops[end]):
+                    del stops[end]
+        return usable
+
+    def address(self, point: Point, keys: Iterable[str]) -> str:
+        """Return the part of the page's address that holds these controls' values.
+
+        A value is left out only if both the model and this page start with it. So the address
+        still holds what the command line has changed when it is passed on to another explorer.
+        """
+        usual, values = with_degree(DEFAULT_MODEL.unchecked({})).as_texts(), point.as_given()
+        texts = {key: _sent_as(values[key]) for key in keys}
+        return urlencode(
+            {k: v for k, v in texts.items() if not v == usual.get(k) == self.by_key[k].default}
+        )
+
+
+def with_degree(point: Any) -> Any:
+    """Return the same point with its number of neighbours stated as `mean_degree`.
+
+    That number then stays when the number of agents moves. A filling factor would change it.
+    """
+    generated = point.unchecked(point.as_given() | {"network": None, "topology": "random"})
+    return with_value(point, "mean_degree", generated.degree or None)
 
 
 def _sent_as(value: Any) -> str:

@@ -13,13 +13,18 @@ const panels = presets.flatMap((preset) =>
 await Promise.all(items.map((item) => Bokeh.embed.embed_item(item)));
 const part = (name) => Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean);
 const socket = new WebSocket(`ws://${location.host}/socket`);
-let asked = 0, run = null, timer = null, panel = panels[0];
+let asked = 0, run = null, timer = null, panel = panels[0], colourChosen = false;
 
 function ask() {
   const texts = Object.fromEntries(fields.map((field) => [field.dataset.key, field.value]));
   if (socket.readyState !== WebSocket.OPEN) return;
   socket.send(JSON.stringify({ id: ++asked, texts }));
   for (const section of all("section")) section.classList.add("stale");
+
+  // Without a menu of games, the user's own is the only one that can be played.
+  for (const words of all("[data-games]")) {
+    words.hidden = !words.dataset.games.split(" ").includes(texts.game ?? "own");
+  }
 
   // Find the figure's panel that these values belong to. Each panel covers every treasure.
   const fits = (each) =>
@@ -29,9 +34,37 @@ function ask() {
   all("nav button").forEach((button, i) => (button.ariaPressed = presets[i] === panel?.preset));
 }
 
+// Keeps in view the controls that a preset or an address has changed, even if the rest are folded.
+function markChanged() {
+  for (const field of fields) {
+    field.parentElement.classList.toggle("changed", field.value !== field.dataset.first);
+  }
+}
+
+// Sets the controls from the address. A menu takes only one of its options, and a field a number.
+function readAddress() {
+  const unused = [];
+  for (const field of fields) field.value = field.dataset.first;
+  for (const [key, text] of new URLSearchParams(location.hash.slice(1))) {
+    const field = fields.find((each) => each.dataset.key === key);
+    const offered = field?.options
+      ? [...field.options].some((option) => option.value === text)
+      : field && /^([-+.\de]+|unset|continuous)$/.test(text);
+    if (offered) field.value = text;
+    else unused.push(key);
+  }
+  $("notice").hidden = !unused.length;
+  $("notice").textContent =
+    `This explorer does not offer what the address asks for ${unused.join(", ")}, so it left ` +
+    "that out. Your own functions and files must be given when you start normsim explore.";
+  markChanged();
+  alignSliders();
+}
+
 function choose(chosen) {
   panel = chosen;
   for (const field of fields) field.value = chosen.texts[field.dataset.key] ?? field.value;
+  markChanged();
   alignSliders();
   ask();
 }
@@ -54,8 +87,20 @@ function setRange(name, [low, high]) {
 
 // One function for each kind of message from the server.
 const show = {
-  controls({ shown }) {
-    for (const field of fields) field.parentElement.hidden = !shown.includes(field.dataset.key);
+  controls({ shown, main }) {
+    for (const { parentElement, dataset } of fields) {
+      parentElement.hidden = !shown.includes(dataset.key);
+      parentElement.classList.toggle("main", main.includes(dataset.key));
+    }
+  },
+
+  sliders({ stops }) {
+    for (const [key, texts] of Object.entries(stops)) {
+      const slider = $(`set-${key}`).previousElementSibling;
+      slider.dataset.stops = texts.join(" ");
+      slider.max = texts.length - 1;
+    }
+    alignSliders();
   },
 
   error({ text, key }) {
@@ -70,10 +115,14 @@ const show = {
   run(message) {
     const { means, society, snapshots, generations, place } = (run = message);
     show.error({});
+    // The server writes the address, and only from values that it has accepted.
+    if (run.id === asked) history.replaceState(null, "", run.address ? `#${run.address}` : "/");
+    $("stopped").hidden = !("stopped_at" in means);
     for (const number of all("dd")) {
-      const mean = means[number.id.replace("mean-", "")];
+      const name = number.id.replace("mean-", ""), mean = means[name];
+      number.parentElement.classList.toggle("drawn", name in run.trajectories);
       number.parentElement.hidden = mean === undefined;
-      number.textContent = mean?.toFixed(4) ?? number.dataset.missing;
+      number.textContent = mean?.toFixed(name === "stopped_at" ? 0 : 4) ?? number.dataset.missing;
     }
     for (const [name, text] of Object.entries(run.snippets)) $(name).textContent = text;
     for (const name of Object.keys(run.frames)) run.frames[name] = atob(run.frames[name]);
@@ -87,7 +136,9 @@ const show = {
       const { value } = option;
       option.disabled = value === BY_STRATEGY ? !run.strategies.length : !(value in run.frames);
     }
-    if (menu.selectedOptions[0].disabled) menu.value = options.find((each) => !each.disabled).value;
+    if (!colourChosen || menu.selectedOptions[0].disabled) {
+      menu.value = run.strategies.length ? BY_STRATEGY : Object.keys(run.trajectories)[0];
+    }
     for (const entry of all("#legend > span")) {
       entry.hidden = !run.strategies.includes(entry.dataset.name);
     }
@@ -105,7 +156,7 @@ const show = {
     showFrame();
   },
 
-  curve({ x, lines, range, replicates, final }) {
+  curve({ x, lines, range, replicates, banded, final }) {
     for (const name of Object.keys(colours)) {
       const line = lines[name] ?? { x: [], mean: [], low: [], high: [], note: [] };
       for (const column of ["mean", "low", "high"]) line[column] = numbers(line[column]);
@@ -116,6 +167,7 @@ const show = {
     const [start, end] = [Math.min(...places), Math.max(...places)], margin = (end - start) / 50;
     part("curve range").setv({ start: start - margin, end: end + margin });
     const count = `${replicates} replicate${replicates > 1 ? "s" : ""}`;
+    $("bands").hidden = !banded;
     $("status").textContent = final ? count : `${count} so far…`;
   },
 };
@@ -138,6 +190,9 @@ function showFrame() {
     $("high").textContent = short(high);
     $("scale").style.background = `linear-gradient(90deg, ${palettes[chosen]})`;
   }
+  $("meaning").textContent = byStrategy
+    ? "A dot's colour is the agent's strategy."
+    : `The stronger a dot's colour, the higher the agent's ${$("trait").selectedOptions[0].text}.`;
   $("legend").hidden = !byStrategy;
   $("range").hidden = byStrategy;
   part("dots").data = { ...dots, name: names, radius: names.map(() => radius), value, colour };
@@ -186,7 +241,15 @@ for (const button of all("#snippets button")) {
   };
 }
 $("panel").onchange = () => choose(panels[$("panel").selectedIndex - 1]);
-$("trait").onchange = showFrame;
+$("trait").onchange = () => ((colourChosen = true), showFrame());
+$("fold").onclick = () => {
+  const folded = $("fold").form.classList.toggle("folded");
+  $("fold").textContent = folded ? "More controls" : "Fewer controls";
+  $("fold").ariaExpanded = !folded;
+  markChanged();
+};
+document.querySelector("aside").oninput = () => ($("notice").hidden = true);
+window.onhashchange = () => (readAddress(), ask());
 $("frame").oninput = () => play(false);
 $("play").onclick = () => play(timer === null);
-alignSliders();
+readAddress();

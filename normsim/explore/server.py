@@ -18,6 +18,7 @@ from normsim.errors import InputError
 from normsim.experiments.simulation import Interrupted
 from normsim.explore.charts import charts
 from normsim.explore.controls import Controls
+from normsim.explore.presets import presets
 from normsim.explore.updates import Message, Updates
 from normsim.parameters.variables import Variable, merged, styled
 
@@ -122,7 +123,9 @@ def page(controls: Controls) -> str:
     variables = _possible_variables(controls)
     return environment.get_template("page.html").render(
         controls=[each for each in controls.by_key.values() if not each.fixed],
-        presets=controls.presets(),
+        presets=presets(controls),
+        own_game=controls.first.own_game,
+        measures=controls.first.measures or (),
         variables=variables,
         charts=charts(variables),
     )

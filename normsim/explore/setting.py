@@ -18,6 +18,25 @@ STEPS = 30  # intervals along the finished curve
 GROWTH = 4
 
 
+def require_feasible(point: Any) -> None:
+    """Raise InputError if the point's values do not fit together, or exceed the LIMITS."""
+    point.check()
+    asked = {
+        "agents": point.size,
+        "links": 0 if point.complete else round(point.size * point.degree / 2),
+        "replicates": point.replicates,
+        "seconds": round((STEPS + 1) * estimates.seconds(point)),
+    }
+    for what, limit in LIMITS.items():
+        if asked[what] > limit:
+            fault = "takes about {:,} {} on one core" if what == "seconds" else "has {:,} {}"
+            raise InputError(
+                f"This setting {fault.format(asked[what], what)}, but the page's limit is "
+                f"{limit:,}. Use fewer agents, neighbours, generations or replicates; "
+                "`normsim run` and the workflow have no such limit."
+            )
+
+
 @dataclass(frozen=True)
 class Setting:
     """A point of the page, and the sweep that gives its curve."""
@@ -35,7 +54,7 @@ class Setting:
 
         Raise InputError if the values do not fit together, or are too much work for a page.
         """
-        point.check()
+        require_feasible(point)
         all_values = point.as_given()
         values = {key: all_values[key] for key in keys}
         # A game may have its parameter in a measure, as the public goods game has its synergy.
@@ -44,38 +63,19 @@ class Setting:
         amounts = [key for key in read if not point.kind(key, point.added).whole]
         along = "treasure" if "treasure" in amounts else next(iter(amounts), None)
         if along is None:
-            setting = cls(point, values, None)
-        elif along == "treasure" and "penalty" in amounts and point.penalty:
+            return cls(point, values, None)
+        if along == "treasure" and "penalty" in amounts and point.penalty:
             stop = min(exact(point.penalty) * 3 / 2, exact(point.kind(along).bounds[1]))
-            setting = cls(point, values, along, "T/P", point.penalty, stop)
-        else:
-            functions = {key: all_values[key] for key in point.functions}
-            default = point.unchecked(functions).as_given()[along]
-            stop = 3 * exact(default or 1)
-            while exact(all_values[along]) / stop > 1:  # the curve must reach the point
-                stop *= 2
-            stop = exact(min(stop, point.kind(along, point.added).bounds[1]))
-            setting = cls(point, values, along, along, 1, stop)
-        setting._require_small()
-        return setting
-
-    def _require_small(self) -> None:
-        """Raise InputError if the point exceeds one of the page's LIMITS."""
-        point = self.point
-        asked = {
-            "agents": point.size,
-            "links": 0 if point.complete else round(point.size * point.degree / 2),
-            "replicates": point.replicates,
-            "seconds": round((STEPS + 1) * estimates.seconds(point)),
-        }
-        for what, limit in LIMITS.items():
-            if asked[what] > limit:
-                fault = "takes about {:,} {} on one core" if what == "seconds" else "has {:,} {}"
-                raise InputError(
-                    f"This setting {fault.format(asked[what], what)}, but the page's limit is "
-                    f"{limit:,}. Use fewer agents, neighbours, generations or replicates; "
-                    "`normsim run` and the workflow have no such limit."
-                )
+            return cls(
+                point, values, along, "temptation T/P (treasure over penalty)", point.penalty, stop
+            )
+        functions = {key: all_values[key] for key in point.functions}
+        default = point.unchecked(functions).as_given()[along]
+        stop = 3 * exact(default or 1)
+        while exact(all_values[along]) / stop > 1:  # the curve must reach the point
+            stop *= 2
+        stop = exact(min(stop, point.kind(along, point.added).bounds[1]))
+        return cls(point, values, along, along.replace("_", " "), 1, stop)
 
     @property
     def run(self) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from normsim.results.variables import describe_missing, variables_of
 Message = dict[str, Any]
 
 ALL_LINKS, LONGEST_LINKS = 4000, 100  # Of more than 4000 links, only the 100 longest are drawn.
+FEWEST_FOR_BAND = 3  # Student's interval from two replicates is so wide that it fills the chart.
 
 
 class Updates:
@@ -40,9 +41,11 @@ class Updates:
             point = self.controls.read(texts)
             keys = self.controls.applying(point)
             shown = [key for key in keys if not self.controls.by_key[key].fixed]
-            yield {"kind": "controls", "shown": shown}
+            yield {"kind": "controls", "shown": shown, "main": self.controls.main(shown)}
             setting = Setting.of(point, keys)
-            yield _run(setting, run_experiment(setting.filmed(), 1, False, stop))
+            run = _run(setting, run_experiment(setting.filmed(), 1, False, stop))
+            yield run | {"address": self.controls.address(point, shown)}
+            yield {"kind": "sliders", "stops": self.controls.usable_stops(point, shown)}
             yield from self._curves(setting, stop)
         except InputError as error:
             key = error.key if isinstance(error, ParameterError) else None
@@ -141,7 +144,8 @@ def _curve(setting: Setting, data: xr.Dataset) -> Message:
     lines, bounds = {}, {}
     for each in shown:
         summary = mean_interval(data[each.name])
-        summary = summary.fillna(summary["mean"])  # one replicate has no interval
+        enough = data[each.name].count("replicate") >= FEWEST_FOR_BAND
+        summary = summary.where(enough, summary["mean"])  # a band without width is not drawn
         if each.share:
             summary = summary.clip(0, 1)
         bounds[each.name] = np.array([summary["low"], summary["high"]])
@@ -156,5 +160,6 @@ def _curve(setting: Setting, data: xr.Dataset) -> Message:
         "x": x,
         "lines": lines,
         "range": _measure_range(shown, bounds),
+        "banded": data.sizes["replicate"] >= FEWEST_FOR_BAND,
         "replicates": data.sizes["replicate"],
     }
