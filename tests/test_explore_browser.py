@@ -152,7 +152,7 @@ def test_the_page_explains_itself_and_opens_with_six_controls(browser, address):
         assert "chance of breaking the norm" in page.inner_text("header")
         assert "bounty" not in page.inner_text("header")
         assert "the higher the agent's boldness" in page.inner_text("#society-card")
-        main = ["treasure", "penalty", "enforcement_cost", "agents", "topology", "mean_degree"]
+        main = ["agents", "treasure", "penalty", "enforcement_cost", "topology", "mean_degree"]
         assert visible_controls(page) == [*main, "generations", "replicates"]  # from the address
         page.click("#fold")
         assert {"harm", "selection", "seed"} < set(visible_controls(page))

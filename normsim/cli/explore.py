@@ -17,8 +17,8 @@ NOT_OFFERED = ("changes", "per_agent", "snapshots")
 LISTED = {  # the parameters that --help lists, with their placeholder and help
     "game": ("FILE:NAME", "Your own game, offered beside the built-in ones."),
     "coupling": ("FILE:NAME", "The same for a coupling."),
-    "selection": ("FILE:NAME", "The same for an imitation rule."),
-    "network": ("FILE", "The same for a network."),
+    "selection": ("FILE:NAME", "Your own imitation rule, or the name of a built-in one."),
+    "network": ("FILE", "Your own network."),
     "strategies": ("NAMES", "Named types of agent, as cooperator,defector."),
     "measures": ("FILE:NAME", "A number to compute for each agent. May be repeated."),
     "attributes": ("FILE", "A table of what stays with each agent."),
@@ -36,15 +36,15 @@ class Explore(Run):
         return [kept.get(option.name, option) for option in super().get_params(ctx)]
 
 
-@click.command(cls=Explore)
+@click.command(
+    cls=Explore,
+    epilog="Other parameters, such as --agents 900 or those of your functions, are written as for "
+    "`normsim run`. The page opens with their values.",
+)
 @click.option("--port", type=click.IntRange(1, 65535), metavar="N", help="Default: a free one.")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
 def explore(port: int | None, no_browser: bool, **given: Any) -> None:
-    """Watch a society evolve in the browser, and move its parameters. Ctrl-C ends it.
-
-    Other parameters, such as --agents 900 or those of your functions, are written as for
-    `normsim run`. The page opens with their values.
-    """
+    """Watch a society evolve in the browser, and move its parameters. Ctrl-C ends it."""
     if not (find_spec("bokeh") and find_spec("tornado")):
         raise InputError(
             "normsim explore needs the extra normsim[explore], which is Bokeh and Tornado. "

@@ -78,12 +78,7 @@ class Controls:
     def __init__(self, given: Mapping[str, Any]) -> None:
         """Make the controls, which open with the values `given` on the command line."""
         self.config = load_config(main=SHIPPED / MAIN_FILE)
-        self.first: Any = DEFAULT_MODEL.unchecked(given)
-        if given.keys().isdisjoint(["mean_degree", "filling_factor", "degree_reading"]):
-            degree = min(DEFAULT_MODEL.unchecked({}).degree, self.first.agents - 1)
-            self.first = with_value(self.first, "mean_degree", degree)
-        elif self.first.mean_degree is None:
-            self.first = with_degree(self.first)
+        self.first = _first_point(given)
         added = added_by(self.first.user_inputs().values())
         unset = [key for key in ONLY_IF_GIVEN if getattr(self.first, key) is None]
         # The game's parameters come first, and those that every model has come last.
@@ -193,6 +188,15 @@ class Controls:
         return urlencode(
             {k: v for k, v in texts.items() if not v == usual.get(k) == self.by_key[k].default}
         )
+
+
+def _first_point(given: Mapping[str, Any]) -> Any:
+    """Return the point that the page opens with. It has the paper's degree unless one is given."""
+    point: Any = DEFAULT_MODEL.unchecked(given)
+    if given.keys().isdisjoint(["mean_degree", "filling_factor", "degree_reading"]):
+        paper: Any = DEFAULT_MODEL.unchecked({})
+        return with_value(point, "mean_degree", min(paper.degree, point.agents - 1))
+    return with_degree(point)
 
 
 def with_degree(point: Any) -> Any:

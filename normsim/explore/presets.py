@@ -24,14 +24,14 @@ def presets(controls: Controls) -> list[dict[str, Any]]:
         return []
     found: list[dict[str, Any]] = []
     for name, question in QUESTIONS.items():
-        experiment, figure = controls.config.experiments[name], controls.config.figures[name]
+        experiment, along = controls.config.experiments[name], str(controls.config.figures[name].x)
         # The page states the number of neighbours where a figure states the filling factor.
         keys = ["mean_degree" if key == "filling_factor" else key for key in experiment.sweep]
-        keys.remove(str(figure.x))
+        keys.remove(along)
         panels = {}
         for values in experiment.combinations():
-            if values[figure.x] == experiment.sweep[str(figure.x)][0]:  # one point of each panel
-                texts = _texts(controls, {k: v for k, v in values.items() if k != figure.x})
+            if values[along] == experiment.sweep[along][0]:  # one point of each panel
+                texts = _texts(controls, {k: v for k, v in values.items() if k != along})
                 panels[", ".join(_label(controls.by_key[k], texts[k]) for k in keys)] = texts
         earlier = [texts for each in found for texts in each["panels"].values()]
         first = next(label for label, texts in panels.items() if texts not in earlier)
