@@ -21,6 +21,7 @@ class ExperimentBuilder:
     `sections` may hold `fixed`, `sweep` and `points`. `top_level` holds the values at the top of a
     config, and is None for Python's arguments. A config is read without opening the network files
     and start tables that it names, so that a large or missing file holds up no other experiment.
+    For the same reason, a fault in its table of points or in a function's file is kept in `fault`.
     """
 
     def __init__(
@@ -33,17 +34,23 @@ class ExperimentBuilder:
         self.fixed: dict[str, Any] = {}
         self.sweep: dict[str, list[Any]] = {}
         self.table = PointTable()
+        self.fault = ""
         self.places = self.written_fixed.places | self.written_sweep.places
         self._added: dict[str, float] | None = None
 
         # The built-in parameters and the table come first. They name the user's functions, and
         # those decide which other parameters exist.
         self._read_parameters(built_in=True)
-        if "points" in sections:
-            with sections.at("points") as written:
-                self.table = self._read_table(written)
-        if not self.table.fault:
-            self._read_parameters(built_in=False)
+        try:
+            if "points" in sections:
+                with sections.at("points") as written:
+                    self.table = self._read_table(written)
+            if not self.fault:
+                self._read_parameters(built_in=False)
+        except InputError:
+            self.fault = self._fault_of_functions(sections) if self.in_config else ""
+            if not self.fault:
+                raise
         order = list(map(spelling, self.written_sweep))
         self.sweep = dict(sorted(self.sweep.items(), key=lambda kv: order.index(spelling(kv[0]))))
         for key in self.table.columns:  # a column wins over the top level
@@ -96,7 +103,29 @@ class ExperimentBuilder:
         except InputError as fault:
             if not (self.in_config and isinstance(written, str)):
                 raise
-            return PointTable(path=expand_home(written), fault=str(fault))
+            self.fault = str(fault)
+            return PointTable(path=expand_home(written))
+
+    def _fault_of_functions(self, sections: Settings) -> str:
+        """Return why one of the experiment's functions cannot be loaded, or "" if all can."""
+        named = [(key, value, self.places.get(key)) for key, value in self.fixed.items()]
+        for key, values in self.sweep.items():
+            named += [(key, value, self.places.get(key)) for value in values]
+        rows = sections.get("points")
+        for row in rows if isinstance(rows, list) else ():
+            if isinstance(row, Settings):
+                named += [(key, value, row.places[key]) for key, value in row.items()]
+        for key, value, place in named:
+            if key in self.model.functions and self.model.is_built_in(key, value):
+                try:
+                    read_value(key, value, self.model.kind(key).deferred)
+                except InputError:  # It is the config that is wrong, and not a file.
+                    return ""
+                try:
+                    self.model.read(key, value)
+                except InputError as fault:
+                    return f"{place}: {fault}"
+        return ""
 
 
 def model_named(name: Any) -> type[Point]:

@@ -13,16 +13,22 @@ from normsim.experiments.figure import FigureSpec, check_drawable, read_option
 from normsim.experiments.grid import Experiment
 from normsim.experiments.point_table import MAX_POINTS
 from normsim.experiments.readings import read_readings
-from normsim.experiments.settings import Settings, from_mapping, read_settings
+from normsim.experiments.settings import (
+    INCLUDE,
+    Settings,
+    from_mapping,
+    read_settings,
+    with_includes,
+)
 from normsim.models import DEFAULT_MODEL, MODELS
-from normsim.parameters.kinds import SWITCH, Kind, spelling, whole
+from normsim.parameters.kinds import SWITCH, Kind, as_text, spelling, whole
 from normsim.parameters.point import OWN_NUMBER, added_by, is_number, read_value
 
 MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
 # The parameters that may stand at the top level. Each model says which of them it takes from there.
 BUILT_IN = {key: DEFAULT_MODEL.kind(key) for key in DEFAULT_MODEL.model_fields}
-KEYS = (*BUILT_IN, "experiments", "readings", *PACKING)
+KEYS = (*BUILT_IN, "experiments", "readings", INCLUDE, *PACKING)
 SECTIONS = ("model", "fixed", "points", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
@@ -56,7 +62,7 @@ def load_config(
     settings = read_settings(main)
     for path in overlays:
         settings = settings.overlaid(read_settings(path))
-    return read_config(settings.overlaid(from_mapping(values or {}, "--config")))
+    return read_config(settings.overlaid(with_includes(from_mapping(values or {}, "--config"))))
 
 
 def read_config(settings: Settings) -> Config:
@@ -112,14 +118,18 @@ def _require_function_parameter(key: str, value: float, experiments: Iterable[Ex
     for each in experiments:
         if key in map(spelling, each.listed):
             return
-        if each.table.fault:
-            faults.append(InputError(each.table.fault))
+        if each.fault:
+            faults.append(InputError(each.fault))
         try:
             added |= added_by(functions_of(each.model, each.fixed, each.varied))
         except InputError as fault:
             faults.append(fault)
     if key in BUILT_IN:
         read_value(key, value, BUILT_IN[key])  # says what the built-in parameter takes
+    if key == INCLUDE:
+        raise InputError(
+            f"include is {as_text(value)}, but must list config files, as [more.yaml]."
+        )
     if faults and not did_you_mean(key, KEYS):
         raise faults[0]
     raise InputError(_not_a_key(key, added=added))
@@ -184,7 +194,7 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
 def _figure(sections: Settings, experiment: Experiment) -> FigureSpec | None:
     """Return the figure that `plot` describes, else the default one, or None for no figure."""
     swept, columns = experiment.sizes, experiment.table.columns
-    if experiment.table.fault:
+    if experiment.fault:
         return None
     if "plot" not in sections:
         with suppress(InputError):  # a grid too large for a default figure gets only its dataset

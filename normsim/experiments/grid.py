@@ -27,6 +27,7 @@ class Experiment:
     name: str = ""
     places: dict[str, str] = field(default_factory=dict)  # where each parameter was written
     table: PointTable = field(default_factory=PointTable)
+    fault: str = ""  # why a file of the user's is unusable; raised when the points are asked for
 
     @classmethod
     def of(
@@ -59,7 +60,7 @@ class Experiment:
     ) -> "Experiment":
         """Make an experiment from its `fixed`, `sweep` and `points`. See ExperimentBuilder."""
         built = ExperimentBuilder(model, sections, top_level)
-        return cls(model, built.fixed, built.sweep, name, built.places, built.table)
+        return cls(model, built.fixed, built.sweep, name, built.places, built.table, built.fault)
 
     def __post_init__(self) -> None:
         for key in sorted(self.sweep.keys() & self.fixed.keys()):
@@ -109,8 +110,8 @@ class Experiment:
         The first use reads the files that the values name, and raises InputError if the values do
         not fit together.
         """
-        if self.table.fault:
-            raise InputError(self.table.fault)
+        if self.fault:
+            raise InputError(self.fault)
         try:
             return self.model.of_each(self.combinations())
         except ParameterError as error:
@@ -136,7 +137,7 @@ class Experiment:
         """Whether the points depend on a user's file, such as a table, network or function."""
         listed = self.listed
         kinds = {key: self.model.kind(key) for key in listed.keys() & self.model.model_fields}
-        return bool(self.table.path) or any(
+        return bool(self.table.path or self.fault) or any(
             kind.unread and not isinstance(value, tuple | None) and value not in kind.words
             for key, kind in kinds.items()
             for value in listed[key]

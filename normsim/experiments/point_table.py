@@ -29,7 +29,6 @@ class PointTable:
     places: list[str] = field(default_factory=list)  # where each row was written
     path: Path | None = None
     partial: frozenset[str] = frozenset()  # the columns that some rows leave to `fixed`
-    fault: str = ""  # why the file has no rows; it is raised when the experiment is asked for
 
     def rows(self) -> list[dict[str, Any]]:
         cells = zip(*self.columns.values(), strict=True)

@@ -4,6 +4,7 @@ Every value stays text, so that its parameter's kind decides what `1e-3`, `007` 
 """
 
 import logging
+import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -16,10 +17,12 @@ from typing import Any
 import yaml
 
 from normsim.errors import InputError
-from normsim.inputs.text import read_text
+from normsim.inputs.text import expand_home, read_text
 from normsim.models import MODELS
 from normsim.parameters.kinds import spelling
+from normsim.parameters.point import is_number
 
+INCLUDE = "include"
 MAX_NODES = 10**6
 MAX_DEPTH = 20
 
@@ -97,13 +100,17 @@ class _Keys(Enum):
             return _Keys.OURS if self is _Keys.EXPERIMENTS else self
         if key == "experiments":
             return _Keys.EXPERIMENTS
-        # An overlay need not say which model an experiment has, so all models are asked.
-        kinds = (model.kind(key) for model in MODELS.values() if key in model.model_fields)
-        return _Keys.USERS if any(kind.user_keys for kind in kinds) else _Keys.OURS
+        return _Keys.USERS if has_user_keys(key) else _Keys.OURS
 
     def stored(self, value: Any) -> Any:
         """Turn a mapping with users' keys into a plain dict, which an overlay replaces whole."""
         return dict(value) if self is _Keys.USERS and isinstance(value, Settings) else value
+
+
+def has_user_keys(key: str) -> bool:
+    """Say whether `key` is a parameter whose value is a mapping of the user's own names."""
+    # An overlay need not say which model an experiment has, so all models are asked.
+    return any(model.kind(key).user_keys for model in MODELS.values() if key in model.model_fields)
 
 
 def from_mapping(values: Mapping[Any, Any], place: str, keys: _Keys = _Keys.OURS) -> Settings:
@@ -124,8 +131,51 @@ def _from_value(value: Any, place: str, keys: _Keys) -> Any:
     return from_mapping(value, place, keys) if isinstance(value, Mapping) else value
 
 
-def read_settings(path: Path) -> Settings:
-    """Read a YAML file. Raise InputError, with the line, if it is not one valid mapping."""
+def read_settings(path: Path, including: tuple[Path, ...] = ()) -> Settings:
+    """Read a YAML file and those that it includes. `including` are the files that led to it."""
+    return with_includes(_read_file(path), path.parent, (*including, path))
+
+
+def with_includes(
+    settings: Settings, folder: Path = Path(), including: tuple[Path, ...] = ()
+) -> Settings:
+    """Return the files that `include` names, overlaid by each other and then by the other settings.
+
+    Their paths are relative to `folder`. A number under `include` is left as it is, because a
+    user's function may have a parameter of that name.
+    """
+    if INCLUDE not in settings or is_number(settings[INCLUDE]):
+        return settings
+    merged = Settings()
+    with settings.at(INCLUDE) as value:
+        for path in _included_paths(value, folder):
+            if any(path.samefile(each) for each in including):
+                chain = " includes ".join(map(str, [*including, path]))
+                raise InputError(f"the files include each other in a circle: {chain}.")
+            merged = merged.overlaid(read_settings(path, including))
+    own = Settings({key: value for key, value in settings.items() if key != INCLUDE})
+    own.places = settings.places
+    return merged.overlaid(own)
+
+
+def _included_paths(value: Any, folder: Path) -> list[Path]:
+    """Return the paths in the value of `include`, or raise InputError unless all are files."""
+    names = value if isinstance(value, list) else [value]
+    if not all(isinstance(name, str) and name for name in names):
+        shown = "empty" if value is None else repr(value)
+        raise InputError(f"include is {shown}, but must list config files, as [more.yaml].")
+    paths = [expand_home(name if name.startswith("~") else folder / name) for name in names]
+    for name, path in zip(names, paths, strict=True):
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises if a name is too long)
+            raise InputError(
+                f"include names {name}, but there is no file {path}. "
+                "Give its path from the folder of the file that includes it."
+            )
+    return paths
+
+
+def _read_file(path: Path) -> Settings:
+    """Read one YAML file. Raise InputError, with the line, if it is not one valid mapping."""
     text = _tidy(read_text(path))
     reader = _Reader(path, text)
     # A `---` at the end of a file starts an empty document.
