@@ -4,6 +4,8 @@ generations: 2000
 replicates: 32
 seed: 2003
 
+include: [published.yaml]  # other authors' models, for `snakemake published_results`
+
 # `snakemake robustness` judges every claim under every combination of these.
 readings:
   degree_reading: [definition, text]

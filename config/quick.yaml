@@ -42,3 +42,11 @@ experiments:
   axelrod_temptation: *short
   axelrod_free: *short
   axelrod_size: {fixed: {generations: 20, replicates: 5}}
+
+  published_dilemma: &small_lattice {fixed: {agents: 400, generations: 50, replicates: 2}}
+  published_public_goods: *small_lattice
+  published_punishment: *small_lattice
+  published_thresholds: *small_lattice
+  published_invasion: {fixed: {replicates: 200}}
+  published_moralists: *small_lattice
+  published_moralists_lattice: {fixed: {agents: 400}}
