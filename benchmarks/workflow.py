@@ -42,7 +42,8 @@ from snakemake.cli import main
 atexit.register(lambda: print(*os.times()))
 main()
 """
-REPORTS = {"replication": 5, "axelrod": 5, "robustness": 15}  # times `all_figures`, at most
+# Each of these targets may take at most this many times as long as `all_figures`.
+REPORTS = {"replication": 5, "axelrod": 5, "robustness": 15, "published_results": 2}
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import click
+import pandas as pd
 
 from benchmarks import table as benchmark
 from normsim.cli import main
@@ -23,18 +24,23 @@ from normsim.parameters.kinds import as_text
 from normsim.replication.claims.claim import ANY_READING
 from normsim.replication.claims.experiments import PARTS, add_variants
 from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS
+from normsim.replication.published import catalogue
 from normsim.replication.report import page, wording
 from normsim.replication.report.wording import Findings
 from normsim.results import recipes
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
-EXAMPLES = ("phase_diagram", "topologies", "figure1_fermi", "added_fines", "two_humps")
+EXAMPLES = (
+    *("phase_diagram", "topologies", "figure1_fermi", "added_fines", "two_humps"),
+    *("published_moralists", "published_moralists_lattice"),
+)
 PICTURES = [
     *(f"figures/figure{number}.png" for number in range(1, 6)),
     *(f"figures/{name}.png" for name in EXAMPLES),
     "replication/pictures/replication/pockets.png",
     "replication/pictures/robustness/readings.png",
     "replication/pictures/axelrod/axelrod_long_runs.png",
+    "published/published_results.png",
 ]
 
 # The keys of the benchmark's rows that docs/performance.md shows.
@@ -176,6 +182,33 @@ def benchmark_blocks(parts: dict[str, benchmark.Part]) -> dict[str, str]:
     return {"benchmark": shown, "speed": speed}
 
 
+def published_blocks() -> dict[str, str]:
+    """Return the tally and the table of published numbers. Exit unless a full run made them."""
+    if not recipes.made_by(catalogue.recipe(load_config()), catalogue.RECIPE):
+        sys.exit(
+            "results/ holds no full, up-to-date run of `snakemake published_results`. "
+            "Run `make docs`."
+        )
+    compared, rows = pd.read_csv(catalogue.TABLE), []
+    for row in compared.itertuples():
+        digits = {catalogue.SHARE: 3, catalogue.FIXATION: 5, catalogue.THRESHOLD: 2}[row.quantity]
+        published, ours, low, high = (
+            f"{value:.{digits}f}" for value in (row.published, row.ours, row.low, row.high)
+        )
+        bracket = row.quantity == catalogue.THRESHOLD
+        ours = f"between {low} and {high}" if bracket else f"{ours} ({low} to {high})"
+        runs = f"{row.runs:,}"
+        if row.quantity == catalogue.FIXATION:
+            runs += f", of which {row.never_stopped:,} never stopped"
+        rows.append([row.source, row.quantity, row.setting, published, ours, runs, row.verdict])
+    verdicts = ", ".join(f"{word}: {n}" for word, n in compared.verdict.value_counts().items())
+    heading = ["Source", "Quantity", "Setting", "Published", "Ours", "Runs", "Verdict"]
+    return {
+        "published tally": f"The verdicts on {len(compared)} published numbers are {verdicts}.",
+        "published table": table(heading, rows),
+    }
+
+
 def refreshed(text: str, blocks: dict[str, str]) -> str:
     """Return a page's text with these blocks filled in, and any other block left as it is."""
 
@@ -192,7 +225,7 @@ if __name__ == "__main__":
         for plot in benchmark.FOLDER.glob("*.png"):
             shutil.copy(plot, "docs/pictures/")
     if not {"--reference", "--benchmark"} & set(sys.argv):
-        blocks |= result_blocks()
+        blocks |= result_blocks() | published_blocks()
         shutil.copy("results/replication/best_reading.yaml", "config/")
         for picture in PICTURES:
             shutil.copy(Path("results", picture), "docs/pictures/")

@@ -1,5 +1,7 @@
 """The warning that a small society at the default filling factor has few neighbours."""
 
+import shutil
+
 import pytest
 from click.testing import CliRunner
 
@@ -65,7 +67,7 @@ def test_a_default_that_the_main_file_restates_is_no_choice(restated, tmp_path):
         config = add_variants(load_config(values=values, main=tmp_path / MAIN_FILE))
         return side_effects(config, map(config.experiment, names))
 
-    (tmp_path / MAIN_FILE).parent.mkdir()
+    shutil.copytree(ROOT / "config", tmp_path / "config")
     (tmp_path / MAIN_FILE).write_text(restated + (ROOT / MAIN_FILE).read_text())
     (warning,) = warnings(FIGURES, agents=300)
     assert warning.startswith(f"figure1, figure3, figure5: {WARNING}")

@@ -266,7 +266,7 @@ def test_quick_keeps_every_reading():
 
 def test_a_config_without_readings_gets_the_shipped_ones(tmp_path):
     written = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-    del written["readings"]
+    del written["readings"], written["include"]
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(written))
     config = configured(main=tmp_path / "config.yaml")
     assert choices(config) == CONFIG.readings

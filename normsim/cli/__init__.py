@@ -67,10 +67,11 @@ def main() -> None:
 @main.command()
 @click.argument("folder", type=click.Path(path_type=Path))
 def new(folder: Path) -> None:
-    """Make a study folder, with the paper's config to start from."""
+    """Make a study folder, with an example to edit and the paper's experiments."""
     study_folder.create(folder)
     click.echo(f"Made {folder}. Next:\n  cd {shlex.quote(str(folder))}")
-    click.echo("  snakemake --cores 2 all_figures --configfile config/quick.yaml")
+    click.echo(f"  snakemake --cores 2 {study_folder.EXAMPLE}")
+    click.echo("That runs the example in config/config.yaml, which is yours to edit.")
 
 
 @main.command()

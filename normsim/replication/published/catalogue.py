@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 
 from normsim.errors import InputError
 from normsim.experiments.config import Config
+from normsim.results import recipes
 from normsim.study_folder import SHIPPED
 
 TARGET = "published_results"
+TABLE, PICTURE = f"results/published/{TARGET}.csv", f"results/published/{TARGET}.png"
+RECIPE = f"{TARGET}.comparison"  # in results/recipes
 SHARE, FIXATION, THRESHOLD = "share of cooperators", "chance of fixation", "threshold of r"
 
 
@@ -61,11 +64,12 @@ NUMBERS = (
 EXPERIMENTS = tuple(dict.fromkeys(number.source.experiment for number in NUMBERS))
 
 
-def require_experiments(config: Config) -> None:
-    """Raise InputError, saying where to get them, if the config lacks some of the experiments."""
+def recipe(config: Config) -> str:
+    """Return the comparison's recipe. Raise InputError if the config lacks an experiment for it."""
     if missing := [name for name in EXPERIMENTS if name not in config.experiments]:
         raise InputError(
             f"{TARGET} needs experiments that the config lacks: {', '.join(missing)}. Copy "
             f"published.yaml and the folder published from {SHIPPED / 'config'} into your folder "
             "config, and add the line `include: [published.yaml]` to config/config.yaml."
         )
+    return recipes.of_part(config, EXPERIMENTS)
