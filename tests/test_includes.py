@@ -10,7 +10,7 @@ from normsim import study_folder
 from normsim.cli import main
 from normsim.errors import InputError
 from normsim.experiments.config import load_config
-from tests.checkout import QUICK, ROOT
+from tests.checkout import QUICK, ROOT, SMALL
 
 
 @pytest.fixture
@@ -160,3 +160,19 @@ def test_other_rules_may_keep_their_own_key_include(project):
     project.write("mine.yaml", {"include": ["sample_a"]})
     project.write("Snakefile", f'configfile: "mine.yaml"\ninclude: {study_folder.WORKFLOW!r}')
     assert project.snakemake("two_humps", "--dry-run").jobs["simulate"] == 1
+
+
+@pytest.mark.slow
+def test_a_configfile_s_strategies_stay_whole(project):
+    def strategies(*arguments):
+        project.snakemake("a", *arguments)
+        return [name for name in ("x", "y", "z", "w") if name in project.dataset("a")]
+
+    two = {"x": [0, 1, 0], "y": [1, 0, 0]}
+    project.write(
+        "config/config.yaml", SMALL | {"strategies": two, "experiments": {"a": {"plot": False}}}
+    )
+    project.write("mine.yaml", {"strategies": two | {"z": [1, 1, 0]}})
+    project.write("Snakefile", f'configfile: "mine.yaml"\ninclude: {study_folder.WORKFLOW!r}')
+    assert strategies() == ["x", "y", "z"]
+    assert strategies("--config", "strategies={z: [1, 1, 0], w: [0, 0, 0]}") == ["z", "w"]

@@ -180,6 +180,11 @@ class Internals:
         files = list(map(Path, settings.configfiles))
         return ConfigFlags(files, settings.config, settings.config_args, settings.overwrite_config)
 
+    @_optional("An `include` of a `configfile:` is looked for in the working folder.", ())
+    def config_files(self) -> Collection[Path]:
+        """Return the files that --configfile and `configfile:` have named so far."""
+        return list(map(Path, self._workflow.configfiles))
+
     @_optional("A job's own process is told by its --mode flag.")
     def mode(self) -> str | None:
         """Return "default" in the process that plans, and "subprocess" or "remote" in a job's."""

@@ -1,0 +1,33 @@
+"""Plans and runs the job that compares published numbers with ours."""
+
+from pathlib import Path
+from typing import Any
+
+from normsim.replication.published.catalogue import EXPERIMENTS, PICTURE, RECIPE, TABLE, recipe
+from normsim.results.files import write_bytes
+
+from .faults import exit_on_input_error, report_failure
+from .study import Study, dataset_files
+
+FILES = [TABLE, PICTURE]
+DATASETS = {name: dataset_files(name)[0] for name in EXPERIMENTS}
+
+
+def inputs(study: Study) -> list[str]:
+    """Return the datasets that are compared, and the comparison's marker of staleness."""
+    with exit_on_input_error():
+        return [*DATASETS.values(), *study.rerun_if_stale(recipe(study.config), RECIPE)]
+
+
+def judge(study: Study, output: Any, log: str) -> None:
+    """Compare the datasets with the published numbers, and write the table and the picture."""
+    with report_failure("Comparing with published results", log):
+        from normsim.replication.published import comparison, picture
+        from normsim.results.formats import read_dataset
+
+        datasets = {name: read_dataset(file) for name, file in DATASETS.items()}
+        table = comparison.compare(datasets)
+        text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+        write_bytes(Path(output.table), text.encode())
+        write_bytes(Path(output.picture), picture.draw(table, datasets).render("png"))
+        write_bytes(Path(output.recipe), recipe(study.config).encode())
