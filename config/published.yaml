@@ -42,7 +42,7 @@ experiments:
       game: config/published/public_goods.py:public_goods
       measures: [config/published/public_goods.py:pot]
     sweep: {synergy: [3.5, 4, 4.3, 5]}
-    plot: {variables: [cooperator], title: Public goods in overlapping groups}
+    plot: {title: Public goods in overlapping groups}
 
   # Flores and others (2021)
   published_punishment:

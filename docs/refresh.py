@@ -200,6 +200,8 @@ def published_blocks() -> dict[str, str]:
         runs = f"{row.runs:,}"
         if row.quantity == catalogue.FIXATION:
             runs += f", of which {row.never_stopped:,} never stopped"
+        elif stopped := row.runs - row.never_stopped:
+            runs += f", of which {stopped} stopped early"
         rows.append([row.source, row.quantity, row.setting, published, ours, runs, row.verdict])
     verdicts = ", ".join(f"{word}: {n}" for word, n in compared.verdict.value_counts().items())
     heading = ["Source", "Quantity", "Setting", "Published", "Ours", "Runs", "Verdict"]

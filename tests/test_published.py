@@ -202,3 +202,15 @@ def test_an_experiment_named_published_results_keeps_its_target(checkout):
     checkout.configure(published_results={"sweep": {"treasure": [1, 2]}})
     jobs = checkout.snakemake("published_results", "--dry-run").jobs
     assert jobs == {"simulate": 2, "merge": 1, "draw": 1, "published_results": 1}
+
+
+def test_a_default_plot_does_not_flatten_the_strategies():
+    config = load_config([ROOT / "config/quick.yaml"], main=MAIN)
+    run = normsim.simulate(**config.experiment("published_public_goods").fixed, synergy=5)
+
+    def legend(**options):
+        return [text.get_text() for text in normsim.plot(run, **options).legends[0].texts][:-1]
+
+    assert run.pot.max() > 1
+    assert legend() == ["cooperator", "defector"]
+    assert legend(variables=["cooperator", "pot"]) == ["cooperator", "pot"]

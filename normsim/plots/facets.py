@@ -33,8 +33,19 @@ class Series(NamedTuple):
 
 
 def variables(dataset: xr.Dataset, spec: FigureSpec) -> list[Variable]:
-    """Return the variables of the dataset that the figure shows."""
-    return spec.chosen_variables(variables_of(dataset))
+    """Return the variables of the dataset that the figure shows.
+
+    Beside strategies, a default figure leaves out a measure whose values go beyond 0 to 1. On the
+    axis that they share, it would flatten their curves.
+    """
+    shown = spec.chosen_variables(variables_of(dataset))
+    if spec.variables or not any(each.strategy for each in shown):
+        return shown
+    return [each for each in shown if each.share or not _beyond_shares(dataset[each.name])]
+
+
+def _beyond_shares(values: xr.DataArray) -> bool:
+    return bool(((values < 0) | (values > 1)).any())
 
 
 def cells(dataset: xr.Dataset, spec: FigureSpec) -> list[tuple[str, xr.Dataset]]:
