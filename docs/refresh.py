@@ -195,15 +195,18 @@ def published_blocks() -> dict[str, str]:
         published, ours, low, high = (
             f"{value:.{digits}f}" for value in (row.published, row.ours, row.low, row.high)
         )
-        bracket = row.quantity == catalogue.THRESHOLD
-        ours = f"between {low} and {high}" if bracket else f"{ours} ({low} to {high})"
+        if row.quantity == catalogue.THRESHOLD:  # An end of the bracket may lie beyond the scan.
+            ends = (f"above {low}", f"below {high}")
+            ours = " and ".join(end for end in ends if "inf" not in end) or "not bracketed"
+        else:
+            ours = f"{ours} ({low} to {high})"
         runs = f"{row.runs:,}"
         if row.quantity == catalogue.FIXATION:
             runs += f", of which {row.never_stopped:,} never stopped"
         elif stopped := row.runs - row.never_stopped:
             runs += f", of which {stopped} stopped early"
         rows.append([row.source, row.quantity, row.setting, published, ours, runs, row.verdict])
-    verdicts = ", ".join(f"{word}: {n}" for word, n in compared.verdict.value_counts().items())
+    verdicts = ", ".join(f"{n} “{word}”" for word, n in compared.verdict.value_counts().items())
     heading = ["Source", "Quantity", "Setting", "Published", "Ours", "Runs", "Verdict"]
     return {
         "published tally": f"The verdicts on {len(compared)} published numbers are {verdicts}.",

@@ -71,8 +71,9 @@ def _scan(ax: Axes, number: Published, row: pd.Series, dataset: xr.Dataset) -> N
     band(ax, synergy, scan[number.strategy], OURS, markers=True)
     ax.axvspan(*np.clip([row.low, row.high], synergy[0], synergy[-1]), **BRACKET)
     ax.axvline(number.value, color=PUBLISHED["color"], linewidth=0.9)
-    ax.plot(number.value, 0, clip_on=False, zorder=5, **PUBLISHED)
-    ax.set(xlabel="r", ylabel=f"share of {number.strategy}s", ylim=(0, None))
+    ax.plot(number.value, 0, zorder=5, **PUBLISHED)
+    top = ax.get_ylim()[1]
+    ax.set(xlabel="r", ylabel=f"share of {number.strategy}s", ylim=(-0.05 * top, top))
     ax.set_title(
         f"{row.source}, {row.basis}:\n{row.setting} {row.published}: {row.verdict}",
         color=VERDICT_COLOURS[row.verdict],
