@@ -141,7 +141,7 @@ def _difference(
     A value whose keys are the user's names, such as `strategies`, is never split. Snakemake merges
     the command line's into a file's, so with `known_wins` one that contains the known is left out.
     """
-    rest = {}
+    rest: dict[Any, Any] = {}
     for key, value in values.items():
         if isinstance(value, Mapping) and isinstance(known.get(key), Mapping):
             if not has_user_keys(spelling(key)):

@@ -94,7 +94,7 @@ def runs_for(number: Published, dataset: xr.Dataset) -> xr.Dataset:
             dataset = select(dataset, key, value)
     sizes = swept_sizes(dataset)
     if number.source.quantity == THRESHOLD:
-        scanned = values_of(dataset, "synergy") if sizes.pop("synergy", 0) else []
+        scanned: Any = values_of(dataset, "synergy") if sizes.pop("synergy", 0) else []
         if not (near := sorted(r for r in scanned if abs(r - number.value) <= SCAN_REACH)):
             raise refuse(f"sweeps no synergy near {number.value}")
         dataset = dataset.sel(synergy=near)

@@ -26,7 +26,7 @@ def draw(table: pd.DataFrame, datasets: Mapping[str, xr.Dataset]) -> Canvas:
     """Draw the table that `compare` made of these datasets, and the scan around each threshold."""
     with style():
         canvas = Canvas(figsize=(7.2, 7.6), dpi=200, layout="constrained")
-        upper, lower = canvas.subfigures(2, height_ratios=[2.2, 1])
+        upper, lower = canvas.subfigures(2, squeeze=False, height_ratios=[2.2, 1]).flat
         shares, chances = upper.subplots(2, height_ratios=[4.5, 1])
         _pairs(shares, table[table.quantity == SHARE], digits=3)
         shares.set_xlim(-0.03, 1.03)
@@ -52,7 +52,7 @@ def _pairs(ax: Axes, rows: pd.DataFrame, digits: int) -> None:
     places = np.arange(len(rows))
     ax.plot(rows.published, places - 0.16, **PUBLISHED)
     ax.hlines(places + 0.16, rows.low, rows.high, color=OURS.colour, linewidth=1.2)
-    ax.plot(rows.ours, places + 0.16, **OURS.look(markers=True) | {"linestyle": ""})
+    ax.plot(rows.ours, places + 0.16, **OURS._replace(line="").look(markers=True))
     ax.set_yticks(places, rows.source + ", " + rows.setting)
     ax.set(xlabel=rows.quantity.iloc[0], ylim=(len(rows) - 0.5, -0.5))
     for place, row in enumerate(rows.itertuples()):
@@ -60,8 +60,8 @@ def _pairs(ax: Axes, rows: pd.DataFrame, digits: int) -> None:
         text = f"{row.ours:.{digits}f} against {row.published:.{digits}f}: {row.verdict}"
         if row.quantity == FIXATION:
             text += f"\n{row.never_stopped:,} of {row.runs:,} runs never stopped"
-        look = {"color": VERDICT_COLOURS[row.verdict], "fontsize": 7.5, "va": "center"}
-        ax.text(1.02, place, text, transform=ax.get_yaxis_transform(), **look)
+        colour, beside = VERDICT_COLOURS[row.verdict], ax.get_yaxis_transform()
+        ax.text(1.02, place, text, color=colour, fontsize=7.5, va="center", transform=beside)
 
 
 def _scan(ax: Axes, number: Published, row: pd.Series, dataset: xr.Dataset) -> None:
