@@ -10,11 +10,13 @@ if TYPE_CHECKING:
     from normsim.inputs.network_files import read_network
     from normsim.models.sobkowicz.equations import payoffs
     from normsim.plots import plot
+    from normsim.results.drift import drift
     from normsim.results.networks import network_of
 
 __version__ = "1.2.0"
 __all__ = [
     "InputError",
+    "drift",
     "network_of",
     "payoffs",
     "plot",
@@ -33,6 +35,7 @@ _MODULES = {
     "payoffs": "models.sobkowicz.equations",
     "read_network": "inputs.network_files",
     "plot": "plots",
+    "drift": "results.drift",
     "network_of": "results.networks",
 }
 

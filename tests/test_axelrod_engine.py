@@ -274,7 +274,7 @@ def test_a_replicate_does_not_depend_on_its_batch(selection):
             np.testing.assert_array_equal(alone[0], together[name][row])
 
 
-def test_a_longer_run_continues_a_shorter_one():
+def test_a_longer_run_begins_as_a_shorter_one_does():
     short, long = run(point(generations=50)), run(point(generations=1000))
     _, early, late = np.intersect1d(*map(sampled_generations, (50, 1000)), return_indices=True)
     for name in ("boldness_trajectory", "vengefulness_trajectory"):

@@ -133,7 +133,7 @@ def test_a_trajectory_begins_with_the_start():
     assert [set(run[f"{trait}_trajectory"].values) for trait in TRAITS] == [{0.3}, {0.7}, {1}]
 
 
-def test_a_longer_run_continues_a_shorter_one():
+def test_a_longer_run_begins_as_a_shorter_one_does():
     short = normsim.simulate(**LIVELY, generations=700, snapshots=1)
     long = normsim.simulate(**LIVELY, generations=1400, snapshots=2, per_agent=True)
     for trait in TRAITS:

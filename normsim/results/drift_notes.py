@@ -1,0 +1,77 @@
+"""Puts what `drift` finds into sentences, for the terminal and for captions.
+
+The heavy libraries are imported only when a dataset is judged.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class UnsettledPoints(NamedTuple):
+    """How many of a dataset's points have not settled."""
+
+    unsettled: int
+    points: int  # all of the dataset's
+    variables: list[str]  # those that have not settled at one point or more
+
+
+def count_unsettled(dataset: "xr.Dataset") -> UnsettledPoints:
+    """Count the points at which any variable has not settled."""
+    from normsim.results.drift import drift
+
+    unsettled = drift(dataset).unsettled
+    points = unsettled.any("variable")
+    names = [
+        str(each["variable"].item()) for each in unsettled.transpose("variable", ...) if each.any()
+    ]
+    return UnsettledPoints(int(points.sum()), points.size, names)
+
+
+def caption_note(dataset: "xr.Dataset") -> str:
+    """Return a sentence on the points that have not settled, or "" if there are none.
+
+    The sentence starts with a space, so that it can be appended to a caption.
+    """
+    unsettled, points, variables = count_unsettled(dataset)
+    if not unsettled:
+        return ""
+    where = f"At {unsettled:,} of {points:,} points" if points > 1 else "At the end of the runs"
+    return f" {where}, {listed(variables, 'or')} has not settled."
+
+
+def run_notes(dataset: "xr.Dataset") -> list[str]:
+    """Return the lines that `normsim run` prints on its one point. A settled point has none."""
+    from normsim.results import drift
+
+    found = drift.drift(dataset).to_dataframe()
+    lines = [
+        f"{name} has not settled: it {'rose' if row.change > 0 else 'fell'} by "
+        f"{abs(row.change):.3g} ± {row.high - row.change:.2g} from the third quarter of the run to "
+        "the fourth."
+        for name, row in found[found.unsettled].iterrows()
+    ]
+    if lines:
+        longer = 10 * int(dataset.generation.max())
+        return [
+            *lines,
+            "The intervals above do not allow for that. To see where the society ends up, run it "
+            f"for longer, as with --generations {longer}.",
+        ]
+    needs = {
+        drift.TOO_SHORT: f"at least {drift.MIN_GENERATIONS} generations",
+        drift.CHANGED_LATE: "a run at least twice as long as the time to the last of --changes",
+        drift.TOO_FEW: f"at least {drift.MIN_REPLICATES} replicates",
+    }
+    return [
+        f"Whether the runs have settled was not tested. That needs {need}."
+        for verdict, need in needs.items()
+        if (found.verdict == verdict).all()
+    ]
+
+
+def listed(words: Sequence[str], conjunction: str) -> str:
+    """Join words as in "a, b or c"."""
+    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
