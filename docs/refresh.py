@@ -5,6 +5,7 @@
 `--benchmark`, the blocks and pictures that come from the benchmark are rewritten too.
 """
 
+import inspect
 import re
 import shutil
 import sys
@@ -91,7 +92,8 @@ def commands() -> str:
         own = (flag for flag in flags if flag.name not in elsewhere)
         options = filter(None, (option.get_help_record(context) for option in own))
         listed = "".join(f"\n- `{option}`: {' '.join(text.split())}" for option, text in options)
-        sections.append(f"### `normsim {name} {usage}`\n\n{command.help}\n{listed}".strip())
+        about = inspect.cleandoc(command.help or "")
+        sections.append(f"### `normsim {name} {usage}`\n\n{about}\n{listed}".strip())
     return "\n\n".join(sections)
 
 

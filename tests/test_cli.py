@@ -11,7 +11,6 @@ from scipy import stats
 import normsim
 from normsim.cli import main
 from normsim.experiments.config import load_config
-from normsim.models import MODELS
 from normsim.results.formats import read_dataset, write_netcdf
 from normsim.results.points import simulate_point
 from tests.checkout import SMALL
@@ -45,13 +44,6 @@ def test_run_gives_the_api_s_numbers():
 
 def test_one_replicate_has_no_interval():
     assert json.loads(call("run", *OPTIONS, "--replicates=1", "--json"))["payoff"]["low"] is None
-
-
-def test_every_parameter_is_an_option():
-    words = call("run", "--help").split()
-    assert all(
-        f"--{key.replace('_', '-')}" in words for m in MODELS.values() for key in m.model_fields
-    )
 
 
 @pytest.mark.parametrize(

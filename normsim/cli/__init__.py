@@ -77,10 +77,17 @@ def new(folder: Path) -> None:
 @main.command()
 @click.argument("dataset", type=click.Path(path_type=Path))
 @click.option(
-    "--sample", type=click.IntRange(1), default=5, show_default=True, help="Points to recompute."
+    "--sample",
+    type=click.IntRange(1),
+    default=5,
+    metavar="N",
+    help="How many points to simulate again. Default: 5.",
 )
 def verify(dataset: Path, sample: int, **code: tuple[str, ...]) -> None:
-    """Recompute points of a dataset from its own attributes. Exits with 1 if any differs."""
+    """Check a dataset by simulating some of its points again.
+
+    DATASET is a .nc file, which states all its parameters. The exit code is 1 if a point differs.
+    """
     from normsim.results import verify as verifying
     from normsim.results.formats import read_dataset
 
@@ -104,7 +111,7 @@ verify.params += [
         [f"--{key}"],
         multiple=True,
         metavar="FILE:NAME",
-        help=f"Your function that the dataset has as its {key}. May be repeated.",
+        help=f"Your own function, if the dataset was made with one as --{key}. May be repeated.",
     )
     for key in dict.fromkeys(key for model in MODELS.values() for key in model.functions)
 ]

@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 
 FIRST_FEW = 5  # how many agents or links are shown as examples
 MEANINGS = {
-    "layout": "What the rows of a table are.",
-    "source": "Where a link starts, or who answers.",
-    "target": "Where a link ends, or who is named.",
-    "tie": "A row with 0, nothing or a missing code here is no link.",
-    "missing": "What means nobody or no link.",
-    "header": "Whether there are headings.",
-    "encoding": "How the text is stored.",
-    "sheet": "The sheet of a workbook.",
+    "layout": "How the network file's table is laid out.",
+    "source": "The column with the start of each link, or with the respondent.",
+    "target": "The column with the end of each link, or with those whom a respondent names.",
+    "tie": "The column that says whether a row is a link. 0, a blank or a missing code means no.",
+    "missing": "What stands for nobody or for no link in the network file.",
+    "header": "Whether the network file has column headings.",
+    "encoding": "The network file's text encoding.",
+    "sheet": "The sheet of a workbook that holds the network.",
 }
 
 
@@ -37,7 +37,7 @@ def file_options() -> list[click.Parameter]:
             [f"--{key}"],
             multiple=kind.compound,
             metavar="VALUE",
-            help=f"[network file] {MEANINGS[key]} Takes {kind.allowed}.",
+            help=f"{MEANINGS[key]} Takes {kind.allowed}.",
         )
         for key, kind in OPTIONS.items()
     ]
@@ -74,7 +74,7 @@ def _source(file: str, flags: dict[str, Any]) -> NetworkSource:
 @click.argument("file")
 @click.option("--plot", "picture", type=FILE, help="Draw the network as .png, .pdf or .svg.")
 def network(file: str, picture: Path | None, **values: Any) -> None:
-    """Show what is read from a network file, and how."""
+    """Show the network in a file, and how the file was read."""
     from normsim.inputs.network_files import read_network_file
 
     source = _source(file, _flags_used(values, OPTIONS))

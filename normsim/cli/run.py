@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from normsim.cli import run_help
 from normsim.cli.network_command import file_options, with_file_options
 from normsim.cli.outputs import FILE, PICTURES, check_outputs
 from normsim.experiments import estimates
@@ -17,7 +18,6 @@ from normsim.experiments.side_effects import warn_of_side_effect
 from normsim.experiments.without_effect import warn_of_values_without_effect
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters import Point
-from normsim.parameters.help import explain
 from normsim.parameters.kinds import SWITCH, spelling
 from normsim.parameters.point import added_by
 from normsim.parameters.variables import Variable
@@ -55,24 +55,16 @@ def parameter_options() -> list[click.Parameter]:
 
     The values stay text here. The parameter's own kind reads them, as it does in a config.
     """
-    helps: dict[str, list[str]] = {}
-    switches = set()
-    for model in MODELS.values():
-        for key in model.model_fields:
-            kind, prefix = model.kind(key), "" if model is DEFAULT_MODEL else f"[{model.model}] "
-            text = explain(model, key)
-            if text not in helps.setdefault(key, []):
-                helps[key].append(prefix + text)
-            switches |= {key} if kind is SWITCH else set()
+    kinds = [(key, model.kind(key)) for model in MODELS.values() for key in model.model_fields]
+    switches = {key for key, kind in kinds if kind is SWITCH}
     bare: dict[str, Any] = {"is_flag": False, "flag_value": "true", "metavar": "[BOOL]"}
     return [
-        click.Option(
+        run_help.ParameterOption(
             [_flag(key)],
-            help=" ".join(texts),
             multiple=_is_repeatable(key),
             **(bare if key in switches else {"metavar": "VALUE"}),
         )
-        for key, texts in helps.items()
+        for key in dict(kinds)
     ]
 
 
@@ -80,8 +72,9 @@ class Run(click.Command):
     """A command whose options include the parameters that the user's functions add."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Load the functions that the command line names, and then parse it."""
+        """Find the model and load the functions that the command line names, and then parse it."""
         model = MODELS.get(spelling(_value_of("model", args)), DEFAULT_MODEL)
+        ctx.meta["model"] = model
         named = {key: _value_of(key, args) for key in model.functions}
         ctx.meta["functions"] = {k: model.read(k, text) for k, text in named.items() if ":" in text}
         return super().parse_args(ctx, args)
@@ -93,7 +86,7 @@ class Run(click.Command):
                 click.Option(
                     list(dict.fromkeys([_flag(name), _flag(spelling(name)), spelling(name)])),
                     metavar="VALUE",
-                    help=f"Of your function. Default: {default}.",
+                    help=f"Default: {default}.",
                 )
                 for name, default in added_by(ctx.meta["functions"].values()).items()
             ]
@@ -102,22 +95,33 @@ class Run(click.Command):
         every = [*super().get_params(ctx), *ctx.meta.get("added", ())]
         return list({option.name: option for option in every}.values())
 
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Show the options of one model, under headings."""
+        run_help.write_options(ctx, self.get_params(ctx), formatter)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """End the help with examples."""
+        run_help.write_examples(ctx, formatter)
+
 
 @click.command(cls=Run)
 @click.option(
     "--model",
     default=DEFAULT_MODEL.model,
     metavar="|".join(MODELS),
-    help=f"Default: {DEFAULT_MODEL.model}.",
+    help=f"The model to run. Add --help to see its options. Default: {DEFAULT_MODEL.model}.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of a table.")
 @click.option(
     "--out",
     type=FILE,
-    help="Save the dataset as .nc; as .csv the means, or with --per-agent the agents.",
+    help="Save the whole dataset as .nc. A .csv file gets a row for each replicate, or with "
+    "--per-agent for each agent of each replicate.",
 )
 @click.option("--plot", "picture", type=FILE, help="Draw the trajectories as .png, .pdf or .svg.")
-@click.option("--cores", type=click.IntRange(1), help="Default: all.")
+@click.option(
+    "--cores", type=click.IntRange(1), metavar="N", help="How many cores to use. Default: all."
+)
 def run(
     model: str,
     as_json: bool,
@@ -126,7 +130,11 @@ def run(
     cores: int | None,
     **given: Any,
 ) -> None:
-    """Simulate one point, and print its means with 95% intervals over the replicates."""
+    """Run one simulation, and print its means with 95% intervals.
+
+    The simulation is repeated with new random numbers, and the means are over these replicates. A
+    warning says if a variable has not settled by the end of the run.
+    """
     functions = click.get_current_context().meta["functions"]
     given = {k: ", ".join(v) or None if isinstance(v, tuple) else v for k, v in given.items()}
     given = with_file_options(given | functions, map(spelling, added_by(functions.values())))

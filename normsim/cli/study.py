@@ -32,10 +32,14 @@ def config_options(command: Callable[..., None]) -> Callable[..., None]:
         "files",
         multiple=True,
         type=click.Path(path_type=Path),
-        help="An overlay, as for snakemake. May be repeated.",
+        help="A config file to lay over config/config.yaml, as for snakemake. May be repeated.",
     )
     value = click.option(
-        "--config", "values", multiple=True, metavar="KEY=VALUE", help="May be repeated."
+        "--config",
+        "values",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Set one value of the config, as seed=7. May be repeated.",
     )
     return file(value(command))
 
@@ -71,11 +75,20 @@ def _key_and_value(pair: str) -> tuple[str, Any]:
 @click.command()
 @click.argument("names", nargs=-1)
 @config_options
-@click.option("--cores", type=click.IntRange(1), help="Default: this machine's.")
+@click.option(
+    "--cores",
+    type=click.IntRange(1),
+    metavar="N",
+    help="How many cores to estimate the time for. Default: this machine's.",
+)
 def plan(
     names: tuple[str, ...], files: tuple[Path, ...], values: tuple[str, ...], cores: int | None
 ) -> None:
-    """Count the points of experiments or targets, and estimate the time for the missing ones."""
+    """Estimate how long experiments will take, without running them.
+
+    NAMES are experiments of the config, or targets such as all_figures. The default is all of them.
+    Each gets a row with its number of points, how many are done, and the time for the others.
+    """
     config = _load(files, values)
     listed = names or [*TARGETS, *config.experiments]
     known = {name: (name,) for name in add_variants(config).experiments} | TARGETS
@@ -127,7 +140,10 @@ def _time_left(missing: list[Point], cores: int) -> str:
 @config_options
 @click.option("--prune", is_flag=True, help="Delete the listed files.")
 def points(files: tuple[Path, ...], values: tuple[str, ...], prune: bool) -> None:
-    """List the point files that no experiment of the config uses."""
+    """List the stored results that no experiment uses any more.
+
+    These are the files in results/points/, each of which holds one simulated point.
+    """
     used: set[str] = set()
     for experiment in add_variants(_load(files, values)).experiments.values():
         try:

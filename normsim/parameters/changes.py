@@ -66,4 +66,5 @@ CHANGES = Kind(
     read_changes,
     f"up to {MAX_CHANGES:,} generations with new values, as {{1000: {{penalty: 5}}}}",
     compound=True,
+    brief="generations with new values, as {1000: {penalty: 5}}",
 )

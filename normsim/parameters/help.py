@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def explain(model: type[Point], key: str) -> str:
     """Describe a parameter: what it means, which values it takes, and its default."""
     field = model.model_fields[key]
-    allowed = model.kind(key).allowed
+    allowed = model.kind(key).in_help
     return f"{field.description} Takes {allowed}. Default: {as_text(field.default)}."
 
 

@@ -12,6 +12,7 @@ from pydantic import PlainValidator
 from normsim.errors import did_you_mean
 
 UNSET = "unset"
+FAR_LIMIT = 10**5  # Help leaves out an upper limit of this size or more, since nobody meets it.
 SPELLINGS = {"neighbor": "neighbour", "meta_norms": "metanorms", "smallworld": "small_world"}
 
 
@@ -21,7 +22,7 @@ class Kind:
 
     `read` converts what the user wrote to its one standard form. For a bad value it raises
     ValueError, whose text is empty or a hint that starts with a space. `allowed` completes the
-    sentence "... must be", in error messages and in help.
+    sentence "... must be", in error messages and in the reference.
     """
 
     read: Callable[[Any], Any]
@@ -34,6 +35,12 @@ class Kind:
     file_of: Callable[[str], str] = str  # extracts the file's path from the result of `unread`
     words: tuple[str, ...] = ()  # the allowed words, if the kind is a choice
     bounds: tuple[float, float] = (-math.inf, math.inf)  # the range, if the kind is a number
+    brief: str = ""  # `allowed` without what a reader of the help need not know, if that differs
+
+    @property
+    def in_help(self) -> str:
+        """The words in which help says what is allowed."""
+        return self.brief or self.allowed
 
     @property
     def deferred(self) -> "Kind":
@@ -80,7 +87,7 @@ def number(low: float, high: float) -> Kind:
             raise ValueError
         return result + 0.0  # turns -0.0 into 0.0, so that both give the same point
 
-    return Kind(read, f"a number from {low:,} to {high:,}", bounds=(low, high))
+    return _in_range(read, "a number", low, high)
 
 
 def whole(low: int, high: int) -> Kind:
@@ -95,7 +102,13 @@ def whole(low: int, high: int) -> Kind:
             raise ValueError(f" Write {int(result)} or {int(result)}000.")
         return int(result)
 
-    return Kind(read, f"a whole number from {low:,} to {high:,}", whole=True, bounds=(low, high))
+    return replace(_in_range(read, "a whole number", low, high), whole=True)
+
+
+def _in_range(read: Callable[[Any], Any], noun: str, low: float, high: float) -> Kind:
+    """Make the kind of a number with these bounds, and put them into words."""
+    brief = f"{noun} of {low:,} or more" if high >= FAR_LIMIT else ""
+    return Kind(read, f"{noun} from {low:,} to {high:,}", bounds=(low, high), brief=brief)
 
 
 def choice(*words: str) -> Kind:
@@ -121,7 +134,8 @@ def or_word(kind: Kind, word: str) -> Kind:
         except ValueError as error:
             raise ValueError(str(error) or did_you_mean(value, [word])) from None
 
-    return replace(kind, read=read, allowed=f"{kind.allowed}, or {word}")
+    allowed, brief = f"{kind.allowed}, or {word}", f"{kind.in_help}, or {word}"
+    return replace(kind, read=read, allowed=allowed, brief=brief)
 
 
 def optional(kind: Kind) -> Kind:
@@ -133,7 +147,8 @@ def optional(kind: Kind) -> Kind:
         return kind.read(value)
 
     unread = optional(replace(kind.deferred, unread=None)).read if kind.unread else None
-    return replace(kind, read=read, allowed=f"{kind.allowed}, or {UNSET}", unread=unread)
+    allowed = f"{kind.allowed}, or {UNSET}"  # Help names `unset` as the default anyway.
+    return replace(kind, read=read, allowed=allowed, brief=kind.in_help, unread=unread)
 
 
 def _read_switch(value: Any) -> bool:

@@ -26,7 +26,9 @@ class AxelrodParameters(Point):
     meta_penalty: Amount = parameter(9.0, "Loss from one meta-punishment.", "P′")
     meta_enforcement_cost: Amount = parameter(2.0, "Cost of one meta-punishment.", "E′")
     coupling: Annotated[str, choice("linked", "independent")] = parameter(
-        "linked", "linked is v′ = v; independent gives v′ three bits of its own."
+        "linked",
+        "Under linked, meta-vengefulness equals vengefulness. Under independent, it has three bits "
+        "of its own.",
     )
     selection: Annotated[str, choice(*SELECTIONS)] = parameter("axelrod", "How parents are chosen.")
     all_equal: Annotated[str, choice(*ALL_EQUAL)] = parameter(
@@ -34,8 +36,8 @@ class AxelrodParameters(Point):
     )
     mutation_rate: Share = parameter(0.01, "Chance that a bit flips.")
     generations: Generations = parameter(100, "Length of a run.")
-    replicates: Replicates = parameter(5, "Runs, each with its own start.")
-    seed: Seed = parameter(2003, "Root of all random streams.")
+    replicates: Replicates = parameter(5, "Number of runs, each with its own start.")
+    seed: Seed = parameter(2003, "The same seed gives the same numbers.")
 
     @property
     def traits(self) -> tuple[str, ...]:

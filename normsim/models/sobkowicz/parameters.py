@@ -95,10 +95,12 @@ class Parameters(Point):
     )
     bounty_fraction: Share = parameter(0.05, "Share of each fine paid out as bounty.", "f")
     coupling: Annotated[Any, COUPLING] = parameter(
-        "independent", "Ties between traits: exclusive is v = 1 − b, linked is v′ = v."
+        "independent",
+        "How an agent's traits depend on each other. Under exclusive, vengefulness is "
+        "1 − boldness. Under linked, meta-vengefulness equals vengefulness.",
     )
     levels: Annotated[int | str, or_word(whole(2, 10**9), "continuous")] = parameter(
-        11, "Evenly spaced values that a trait can take."
+        11, "How many evenly spaced values a trait can take."
     )
     strategies: Annotated[Any, optional(STRATEGIES)] = parameter(
         None, "A few named types of agent, in place of the levels of the traits."
@@ -116,7 +118,8 @@ class Parameters(Point):
     )
     filling_factor: Share = parameter(0.005, "Share of all pairs that are linked.", "φ")
     degree_reading: Annotated[str, choice("definition", "text")] = parameter(
-        "definition", "Neighbours per agent: definition is φ(N − 1), text is φN/2."
+        "definition",
+        "How filling_factor φ gives the neighbours: definition is φ(N − 1), text is φN/2.",
     )
     mean_degree: Annotated[int | None, optional(COUNT)] = parameter(
         None, "Neighbours per agent; replaces filling_factor and degree_reading.", "k"
@@ -126,10 +129,12 @@ class Parameters(Point):
         False, "Each replicate runs on its own shuffle of the links, which keeps every degree."
     )
     selection: Annotated[Any, SELECTION] = parameter(
-        "extremes", "Who imitates whom: the worst the best, or by a local rule a neighbour."
+        "extremes",
+        "Who imitates whom. Under extremes, the worst paid copy the best paid in the whole "
+        "society. The other rules are local: an agent copies a neighbour.",
     )
     selection_strength: Annotated[float, number(0, 1e300)] = parameter(
-        1.0, "How much payoffs count under fermi and death_birth; 0 is drift.", "β"
+        1.0, "How much payoffs count under fermi and death_birth; at 0 they do not count.", "β"
     )
     selection_fraction: Share = parameter(
         0.01, "Share of agents that imitate in a generation; under extremes at most 0.5."
@@ -138,19 +143,19 @@ class Parameters(Point):
         "synchronous", "Whether imitators under a local rule change together or one after another."
     )
     ties: Annotated[str, choice("random", "index")] = parameter(
-        "random", "How equal payoffs rank. index favours later agents; it is there to be measured."
+        "random", "How equal payoffs rank under extremes; index favours agents with higher numbers."
     )
     mutation_rate: Share = parameter(0.001, "Share of agents that mutate in a generation.")
     mutation: Annotated[str, choice(*MUTATIONS)] = parameter("redraw_all", "How an agent mutates.")
     changes: Annotated[Any, optional(CHANGES)] = parameter(
-        None, "Payoff parameters set anew from given generations on."
+        None, "New values for payoff parameters, from given generations on."
     )
     generations: Generations = parameter(2000, "Length of a run.")
     until: Annotated[Any, optional(UNTIL)] = parameter(
         None, "Ends a replicate early: when all agents are alike, or when your function says so."
     )
-    replicates: Replicates = parameter(32, "Runs, each with its own network and start.")
-    seed: Seed = parameter(2003, "Root of all random streams.")
+    replicates: Replicates = parameter(32, "Number of runs, each with its own network and start.")
+    seed: Seed = parameter(2003, "The same seed gives the same numbers.")
     per_agent: Annotated[bool, SWITCH] = parameter(
         False, "Also keep every agent's final traits, strategy, measures, payoff and degree."
     )
