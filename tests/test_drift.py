@@ -15,6 +15,7 @@ from normsim.cli import main
 from normsim.parameters.variables import Variable
 from normsim.results.drift_notes import caption_note
 from normsim.results.variables import as_attributes
+from normsim_workflow import settling
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SLOW_COLLAPSE = {"agents": 300, "mean_degree": 10, "treasure": 18, "enforcement_cost": 5}
@@ -53,9 +54,11 @@ def test_a_slow_collapse_is_found_and_the_change_is_that_of_the_trajectories(cap
     found = normsim.drift(runs).sel(variable="boldness")
     b = runs.boldness_trajectory
     fourth, third = b.sel(generation=slice(1501, 2000)), b.sel(generation=slice(1001, 1500))
-    changes = fourth.mean("generation") - third.mean("generation")
+    changes = (fourth.mean("generation") - third.mean("generation")).values
     interval = stats.ttest_1samp(changes, 0).confidence_interval()
-    assert [found.change, found.low, found.high] == pytest.approx([changes.mean(), *interval])
+    assert found[["change", "low", "high"]].to_dataarray().values == pytest.approx(
+        [changes.mean(), *interval]
+    )
     assert found.verdict == "has not settled"
     assert verdicts(normsim.simulate(**SLOW_COLLAPSE, generations=20_000)) == "no clear drift"
 
@@ -172,3 +175,30 @@ def test_run_says_what_has_not_settled_and_what_to_do(caplog):
 def test_run_says_when_it_cannot_tell(values, need, caplog):
     run(**COLLAPSE | values)
     assert f"settled was not tested. That needs {need}" in caplog.text
+
+
+def test_the_workflow_prints_one_line_and_captions_count_the_points(checkout):
+    def experiment(*lengths):
+        return {
+            "fixed": COLLAPSE,
+            "sweep": {"generations": [*lengths]},
+            "plot": {"x": "generations"},
+        }
+
+    checkout.configure(a=experiment(100, 2000), b=experiment(80, 100), c=experiment(1900, 2000))
+    text = checkout.snakemake("a", "b", "c").text
+    assert text.count("settled") == 1
+    assert "In a and b, 3 of 4 points have not settled." in text
+    assert "At 1 of 2 points, boldness" in (checkout / "results/recipes/a.caption").read_text()
+    assert "settled" not in (checkout / "results/recipes/c.caption").read_text()
+    assert "settled" not in checkout.snakemake("a", "b", "c").text
+
+
+def test_the_workflow_s_line_stays_short_and_survives_a_lost_count(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "abcdefg":
+        settling.write_count(made_up([[0.1] * 4, [0] * 4]), Path(f"results/recipes/{name}.drift"))
+    Path("results/recipes/g.drift").write_text("{")
+    assert settling.summary("abcdefgh").startswith("In a, b, c, d and 2 more experiments, 6 of 12 ")
+    assert settling.summary("a").startswith("In a, 1 of 2 points has not settled.")
+    assert settling.summary("gh") == ""

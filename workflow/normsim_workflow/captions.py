@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
+from normsim.results.drift_notes import caption_note
 from normsim.results.variables import swept_sizes
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def describe(dataset: "xr.Dataset", heading: str) -> str:
     return (
         f"{heading}. Swept: {', '.join(swept_sizes(dataset)) or 'nothing'}. "
         f"Fixed: {', '.join([*fixed, 'otherwise the defaults'])}."
+        f"{caption_note(dataset)}"
     )
 
 

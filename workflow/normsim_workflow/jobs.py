@@ -13,7 +13,7 @@ from normsim.results import recipes
 from normsim.results.files import write_bytes
 from normsim.results.points import read_or_mend, read_point, simulate_points
 
-from . import tasks
+from . import settling, tasks
 from .faults import AlreadyReported, failed_points, raise_if_stopped, report_failure
 from .packs import Work, modification_time
 from .stopping import stop_flag
@@ -86,6 +86,7 @@ def merge(study: Study, name: str, output: Any, log: str) -> None:
             Path(f"results/figures/{name}.{suffix}").unlink(missing_ok=True)
         write_netcdf(dataset, Path(output.netcdf))
         write_csv(dataset, Path(output.csv))
+        settling.write_count(dataset, Path(output.drift))
         write_bytes(Path(output.recipe), recipes.of_dataset(experiment).encode())
 
 

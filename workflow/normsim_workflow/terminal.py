@@ -14,7 +14,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from normsim.experiments import estimates
 from normsim.parameters import Point
 
-from . import notes, reports, tasks
+from . import notes, reports, settling, tasks
 from .command import JOB_RULES
 from .faults import AlreadyReported, exit_on_input_error, failed_points
 from .progress import Forecast, Progress, Stage
@@ -77,8 +77,12 @@ def start_in_own_process(study: Study) -> None:
 
 
 def succeed(study: Study) -> None:
-    """End the workers and the progress line, and list the results."""
+    """End the workers and the progress line, warn of unsettled points, and list the results."""
     _at_finish.close()
+    command = study.command
+    merges = (job for job in command.jobs_to_run or () if job.rule == command.rule_name("merge"))
+    if command.action == "run" and (line := settling.summary(j.wildcards["name"] for j in merges)):
+        logger.warning(line)
     if listed := notes.list_results(study):
         logger.info(listed)
 

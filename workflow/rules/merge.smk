@@ -6,6 +6,7 @@ rule merge:
         netcdf="results/datasets/{name}.nc",
         csv="results/datasets/{name}.csv",
         recipe="results/recipes/{name}.dataset",
+        drift="results/recipes/{name}.drift",
     log:
         "results/logs/merge/{name}.log",
     wildcard_constraints:
