@@ -20,15 +20,17 @@ from normsim.cli import main
 from normsim.experiments.config import load_config
 from normsim.inputs.network_options import OPTIONS
 from normsim.models import MODELS
+from normsim.models.traits import TRAIT_NAMES
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
 from normsim.replication.claims.claim import ANY_READING
-from normsim.replication.claims.experiments import PARTS, add_variants
+from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
 from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS
 from normsim.replication.published import catalogue
 from normsim.replication.report import page, wording
 from normsim.replication.report.wording import Findings
 from normsim.results import recipes
+from normsim.results.drift import drift
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
 EXAMPLES = (
@@ -132,6 +134,27 @@ def tally(parts: dict[str, Findings]) -> str:
     )
 
 
+def unsettled_figures() -> str:
+    """Return a table of how many points of Figures 1–5 have not settled, and where they lie."""
+    rows = []
+    for name in FIGURES:
+        found = drift(f"results/datasets/{name}.nc")
+        moving, anywhere = found.unsettled, found.unsettled.any("variable")
+        by_trait = [
+            str(int(moving.sel(variable=trait).sum())) if trait in moving["variable"] else "–"
+            for trait in TRAIT_NAMES
+        ]
+        # Give the quartiles of T, which a few outlying points do not stretch.
+        treasures = anywhere.to_series().loc[lambda each: each].index.get_level_values("treasure")
+        low, high = treasures.to_series().quantile([0.25, 0.75], interpolation="nearest")
+        largest = float(abs(found.change).where(moving).max())
+        where = [f"{low:g} to {high:g}", f"{largest:.3f}"] if anywhere.any() else ["–", "–"]
+        count = f"{int(anywhere.sum())} of {anywhere.size}"
+        rows.append([name.removeprefix("figure"), count, *by_trait, *where])
+    heading = ["Figure", "Points that have not settled", "in b", "in v", "in v′"]
+    return table([*heading, "Half of them lie at T =", "Largest change"], rows)
+
+
 def listed(lines: dict[str, str]) -> str:
     """Return a Markdown list with one "what: tally" for each entry."""
     return "\n".join(f"- {what}: {tally}." for what, tally in lines.items())
@@ -163,6 +186,7 @@ def result_blocks() -> dict[str, str]:
         "axelrod verdicts": verdict_table(parts["axelrod"]["claims"]),
         "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
         "tally": tally(parts),
+        "unsettled": unsettled_figures(),
     }
 
 

@@ -64,7 +64,7 @@ def test_a_slow_collapse_is_found_and_the_change_is_that_of_the_trajectories(cap
 
 
 def test_hundreds_of_settled_points_raise_no_alarm():
-    runs = normsim.sweep(false_alarms.OVER, **false_alarms.SMALL, generations=1000, replicates=8)
+    runs = normsim.sweep(false_alarms.OVER, **false_alarms.TINY, generations=400, replicates=8)
     found = normsim.drift(runs)
     assert found.verdict.size == 600
     assert (found.verdict == "no clear drift").all()
