@@ -21,7 +21,7 @@ from normsim.parameters import Point
 from normsim.parameters.kinds import SWITCH, spelling
 from normsim.parameters.point import added_by
 from normsim.parameters.variables import Variable
-from normsim.results.drift_notes import run_notes
+from normsim.results.drift_notes import log_drift
 from normsim.results.variables import count_missing, describe_missing, variables_of
 
 if TYPE_CHECKING:
@@ -152,8 +152,7 @@ def run(
 
     dataset = run_experiment(experiment, cores, progress="always")
     click.echo(_json(dataset) if as_json else _table(point, dataset))
-    for note in run_notes(dataset):
-        logging.getLogger("normsim").warning(note)
+    log_drift(dataset)
     if out:
         _save(dataset, out)
     if picture:

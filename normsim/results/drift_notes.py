@@ -3,6 +3,7 @@
 The heavy libraries are imported only when a dataset is judged.
 """
 
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -42,34 +43,34 @@ def caption_note(dataset: "xr.Dataset") -> str:
     return f" {where}, {listed(variables, 'or')} has not settled."
 
 
-def run_notes(dataset: "xr.Dataset") -> list[str]:
-    """Return the lines that `normsim run` prints on its one point. A settled point has none."""
+def log_drift(dataset: "xr.Dataset") -> None:
+    """Warn of each variable of a single point that has not settled, or note why none was tested."""
     from normsim.results import drift
 
-    found = drift.drift(dataset).to_dataframe()
-    lines = [
-        f"{name} has not settled: it {'rose' if row.change > 0 else 'fell'} by "
-        f"{abs(row.change):.3g} ± {row.high - row.change:.2g} from the third quarter of the run to "
-        "the fourth."
-        for name, row in found[found.unsettled].iterrows()
-    ]
-    if lines:
-        longer = 10 * int(dataset.generation.max())
-        return [
-            *lines,
+    logger, found = logging.getLogger("normsim"), drift.drift(dataset).to_dataframe()
+    for name, row in found[found.unsettled].iterrows():
+        logger.warning(
+            "%s has not settled: it %s by %.3g ± %.2g from the third quarter of the run to the "
+            "fourth.",
+            name,
+            "rose" if row.change > 0 else "fell",
+            abs(row.change),
+            row.high - row.change,
+        )
+    if found.unsettled.any():
+        logger.warning(
             "The intervals above do not allow for that. To see where the society ends up, run it "
-            f"for longer, as with --generations {longer}.",
-        ]
+            "for longer, as with --generations %d.",
+            10 * int(dataset.generation.max()),
+        )
     needs = {
         drift.TOO_SHORT: f"at least {drift.MIN_GENERATIONS} generations",
         drift.CHANGED_LATE: "a run at least twice as long as the time to the last of --changes",
         drift.TOO_FEW: f"at least {drift.MIN_REPLICATES} replicates",
     }
-    return [
-        f"Whether the runs have settled was not tested. That needs {need}."
-        for verdict, need in needs.items()
-        if (found.verdict == verdict).all()
-    ]
+    for verdict, need in needs.items():
+        if (found.verdict == verdict).all():
+            logger.info("Whether the runs have settled was not tested. That needs %s.", need)
 
 
 def listed(words: Sequence[str], conjunction: str) -> str:
