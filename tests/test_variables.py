@@ -208,7 +208,7 @@ def test_the_command_line_runs_a_model_of_another_package(with_toy):
     assert list(agents) == ["replicate", "agent", "strategy", "wealth", "luck"]
     assert (agents.strategy == "owl").tolist() == data.agent_owl.values.ravel().tolist()
     text = with_toy.run(*command, "--json", "--out", "run.nc").text
-    summary = json.loads(text[text.index("{") :])
+    summary, _ = json.JSONDecoder().raw_decode(text, text.index("{"))  # stderr is mixed in
     assert list(summary) == [*NAMES, "parameters"]
     assert summary["stopped_at"]["missing"] == never
     assert "1 of 1 recomputed points match" in with_toy.run("normsim", "verify", "run.nc").text
