@@ -193,8 +193,12 @@ def test_a_saved_dataset_verifies_where_the_default_degree_would_be_refused(tmp_
 def test_a_caption_names_only_what_applied():
     data = described({"network": "ring.edges", "mean_degree": 10, "bounty_fraction": 0.5})[1]
     assert captions.describe(data, "A") == (
-        "A. Swept: nothing. Fixed: generations = 5, replicates = 2, seed = 2003, agents = 12, "
-        "network = ring.edges, otherwise the defaults."
+        "A. Swept: nothing. Fixed: generations = 5, replicates = 2, seed = 2003, "
+        "game = metanorms, agents = 12, treasure = 10, penalty = 20, meta_penalty = 3, "
+        "enforcement_cost = 2, meta_enforcement_cost = 1, harm = 12, enforcers = 1, "
+        "coupling = independent, levels = 11, start = random, network = ring.edges, "
+        "shuffle_links = false, selection = extremes, selection_fraction = 0.01, ties = random, "
+        "mutation_rate = 0.001, mutation = redraw_all, per_agent = false, snapshots = 0."
     )
 
 

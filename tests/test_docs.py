@@ -37,6 +37,7 @@ def blocks(page):
         ("docs/network-files.md", "class.png"),
         ("docs/extending.md", "results/figures/fines.png"),
         ("docs/studies.md", "indices.csv"),
+        ("docs/sharing.md", "study.zip"),
     ],
 )
 @pytest.mark.slow

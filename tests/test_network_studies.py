@@ -120,6 +120,16 @@ def test_a_network_too_large_to_store_is_read_from_its_file(tmp_path, monkeypatc
         normsim.network_of(data.isel(network=0))
 
 
+def test_a_dataset_verifies_on_its_own_links_when_the_file_is_gone(tmp_path):
+    nx.write_edgelist(CLUB, tmp_path / "club.txt", data=False)
+    data = normsim.simulate(network={"file": tmp_path / "club.txt", "layout": "edges"}, **SHORT)
+    nx.write_edgelist(nx.path_graph(9), tmp_path / "club.txt", data=False)
+    with pytest.raises(normsim.InputError, match="other links"):
+        list(verify(data, 1))
+    (tmp_path / "club.txt").unlink()
+    assert [each.differing for each in verify(data, 1)] == [[]]
+
+
 def test_a_dataset_from_before_degrees_and_stored_networks_verifies(tmp_path):
     nx.write_edgelist(CLUB, tmp_path / "club.txt", data=False)
     data = normsim.simulate(network=tmp_path / "club.txt", per_agent=True, **SHORT)

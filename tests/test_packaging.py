@@ -12,7 +12,7 @@ from tests.checkout import ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
     *("errors", "parameters", "networks", "inputs", "engine", "models", "experiments", "results"),
-    *("api study_folder", "plots", "replication", "explore", "cli", "__main__"),
+    *("api study_folder", "plots", "replication", "archive explore", "cli", "__main__"),
 ]
 
 

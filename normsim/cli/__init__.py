@@ -12,6 +12,7 @@ from normsim import __version__, study_folder
 from normsim.cli.explore import explore
 from normsim.cli.network_command import network
 from normsim.cli.run import run
+from normsim.cli.sharing import archive, describe
 from normsim.cli.study import plan, points
 from normsim.errors import InputError
 from normsim.models import MODELS
@@ -50,7 +51,7 @@ def _warn_of_repeats(given: list[click.Parameter]) -> None:
 
 @click.group(
     cls=Commands,
-    commands=[run, explore, network, plan, points],
+    commands=[run, explore, network, plan, points, describe, archive],
     context_settings={
         "help_option_names": ["-h", "--help"],
         "max_content_width": 100,

@@ -44,7 +44,7 @@ def config_options(command: Callable[..., None]) -> Callable[..., None]:
     return file(value(command))
 
 
-def _load(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
+def load_study(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
     """Load the working folder's config, with the overlays and values of the command line."""
     if not MAIN_FILE.exists():
         raise InputError(
@@ -72,6 +72,14 @@ def _key_and_value(pair: str) -> tuple[str, Any]:
         raise InputError(f"--config is {pair!r}, but must be KEY=VALUE, as seed=7.") from None
 
 
+def experiments_of(name: str, config: Config) -> tuple[str, ...]:
+    """Return the names of the experiments that an experiment's or a target's name stands for."""
+    known = {each: (each,) for each in config.experiments} | TARGETS
+    if name not in known:
+        raise InputError(unknown(name, "an experiment or a target", known))
+    return known[name]
+
+
 @click.command()
 @click.argument("names", nargs=-1)
 @config_options
@@ -89,11 +97,10 @@ def plan(
     NAMES are experiments of the config, or targets such as all_figures. The default is all of them.
     Each gets a row with its number of points, how many are done, and the time for the others.
     """
-    config = _load(files, values)
-    listed = names or [*TARGETS, *config.experiments]
-    known = {name: (name,) for name in add_variants(config).experiments} | TARGETS
-    for name in set(names) - known.keys():
-        raise InputError(unknown(name, "an experiment or a target", known))
+    config = add_variants(load_study(files, values))
+    own = [name for name in config.experiments if name in config.places]
+    listed = names or [*TARGETS, *own]
+    known = {name: experiments_of(name, config) for name in listed}
     cores = cores or estimates.available_cores()
     width = max(map(len, [*listed, "experiment"]))
     click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  time left on {cores} cores")
@@ -145,7 +152,7 @@ def points(files: tuple[Path, ...], values: tuple[str, ...], prune: bool) -> Non
     These are the files in results/points/, each of which holds one simulated point.
     """
     used: set[str] = set()
-    for experiment in add_variants(_load(files, values)).experiments.values():
+    for experiment in add_variants(load_study(files, values)).experiments.values():
         try:
             used.update(point_path(point.key) for point in experiment.points)
         except InputError:

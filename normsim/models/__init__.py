@@ -2,20 +2,23 @@
 
 A model's folder has the modules `parameters`, `costs`, `layout` and `kernel`. The last two import
 NumPy and numba, which planning a run does not need, so each is imported when it is first asked for.
+A fifth, `methods`, is optional. Without it, `normsim describe` only lists the model's values.
 
 Another package adds a model by naming its subclass of `Point` in an entry point of the group
 `normsim.models`. Every process then finds it, a cluster's jobs included.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Protocol
 
 from normsim.models.axelrod.parameters import AxelrodParameters
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.parameters import Point
+from normsim.parameters.stated import StatedValues
 
 if TYPE_CHECKING:
     import numpy as np
@@ -71,6 +74,18 @@ class Simulator(Protocol):
         """Return a result for each point of a group, which is sorted by length."""
 
 
+class Wording(Protocol):
+    """A model's module `methods`. It puts the model and a dataset's values into words."""
+
+    REFERENCES: tuple[str, ...]  # what to cite for the model
+
+    def sentences(self, values: StatedValues) -> Iterator[str]:
+        """Yield sentences that use every value that applied, and no other.
+
+        Shared code adds the length of a run, the replicates, the seed and functions' own values.
+        """
+
+
 def costs_of(point: Point) -> Costs:
     """Return the module that estimates the time and the memory of the point's model."""
     return _part(point.model, "costs")
@@ -86,8 +101,16 @@ def simulator_of(model: str) -> Simulator:
     return _part(model, "kernel")
 
 
+def methods_of(model: str) -> Wording | None:
+    """Return the module that describes a model in words, or None if the model has none."""
+    return _part(model, "methods") if find_spec(_module_name(model, "methods")) else None
+
+
 @cache
 def _part(model: str, name: str) -> Any:
     """Import a module from the folder in which the model's parameters are defined."""
-    folder = MODELS[model].__module__.rpartition(".")[0]
-    return import_module(f"{folder}.{name}")
+    return import_module(_module_name(model, name))
+
+
+def _module_name(model: str, name: str) -> str:
+    return f"{MODELS[model].__module__.rpartition('.')[0]}.{name}"

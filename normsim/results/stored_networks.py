@@ -4,6 +4,7 @@ They are one attribute, because variables would multiply the rows of `dataset.to
 """
 
 import json
+import os
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -13,6 +14,8 @@ import xarray as xr
 
 from normsim.errors import InputError
 from normsim.experiments.figure import MAX_LINKS
+from normsim.inputs.network_options import NetworkSource
+from normsim.inputs.text import expand_home
 from normsim.inputs.user_network import FROM_PYTHON, UserNetwork, read_user_network
 
 ATTRIBUTE = "network_links"
@@ -31,11 +34,12 @@ def as_attribute(networks: Iterable[Any]) -> str:
 def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> UserNetwork:
     """Return the user's network that has this label in the dataset.
 
-    It is read from its file if `from_file` is set or the dataset has no copy. Raises InputError if
-    its links are not those that the dataset was made with.
+    It is read from its file if the dataset has no copy, or if `from_file` is set and the file is
+    still there. Raises InputError if its links are not those that the dataset was made with.
     """
     is_file, copy = _read(data.attrs.get(ATTRIBUTE, "{}")).get(label, (label != FROM_PYTHON, None))
-    network = read_user_network(label) if is_file and (from_file or not copy) else copy
+    reads_file = is_file and (not copy or (from_file and _has_file(label)))
+    network = read_user_network(label) if reads_file else copy
     if network is None:
         raise InputError(
             "The network was given in Python, and the dataset has no copy of it: it is from "
@@ -44,6 +48,20 @@ def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> Use
     if network.digest not in data.attrs.get("network_digests", ""):
         raise InputError(f"{network} has other links than when the dataset was made.")
     return network
+
+
+def _has_file(label: str) -> bool:
+    """Say whether the file that a network's label names exists."""
+    try:
+        return os.path.exists(expand_home(NetworkSource.of(label).file))  # noqa: PTH110 (never raises)
+    except ValueError:
+        return False
+
+
+def stored_sizes(data: xr.Dataset) -> dict[str, tuple[int, int]]:
+    """Return the numbers of agents and of links of each network that a dataset holds, by label."""
+    stored = _read(data.attrs.get(ATTRIBUTE, "{}")).items()
+    return {label: (len(copy.names), len(copy.links)) for label, (_, copy) in stored if copy}
 
 
 @lru_cache(maxsize=1)

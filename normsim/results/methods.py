@@ -1,0 +1,210 @@
+"""Writes the methods paragraph of a dataset, from the dataset alone. No user's code is run."""
+
+import numbers
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from normsim.experiments.point_table import POINT
+from normsim.models import MODELS, methods_of
+from normsim.parameters import Point
+from normsim.parameters.kinds import as_text
+from normsim.parameters.stated import StatedValues, listed
+from normsim.results.applied import IN_SEED
+from normsim.results.differences import DIFFERENCES
+from normsim.results.stored_networks import stored_sizes
+from normsim.results.values import columns_of
+from normsim.results.variables import describe_missing, swept_sizes, variables_of
+
+DEGREE = "neighbours"  # a coordinate that follows from the parameters
+
+
+class Methods(NamedTuple):
+    """How a dataset was made."""
+
+    paragraph: str
+    fixed: dict[str, str]  # the values that applied and are the same at all points
+
+
+def methods(dataset: xr.Dataset) -> Methods:
+    """Describe how a dataset was made. Raises InputError if it states an impossible value."""
+    name = str(dataset.attrs.get("model"))
+    model = MODELS.get(name, Point)  # of a model that is not installed, the values are listed
+    built_in, added = _read_values(dataset, model)
+    wording = methods_of(name) if name in MODELS else None
+    sentences = list(wording.sentences(built_in)) if wording else [f"We ran the {name} model."]
+    runs = list(_runs(dataset, built_in))
+
+    left = [key for key in _keys(built_in) if key not in built_in.used]
+    # The model's sentences have used all that applied, unless several functions took turns in one
+    # role. The dataset does not say what each of those read.
+    digests = (str(dataset.attrs.get(f"{key}_digests", "")) for key in built_in.takes)
+    unsure = not wording or any(
+        len(each.split()) > 1 and key in built_in.rows[0]
+        for key, each in zip(built_in.takes, digests, strict=True)
+    )
+    if unsure:
+        left = [key for key in left if wording is None or model.passable(key)]
+    if unsure and left:
+        lead = "The custom functions could also read" if wording else "Its values were"
+        stated = (f"{_labelled(model, key)} = {built_in.text(key)}" for key in left)
+        sentences.append(f"{lead} {'; '.join(stated)}.")
+    if keys := _keys(added):
+        lead = "The custom code had the parameters" if name in MODELS else "Its values were"
+        sentences.append(f"{lead} {'; '.join(f'{key} = {added.text(key)}' for key in keys)}.")
+
+    sentences += [*_design(dataset, model, built_in.used | added.used), *runs]
+    sentences += _provenance(dataset, wording.REFERENCES if wording else ())
+    # A name of the user's may hold a line break, or a character that a terminal would act on.
+    paragraph = "".join(c if c.isprintable() else " " for c in " ".join(sentences))
+    used = {key: text for key, text in built_in.fixed.items() if key in built_in.used}
+    used.pop(DEGREE, None)
+    return Methods(paragraph, used | added.fixed)
+
+
+def _keys(values: StatedValues) -> list[str]:
+    """Return the parameters that the dataset states."""
+    return [key for key in (*values.fixed, *values.rows[0]) if key != DEGREE]
+
+
+def _read_values(dataset: xr.Dataset, model: type[Point]) -> tuple[StatedValues, StatedValues]:
+    """Return the values of the model's own parameters, and of those that functions add."""
+    sizes = swept_sizes(dataset)
+    fields = model.model_fields
+    notes = {"format_version", *map(IN_SEED.format, fields)}
+    fixed = {
+        key: _text(key, value)
+        for key, value in dataset.attrs.items()
+        if key in fields
+        or (isinstance(value, numbers.Real) and key not in notes)
+        or (model is Point and _may_be_parameter(key))
+    }
+    columns = {}
+    for key, coordinate in dataset.coords.items():
+        if key in (POINT, "replicate") or not set(coordinate.dims) <= set(sizes):
+            continue
+        if coordinate.dims:
+            spread = coordinate.variable.set_dims(sizes).values.ravel()
+            columns[str(key)] = [_text(key, value) for value in spread]
+        else:
+            fixed[str(key)] = _text(key, coordinate.item())
+
+    def is_built_in(key: str) -> bool:
+        texts = set(columns[key]) if key in columns else {fixed[key]}
+        if not all(model.is_built_in(key, text) for text in texts):
+            return key == DEGREE
+        if not model.kind(key).unread:  # reading any other value would open a user's file
+            for text in texts:
+                model.read(key, text)
+        return True
+
+    def part(keys: list[str]) -> StatedValues:
+        varied = {key: columns[key] for key in keys if key in columns}
+        rows = [dict(zip(varied, row, strict=True)) for row in zip(*varied.values(), strict=True)]
+        return StatedValues(
+            fixed={key: fixed[key] for key in keys if key not in columns},
+            rows=rows or [{}],
+            defaults={key: as_text(each.default) for key, each in fields.items()},
+            takes={
+                key: str(dataset.attrs[f"{key}_takes"]).split()
+                for key in model.functions
+                if f"{key}_takes" in dataset.attrs
+            },
+            network_sizes=stored_sizes(dataset),
+        )
+
+    own = {key: is_built_in(key) for key in (*fixed, *columns)}
+    return part([key for key in own if own[key]]), part([key for key in own if not own[key]])
+
+
+def _may_be_parameter(key: str) -> bool:
+    """Say whether an attribute of an unknown model's dataset can be one of its parameters."""
+    notes = ("_version", "_fingerprint", "_digests", "_takes", "_in_seed", "network_links")
+    return key not in ("experiment", "model", DIFFERENCES) and not key.endswith(notes)
+
+
+def _text(key: object, value: Any) -> str:
+    """Write a stored value as a user would. A network's mean degree is rounded."""
+    value = value.item() if hasattr(value, "item") and not value.ndim else value
+    return as_text(round(value, 2) if key == DEGREE else value)
+
+
+def _labelled(model: type[Point], key: str) -> str:
+    """Return a parameter's name, with its symbol if it has one."""
+    about = model.model_fields.get(key)
+    return f"{key} ({about.title})" if about and about.title else key
+
+
+def _design(dataset: xr.Dataset, model: type[Point], used: set[str]) -> Iterator[str]:
+    """Say how the values that vary were combined into points."""
+    sizes = swept_sizes(dataset)
+    columns, swept = columns_of(dataset), [key for key in sizes if key != POINT]
+    factors = [f"the {sizes[key]:,} values of {_labelled(model, key)}" for key in swept]
+    factors = [each.replace("the 1 values", "the one value") for each in factors]
+    if POINT in sizes:
+        names = listed(_labelled(model, key) for key in columns) if columns else "the values"
+        rows = "one row" if sizes[POINT] == 1 else f"{sizes[POINT]:,} rows"
+        factors.append(f"the {rows} of a table that set {names}")
+    if factors:
+        combined = "every combination of " if len(factors) > 1 else ""
+        yield f"We ran {combined}{listed(factors)}."
+    if in_vain := [key for key in (*columns, *swept) if key not in used]:
+        yield f"Of these, {listed(in_vain)} had no effect."
+
+
+def _runs(dataset: xr.Dataset, values: StatedValues) -> Iterator[str]:
+    """Say how many runs were made, and how their results were averaged."""
+    variables = variables_of(dataset)
+    replicates = values.text("replicates")
+    runs = "one run" if replicates == "1" else f"{replicates} independent runs (replicates)"
+    limit = "at most " if any(each.missing for each in variables) else ""
+    yield (
+        f"For each set of values we made {runs} of {limit}{values.text('generations')} "
+        f"generations, with random streams derived from the seed {values.text('seed')}."
+    )
+    for key, value in dataset.attrs.items():
+        if (
+            key.endswith(suffix := IN_SEED.format(""))
+            and key.removesuffix(suffix) in values.defaults
+        ):
+            yield f"The streams also depended on the setting {key.removesuffix(suffix)} = {value}."
+    if means := [each for each in variables if each.population_mean]:
+        # The long name ends with the generations that the model averages over.
+        when = str(dataset[means[0].name].attrs.get("long_name", "")).rpartition(", ")[2]
+        kinds = {
+            "the shares of the strategies": [each.label for each in means if each.strategy],
+            "the population means of": [each.label for each in means if not each.strategy],
+        }
+        results = [f"{kind} {listed(labels)}" for kind, labels in kinds.items() if labels]
+        yield f"A run's results were {', and '.join(results)}, taken {when}."
+    for each in variables:
+        if each.missing:
+            yield (
+                f"Each run also gave the {each.label}; {describe_missing(dataset, each)}, and "
+                "such runs are left out of its mean."
+            )
+    if replicates != "1":
+        yield "Results are means over the replicates, with 95% intervals from Student's t."
+
+
+def _provenance(dataset: xr.Dataset, references: tuple[str, ...]) -> Iterator[str]:
+    """Say which software made the dataset, and what to cite."""
+    attributes = dataset.attrs
+    if DIFFERENCES in attributes:
+        yield "A custom function gave other values when compiled than in plain Python."
+    version = attributes.get("normsim_version", "of an unknown version")
+    tools = [
+        f"{name} {attributes[key]}"
+        for name in ("NumPy", "numba", "xarray")
+        if (key := f"{name.lower()}_version") in attributes
+    ]
+    engine = (
+        f" (engine {attributes['engine_fingerprint']})"
+        if "engine_fingerprint" in attributes
+        else ""
+    )
+    helped = f", with {listed(tools)}" if tools else ""
+    yield f"The simulations were made by normsim {version}{engine}{helped}."
+    cited = [*references, f"The normsim developers, normsim {version} (software)"]
+    yield f"References: {'; '.join(cited)}."
