@@ -17,6 +17,7 @@ dependencies:
   - numba>=0.68,<1
   - numpy>=2.4.5,<3
   - openpyxl>=3.1,<4
+  - packaging>=24
   - pandas>=2.3.3,<4
   - psutil>=6,<8
   - pydantic>=2.11,<3

@@ -59,6 +59,8 @@ def test_the_values_are_those_that_applied_even_if_the_dataset_states_all(model,
         applied = {key for key in data.attrs if key in fields and data.attrs[key] != UNSET}
         found = methods(data)
         given = {key for key, text in found.fixed.items() if text != UNSET and key in fields}
+        if data.attrs.get("network", UNSET) != UNSET:  # its own degree is given, as k
+            applied.discard("mean_degree")
         assert given == applied, experiment
         if len(experiment.user_inputs.get("game", ())) < 2:  # else it cannot tell what each read
             values = experiment.points[0].as_texts().items()
