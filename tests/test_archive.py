@@ -17,6 +17,7 @@ import yaml
 from click.testing import CliRunner
 
 from normsim import study_folder
+from normsim.archive.requirements import requirements
 from normsim.archive.wheel import WHEEL_NAME, wheel_files
 from normsim.cli import main
 from normsim.experiments.config import load_config
@@ -26,6 +27,7 @@ from normsim.results.files import write_bytes
 from normsim.results.formats import read_dataset, write_csv, write_netcdf
 from normsim.results.methods import methods
 from tests.checkout import ROOT, SMALL
+from tests.toy_model.parameters import Toy
 
 CONFIG = SMALL | {
     "fee": 2,  # only other.py has it, so the config cannot be read without that file
@@ -157,6 +159,15 @@ def test_a_library_that_a_rule_file_imports_is_pinned(study):
     write(study, {"code/constants.py": "import iniconfig\nSCALE = 2\n"})
     make_up("mine")
     assert b"\niniconfig==" in archive()["requirements.txt"]
+
+
+def test_the_package_of_another_model_is_pinned(tmp_path, monkeypatch):
+    entry = "[normsim.models]\ntoy = tests.toy_model.parameters:Toy\n"
+    about = {"METADATA": "Name: toy\nVersion: 1\n", "entry_points.txt": entry}
+    write(tmp_path / "toy-1.dist-info", about)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "\ntoy==1\n" in requirements({}, [Toy])
+    assert "\ntoy==1\n" not in requirements({}, [])
 
 
 def test_missing_and_stale_results_are_named_with_the_command_that_makes_them(study):

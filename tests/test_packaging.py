@@ -33,7 +33,7 @@ def test_every_requirement_is_pinned_within_its_range():
 def test_every_library_is_capped_at_its_next_major_version():
     for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
         for requirement in group:
-            dated = requirement.startswith("xarray")  # Its version is a year and a month.
+            dated = requirement.startswith(("xarray", "packaging"))  # Their versions are dates.
             assert dated or re.search(r"<\d+$", requirement), requirement
 
 

@@ -42,8 +42,8 @@ def pack(
     require_apart({"--out": out}, map(Path, files))
     wheel = wheel_files()
     own = {WHEEL_NAME: zipped(wheel)}
-    modules = {config.experiment(name).model.__module__ for name in names}
-    own["requirements.txt"] = requirements(files, modules).encode()
+    models = {config.experiment(name).model for name in names}
+    own["requirements.txt"] = requirements(files, models).encode()
     paragraphs = {}
     for name in names:
         files |= {str(p): read_file(p) for p in results.result_files(config, name)}

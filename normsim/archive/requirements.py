@@ -3,9 +3,14 @@
 import ast
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, distribution, packages_distributions
+from importlib.metadata import (
+    PackageNotFoundError,
+    distribution,
+    entry_points,
+    packages_distributions,
+)
 from pathlib import PurePosixPath
 
 from packaging.requirements import Requirement
@@ -13,18 +18,22 @@ from packaging.utils import canonicalize_name
 
 from normsim.archive.wheel import metadata_files
 from normsim.errors import InputError
+from normsim.parameters import Point
 
 
-def requirements(files: Mapping[str, bytes], modules: Iterable[str]) -> str:
-    """Return a requirements.txt for normsim, the Python files among `files`, and `modules`.
+def requirements(files: Mapping[str, bytes], models: Collection[type[Point]]) -> str:
+    """Return a requirements.txt for normsim, the Python files among `files`, and the models.
 
     normsim itself is left out, so that pip never looks for that name in a registry.
     """
     providers = packages_distributions()
     local = {part.removesuffix(".py") for name in files for part in PurePosixPath(name).parts}
-    packages = {name.partition(".")[0] for name in modules} | (set(_imports(files)) - local)
+    packages = set(_imports(files)) - local
     wanted = re.findall(r"(?m)^Requires-Dist: (.*)", metadata_files()["METADATA"].split("\n\n")[0])
     wanted += [each for package in sorted(packages) for each in providers.get(package, ())]
+    for entry in entry_points(group="normsim.models"):
+        if entry.dist and entry.load() in models:
+            wanted.append(entry.dist.name)
     versions: dict[str, str] = {}
     _add(wanted, "", versions, set())
     return "".join(f"{name}=={versions[name]}\n" for name in sorted(versions))
