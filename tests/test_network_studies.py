@@ -14,7 +14,7 @@ from normsim.experiments.grid import Experiment
 from normsim.inputs.user_network import read_user_network
 from normsim.models.sobkowicz.kernel.shuffle import shuffled
 from normsim.models.sobkowicz.parameters import TOPOLOGIES
-from normsim.parameters.point import TRAIT_NAMES
+from normsim.models.traits import TRAIT_NAMES
 from normsim.results import stored_networks
 from normsim.results.formats import read_dataset, write_netcdf
 from normsim.results.verify import verify
