@@ -13,7 +13,7 @@ from xarray.testing import assert_equal, assert_identical
 import normsim
 from benchmarks.own_games import with_a_loop, with_arrays
 from normsim import InputError
-from normsim.models.sobkowicz.kernel.calls import user_functions
+from normsim.models.sobkowicz.conventions import bound_functions
 from normsim.models.sobkowicz.parameters import MUTATIONS, SELECTIONS, TOPOLOGIES, Parameters
 from tests.checkout import SMALL
 from tests.test_kernel import LIVELY, graph_of
@@ -120,7 +120,7 @@ def test_a_function_can_use_lists_and_spoil_nothing():
 
 def test_temporary_arrays_come_from_the_arena():
     """Without it the results are the same, and only the benchmark would tell."""
-    game, _ = user_functions(Parameters.of({"game": with_arrays}))
+    _, game, *_ = bound_functions(Parameters.of({"game": with_arrays}))
     assert game.compile().object_file
 
 

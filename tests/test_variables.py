@@ -17,7 +17,6 @@ from normsim.experiments import grid
 from normsim.experiments.figure import FigureSpec, check_drawable
 from normsim.models import MODELS
 from normsim.models.traits import TRAITS
-from normsim.parameters.kinds import choice
 from normsim.parameters.variables import Variable, merged, styled
 from normsim.results.formats import read_dataset, write_csv, write_netcdf
 from normsim.results.variables import count_missing, variables_of
@@ -33,7 +32,6 @@ GRID = {"agents": [3, 6, 60], "prize": [10, 90]}
 def _toy_in_this_process(monkeypatch):
     """Entry points were read when normsim was imported, so this process is told directly."""
     monkeypatch.setitem(MODELS, "toy", Toy)
-    monkeypatch.setattr(grid, "MODEL", choice(*MODELS))
 
 
 @pytest.fixture

@@ -17,11 +17,12 @@ from normsim.experiments.grid import Experiment
 from normsim.experiments.progress import roughly
 from normsim.parameters import Point
 from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
+from normsim.replication.published.catalogue import EXPERIMENTS as PUBLISHED
 from normsim.results import recipes
 from normsim.results.files import UNFINISHED
 from normsim.results.points import POINTS, describe_file, point_path
 
-TARGETS = {"all_figures": FIGURES, **PARTS}
+TARGETS = {"all_figures": FIGURES, **PARTS, "published_results": tuple(PUBLISHED)}
 ABANDONED_AFTER = 3600  # seconds; a younger unfinished file may belong to a running job
 
 

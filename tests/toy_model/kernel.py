@@ -6,7 +6,7 @@ from normsim.engine.recording import sampled_generations
 from normsim.networks.graph import Network
 from tests.toy_model.layout import variables
 
-kernel = SimpleNamespace(compiled=True)  # plain Python has nothing to compile
+kernel = SimpleNamespace(variants=True)  # plain Python has nothing to compile
 
 
 def prepare(point):

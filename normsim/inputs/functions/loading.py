@@ -6,7 +6,7 @@ import sysconfig
 import threading
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import invalidate_caches
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -27,8 +27,10 @@ def load(path: Path, name: str) -> Any:
     """Run the file as a module, not as a script, and return what it defines as `name`."""
     source = read_text(path)
     scope: dict[str, Any] = {"__name__": f"{path.stem}_of_normsim", "__file__": str(path)}
+    # Setting modules aside takes a while, and a config may name many files.
+    imports = _fresh_imports(path.absolute().parent) if "import" in source else nullcontext()
     try:
-        with _importing, _fresh_imports(path.absolute().parent):
+        with _importing, imports:
             exec(compile(source, str(path), "exec", dont_inherit=True), scope)
     except SyntaxError as error:
         raise InputError(
