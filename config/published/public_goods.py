@@ -2,7 +2,7 @@
 
 
 def pot(me, neighbours, synergy=4.0):
-    """Return what each member gets from the group around this agent."""
+    """What each member gets from the group around this agent."""
     return synergy * (me.cooperator + neighbours.cooperator.sum()) / (me.degree + 1)
 
 

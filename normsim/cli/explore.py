@@ -30,6 +30,9 @@ LISTED = {  # the parameters that --help lists, with their placeholder and help
 class Explore(Run):
     """A command that takes parameters as `normsim run` does."""
 
+    # Its few listed options need no headings, and the examples of `normsim run` are not its own.
+    format_options, format_epilog = click.Command.format_options, click.Command.format_epilog
+
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         """Return the options. A function's parameter does not replace one such as --port."""
         kept = {p.name: p for p in self.params if p.name not in DEFAULT_MODEL.model_fields}
@@ -62,7 +65,7 @@ def explore(port: int | None, no_browser: bool, **given: Any) -> None:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with suppress(KeyboardInterrupt):
-        click.echo("Preparing. The first time, the engine compiles for half a minute.", err=True)
+        click.echo("Preparing. The first time, the engine compiles for up to a minute.", err=True)
         from normsim.explore.server import serve
 
         serve(chosen, port or 0, show_address)

@@ -53,8 +53,11 @@ class ParameterOption(click.Option):
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         """Return the flag and its explanation, or None if the model lacks the parameter."""
-        model, record = ctx.meta["model"], super().get_help_record(ctx)
-        if not record or self.name not in model.model_fields:
+        record = super().get_help_record(ctx)
+        if self.help or not record:  # another command has given it a help of its own, or hides it
+            return record
+        model = ctx.meta["model"]
+        if self.name not in model.model_fields:
             return None
         return record[0], re.sub(r" \(in Python also .*?\)", "", explain(model, self.name))
 
