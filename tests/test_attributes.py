@@ -73,7 +73,7 @@ def test_swept_tables_give_a_coordinate_for_each():
         ("Cy,0", "Cy,15%", "line 4: status of the agent Cy is '15%', but must be a plain number"),
         ("Cy,", "Cyd,", "line 4: agent is 'Cyd', but must be a name in the network"),
         ("Cy,", "Ann,", r"line 4: the agent Ann is listed twice \(first at .*line 2\)"),
-        ("Cy,0", "Cy,0,5", "line 4: 5 cells, but 4 columns"),
+        ("Cy,0", "Cy,0,5", "line 4: this row has 5 cells, but the heading has 4"),
         ("agent,", "pupil,", "no column agent|heading is missing"),
         ("prefect", "house", "the column house is there twice"),
         ("prefect", "degree", "an attribute is named degree, but degree is used by normsim"),

@@ -110,7 +110,7 @@ def test_a_data_frame_is_the_same_point_as_its_file():
         ("agent,fixed\nMo,maybe", "line 2: fixed is 'maybe', but must be true or false"),
         (
             "agent,boldness\nMo,0,5",
-            "line 2: 3 cells, but 2 columns. A decimal comma needs semicolons",
+            "line 2: this row has 3 cells, but the heading has 2. A decimal comma needs semicolons",
         ),
         (
             "agent,boldnes\nMo,1",

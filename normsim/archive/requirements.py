@@ -70,7 +70,8 @@ def _add(
         from_elsewhere = found.read_text("direct_url.json") and found.read_text("INSTALLER")
         if name not in versions and from_elsewhere and from_elsewhere.strip() != "conda":
             logging.getLogger("normsim").warning(
-                "%s %s was not installed from a registry. If none has it, hand it over too.",
+                "%s %s was installed from a folder or an address, so pip may not find it "
+                "elsewhere. If PyPI lacks it, send a copy with the archive.",
                 name,
                 found.version,
             )

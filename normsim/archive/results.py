@@ -54,7 +54,7 @@ def portable_dataset(name: str) -> tuple[xr.Dataset, bytes]:
     if (made_with := dataset.attrs.get("numpy_version")) != version("numpy"):
         logging.getLogger("normsim").warning(
             "%s was made with NumPy %s, but the archive asks for %s, which is installed now and "
-            "may draw other networks. `normsim verify` tells.",
+            "may draw other networks. Run `normsim verify` on the dataset to find out.",
             *(dataset_path(name), made_with, version("numpy")),
         )
     if folder not in dataset.attrs.get(DIFFERENCES, ""):

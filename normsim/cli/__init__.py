@@ -102,7 +102,8 @@ def verify(dataset: Path, sample: int, **code: tuple[str, ...]) -> None:
     if not all(matches):
         if stored.attrs.get("engine_fingerprint") != MODELS[stored.attrs["model"]].fingerprint():
             click.echo(
-                f"Another engine made the file: normsim {stored.attrs.get('normsim_version')}."
+                f"{dataset} was made by normsim {stored.attrs.get('normsim_version')}, whose "
+                "simulation code differs from this one's. That may explain the difference."
             )
         raise SystemExit(1)
 

@@ -182,7 +182,7 @@ def _experiment(name: str, sections: Settings, shared: Settings) -> Experiment:
                     )
                 if section is swept and key in fixed:
                     raise InputError(
-                        f"{key} is both fixed and swept. Keep this or {fixed.places[key]}."
+                        f"{key} is both fixed and swept. Remove it here, or at {fixed.places[key]}."
                     )
     top_level = Settings()
     for key, value in shared.items():

@@ -140,9 +140,13 @@ class FigureSpec:
         kind = given.setdefault("kind", usual if swept else "trajectories")
         takes = (*KINDS[kind].needs, *KINDS[kind].allows, "row", "col")
         for role in sorted(roles.keys() - set(takes)):
-            raise InputError(f"A plot of kind {kind} has no {role}. Use row and col instead.")
+            raise InputError(
+                f"The plot has {role}: {roles[role]}, but a plot of kind {kind} has no {role}. "
+                "Use row or col instead."
+            )
         if len(set(roles.values())) < len(roles):
-            raise InputError(f"The plot uses one parameter twice: {roles}. Give each one role.")
+            written = ", ".join(f"{role}: {key}" for role, key in roles.items())
+            raise InputError(f"The plot uses one parameter twice ({written}). Remove one use.")
         spec = cls(**given, **_fill_roles(roles, kind, swept, columns))
         spec._check_options()
         spec._check_size(swept, columns)
@@ -186,7 +190,10 @@ class FigureSpec:
                         f"{', '.join(other.name for other in possible)}."
                     )
                 if self.kind == "network" and not each.population_mean:
-                    raise InputError(f"Agents have no {each.name}, so it cannot colour a network.")
+                    raise InputError(
+                        f"Agents have no {each.name}, so it cannot colour a network. "
+                        "Name another result under the plot's variables."
+                    )
             return named
         if self.kind == "network" and (strategies := [each for each in possible if each.strategy]):
             return strategies
@@ -199,11 +206,19 @@ class FigureSpec:
             what = {"heatmap": "heat map", "network": "network"}.get(self.kind, "scatter with y")
             raise InputError(f"A {what} shows one variable. Name one under variables.")
         if self.y and (self.hue or not self.x):
-            raise InputError("A scatter with y needs x, and has no hue: colour shows the variable.")
+            raise InputError(
+                "A scatter with y needs x, and cannot take a hue, because its colours show the "
+                "result. Give the plot an x and no hue, or remove its y."
+            )
         if self.log and not self.x and self.kind != "trajectories":
-            raise InputError("The plot has log: true, but no parameter for x.")
+            raise InputError(
+                "The plot has log: true, but no parameter for x. Give it an x, or remove log."
+            )
         if self.replicate is not None and self.kind != "network":
-            raise InputError("The plot has a replicate, which only kind: network takes.")
+            raise InputError(
+                f"The plot has replicate: {self.replicate}, which only kind: network takes. "
+                "Remove it, or set that kind."
+            )
 
     def _check_size(self, swept: Mapping[str, int], columns: Columns) -> None:
         """Refuse more panels or hues than a reader could tell apart."""
@@ -247,7 +262,10 @@ def read_option(key: str, value: Any, varied: Collection[str]) -> Any:
     """Read one option of a plot. `varied` are the parameters that can have a role."""
     if key in ROLES:
         if not varied:
-            raise InputError(f"plot's {key} is {value!r}, but nothing is swept.")
+            raise InputError(
+                f"plot's {key} is {value!r}, but nothing is swept. "
+                f"Give the experiment a `sweep`, or remove {key}."
+            )
         return read_value(f"plot's {key}", value, choice(*varied))
     if key not in OPTIONS:
         raise InputError(unknown(key, "a plot option", [*ROLES, *OPTIONS]))
@@ -309,9 +327,14 @@ def _variables_of_points(experiment: Experiment) -> Iterator[tuple[Variable, ...
 def _check_network(figure: FigureSpec, point: Any, named: list[Variable]) -> None:
     """Refuse a figure of kind network if the point's result could not be drawn as one."""
     if "network" not in type(point).model_fields:
-        raise InputError(f"The plot has kind: network, but the {point.model} model has none.")
+        raise InputError(
+            f"The plot has kind: network, but the {point.model} model has none. "
+            "Choose another kind."
+        )
     if not (point.per_agent or (point.snapshots and all(each.trajectory for each in named))):
-        raise InputError("The plot has kind: network, which needs per_agent: true.")
+        raise InputError(
+            "The plot has kind: network, which needs per_agent: true. Add that under `fixed`."
+        )
     read_value("plot's replicate", figure.replicate or 0, whole(0, point.replicates - 1))
     if not point.network:
         check_network_size(point.size, 0 if point.complete else point.size * point.degree // 2)
@@ -334,7 +357,10 @@ def _fill_roles(
     used = [key for key in roles.values() if key in columns]
     splitting = {key for role, key in roles.items() if kind != "scatter" or role not in ("x", "y")}
     if POINT in splitting and splitting & set(used):
-        raise InputError(f"The plot has {POINT} and a column of the table. Use one of the two.")
+        raise InputError(
+            f"The plot has {POINT} and a column of the table ({min(splitting & set(used))}), "
+            "but both tell the table's rows apart. Use one of the two."
+        )
     if used and kind != "scatter":
         _check_columns(roles, kind, {key: columns[key] for key in used})
     if POINT in free and columns and (used or kind == "scatter"):
@@ -351,7 +377,10 @@ def _fill_roles(
     for axis in needed:
         if axis not in roles:
             if not free:
-                raise InputError(f"A plot of kind {kind} needs a swept parameter for {axis}.")
+                raise InputError(
+                    f"A plot of kind {kind} needs a swept parameter for {axis}. "
+                    "Add one to the `sweep`, or choose another kind."
+                )
             roles[axis] = max(reversed(free), key=lambda key: (swept[key] > 1, key == "treasure"))
             free.remove(roles[axis])
     free = [key for key in free if swept[key] > 1]
@@ -378,5 +407,6 @@ def _check_columns(roles: Mapping[str, str], kind: str, used: Columns) -> None:
     if len(set(rows)) < len(rows):
         raise InputError(
             f"Several points of the table have the same {' and '.join(used)}, so a plot of kind "
-            f"{kind} cannot tell them apart. Give further columns a role, or use kind: scatter."
+            f"{kind} cannot tell them apart. Use another column for hue, row or col, or use "
+            "kind: scatter."
         )

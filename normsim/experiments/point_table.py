@@ -59,7 +59,9 @@ def read_points(
     cells, places, path = read_cells(written, [*model.model_fields, *added], strict=True)
     labels = _labels(cells.pop(POINT, None), written, places)
     if not cells:
-        raise InputError(f"{places[0]}: the table of points has no parameter.")
+        raise InputError(
+            f"{places[0]}: the table of points has no parameter. Add one, such as treasure."
+        )
     columns = {}
     for key, column in cells.items():
         column = _fill_gaps(key, column, model, fixed, functions)
@@ -90,7 +92,10 @@ def _value_for_gaps(
     if not defaults:
         return model.model_fields[key].default
     if len(defaults) > 1:
-        raise InputError(f"The functions have unequal defaults for {key}. Give it in every row.")
+        raise InputError(
+            f"Some rows of points leave out {key}, and your functions have different defaults "
+            "for it. Give it in every row."
+        )
     return defaults.pop()
 
 

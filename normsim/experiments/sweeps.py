@@ -77,7 +77,9 @@ def _range(key: str, written: Mapping[str, Any]) -> Iterable[str]:
     count = (round(steps) if arrives else int(steps)) + 1
     if count > MAX_POINTS:
         raise ParameterError(
-            key, f"{described}: {Decimal(count):,.10g} values, but the limit is {MAX_POINTS:,}."
+            key,
+            f"{described}: {Decimal(count):,.10g} values, but the limit is {MAX_POINTS:,}. "
+            "Take larger steps.",
         )
     last = stop if arrives else start + (count - 1) * step
     return [*(str(start + index * step) for index in range(count - 1)), str(last)]

@@ -142,7 +142,7 @@ OPTIONS = {
     "target": Kind(_read_columns, f"{_COLUMN.allowed}; for neighbours, several", compound=True),
     "tie": _COLUMN,
     "missing": Kind(_read_codes, "codes, such as -99 or 9,10", compound=True),
-    "header": Kind(_read_header, "true, false or their line from 1"),
+    "header": Kind(_read_header, "true, false, or the number of the line with the headings"),
     "encoding": Kind(_read_encoding, "a name such as cp1250 or shift_jis"),
     "sheet": Kind(_read_text, "its name, or its number from 1"),
 }

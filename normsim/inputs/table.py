@@ -142,7 +142,8 @@ def _from_file(source: str, names: dict[str, str], limit: float) -> tuple[Table,
                 " A decimal comma needs semicolons between the cells." if delimiter == "," else ""
             )
             raise InputError(
-                f"{source}, line {number}: {len(row)} cells, but {len(columns)} columns.{hint}"
+                f"{source}, line {number}: this row has {len(row)} cells, but the heading has "
+                f"{len(columns)}.{hint}"
             )
         row[:] = row[: len(columns)] + [""] * (len(columns) - len(row))
     return Table(source, path, columns, rows, numbers, delimiter), heading

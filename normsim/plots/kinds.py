@@ -198,7 +198,9 @@ def finish(ax: Axes, x: Axis, spec: FigureSpec, shown: list[Variable]) -> None:
         ax.set_xlim(-0.5, len(x.names) - 0.5)
     elif spec.log:
         if x.positions.min() <= 0:
-            raise InputError(f"The plot has log: true, but {x.label} must then be above 0.")
+            raise InputError(
+                f"The plot has log: true, but not all values of {x.label} are above 0. Remove log."
+            )
         log_x(ax)
     if shown and all(each.share for each in shown):
         ax.set_ylim(TRAIT_RANGE)

@@ -98,7 +98,10 @@ def _final(data: xr.Dataset, name: str, replicate: int, agents: list[Any]) -> np
         raise InputError("A plot of kind network needs a dataset made with per_agent: true.")
     order = pd.Index(data.agent.values.astype(str)).get_indexer([str(each) for each in agents])
     if replicate not in data.replicate or order.min() < 0:
-        raise InputError(f"The plot needs all agents of replicate {replicate}; some were left out.")
+        raise InputError(
+            f"The plot needs all agents of replicate {replicate}, but the dataset lacks some. "
+            "Plot it without selecting agents or replicates."
+        )
     run = data.sel(replicate=replicate).isel(agent=order)
     if f"agent_{name}" in run and run[f"agent_{name}"].notnull().any():
         return run[f"agent_{name}"].values

@@ -59,8 +59,8 @@ def log_drift(dataset: "xr.Dataset") -> None:
         )
     if found.unsettled.any():
         logger.warning(
-            "The intervals above do not allow for that. To see where the society ends up, run it "
-            "for longer, as with --generations %d.",
+            "The intervals above do not include that drift. To see where the society ends up, run "
+            "it for longer, as with --generations %d.",
             10 * int(dataset.generation.max()),
         )
     needs = {

@@ -82,7 +82,7 @@ def wiring(data: xr.Dataset, replicate: int) -> Wiring:
     if topology in ("small_world", "random", "scale_free") and made_with != np.__version__:
         logging.getLogger("normsim").warning(
             "The dataset's networks were made with NumPy %s. This is %s, whose random numbers "
-            "may differ; `normsim verify` tells.",
+            "may differ; run `normsim verify` on the dataset to find out.",
             made_with,
             np.__version__,
         )

@@ -43,10 +43,14 @@ def stored_network(data: xr.Dataset, label: str, from_file: bool = False) -> Use
     if network is None:
         raise InputError(
             "The network was given in Python, and the dataset has no copy of it: it is from "
-            f"normsim 1.0, or the network has more than {MAX_LINKS:,} links or agents."
+            f"normsim 1.0, or the network has more than {MAX_LINKS:,} links or agents. "
+            "Save the network as a file, and make the dataset again from that."
         )
     if network.digest not in data.attrs.get("network_digests", ""):
-        raise InputError(f"{network} has other links than when the dataset was made.")
+        raise InputError(
+            f"{network} has other links than when the dataset was made. Restore the file, "
+            "or make the dataset again."
+        )
     return network
 
 

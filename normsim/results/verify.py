@@ -44,7 +44,10 @@ def verify(
     """
     model = MODELS.get(dataset.attrs.get("model", ""))
     if model is None:
-        raise InputError(f"The dataset's model must be one of {', '.join(MODELS)}.")
+        raise InputError(
+            f"The dataset's model is {dataset.attrs.get('model')!r}, but must be one of "
+            f"{', '.join(MODELS)}. If another package adds that model, install it."
+        )
     offered = {
         key: [part for each in listed for part in _parts(model.read(key, each))]
         for key, listed in (code or {}).items()
@@ -59,7 +62,10 @@ def verify(
         for key, (value,) in experiment.user_inputs.items():
             known = value.digest in dataset.attrs.get(f"{key}_digests", "")
             if not known and key not in model.functions:
-                raise InputError(f"{value} has other rows than when the dataset was made.")
+                raise InputError(
+                    f"{value} has other rows than when the dataset was made. "
+                    "Restore the file to verify the dataset."
+                )
         fresh = run_experiment(experiment, cores=None, progress=None)
         if "agent_degree" not in stored:  # normsim 1.0 did not keep it
             fresh = fresh.drop_vars("agent_degree", errors="ignore")
@@ -94,7 +100,10 @@ def _values(
         elif key == "network":
             values[key] = stored_network(stored, str(text), from_file=True)
         elif str(text).startswith(table.FROM_PYTHON):
-            raise InputError(f"The {key} was given in Python, so the dataset cannot name a file.")
+            raise InputError(
+                f"The table for {key} was given in Python and is not stored, so the dataset cannot "
+                "be verified. Save the table as a CSV file, and make the dataset from that."
+            )
     return values | {key: stated[key] for key in added_by(values.values()) if key in stated}
 
 

@@ -34,7 +34,10 @@ def _config_warnings(study: Study) -> Iterator[str]:
         yield from side_effects(study.config, study.chosen.values())
     typed = study.settings.places.get("points_per_job") == config_sources.COMMAND_LINE
     if typed and not any(map(study.packing, study.chosen.values())):
-        yield "--config: points_per_job is not used, as nothing is packed. Add pack_locally=true."
+        yield (
+            "--config: points_per_job is not used, because each point is a job of its own in this "
+            "run. Add pack_locally=true to put several in one job."
+        )
 
 
 def list_results(study: Study) -> str:

@@ -136,8 +136,8 @@ def read_pack(name: str) -> Work:
     points = MODELS[model].of_each(values for _, values, _ in listed.values())
     if [point.key for point in points] != list(listed):
         raise InputError(
-            "The engine, or a file that the config names, changed while this job waited. "
-            "Start again."
+            "normsim's code, or a file that the config names, changed while this job waited. "
+            "Run the same snakemake command again."
         )
     old = {key: time for key, (*_, time) in listed.items() if time is not None}
     return Work({point.key: point for point in points}, old)

@@ -65,7 +65,7 @@ def _why_unused(experiment: Experiment, key: str, value: object, derived: bool) 
     if key not in experiment.fixed:
         return "does not take it from the top level"
     if experiment.fixed[key] != value:
-        return "has its own"
+        return "has its own value"
     ineffective = all(is_set_in_vain(point, key) for point in experiment.points)
     return "has other values that leave it without effect" if ineffective else ""
 

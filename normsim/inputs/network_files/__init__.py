@@ -63,7 +63,7 @@ def read_network_file(source: str | Path | NetworkSource) -> NetworkFile:
         text, code_page = decode(data, path, source.options.encoding)
     except UnknownEncodingError as error:
         example = source.notation(source.file, replace(source.options, encoding="cp1250"))
-        raise InputError(f"{error} Or name its encoding, in the way of `{example}`.") from None
+        raise InputError(f"{error} Or name its encoding, as in `{example}`.") from None
     text = tidy_names(text)
 
     def read(options: Options) -> NetworkFile:

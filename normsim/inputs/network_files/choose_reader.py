@@ -75,7 +75,7 @@ def _make_plan(table: Cells, options: Options) -> Plan:
     targets = find_columns(table, "target", options.target or ())
     plan.tie = _find_one_column(table, "tie", options.tie)
     if options.target and not targets:
-        raise FormatError("the column of target is empty.")
+        raise FormatError("the column that target names is empty. Name another.")
     if plan.layout == "neighbours":
         plan.source, plan.targets = choose_nominations(table, plan, source, targets)
     elif len(targets) > 1:
@@ -86,7 +86,7 @@ def _make_plan(table: Cells, options: Options) -> Plan:
     else:
         plan.source, *plan.targets = choose_ends(table, plan, source, *targets)
     if len({*plan.ends, plan.tie}) <= len(plan.ends):
-        raise FormatError("source, target and tie must be different columns.")
+        raise FormatError("source, target and tie must be different columns. Change one.")
     return plan
 
 

@@ -60,7 +60,7 @@ def _ends(table: Cells, plan: Plan) -> list[str]:
         index = ends.index("") // 2
         raise FormatError(
             f"{table.show(index)} does not have the two ends of a link. Complete or delete the "
-            "row if it is a slip.",
+            "row if it is a mistake.",
             table.lines[index],
             (NEIGHBOURS if table.width > 2 else {}) | {"a blank means nobody": {"missing": []}},
         )

@@ -26,7 +26,9 @@ def read_gml(text: str) -> Listing:
             found.directed = values.get("directed") == "1"
             graphs += 1
             if graphs > 1:
-                raise FormatError("a second graph starts here. Keep one graph a file.", line)
+                raise FormatError(
+                    "a second graph starts here. Put each graph in a file of its own.", line
+                )
         elif path in (["node"], ["edge"]):
             raise FormatError(f"this {path[0]} is outside the graph. Check the brackets.", line)
     return found.listing()

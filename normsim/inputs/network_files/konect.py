@@ -31,7 +31,9 @@ def read_konect(table: Cells, plan: Plan, kind: re.Match[str]) -> Listing:
     listing.directed = shape == "asym"
     if weights == "dynamic":
         if len(listing.ends) != 2 * len(table.rows):
-            raise FormatError("a dynamic network takes no tie and no missing. Leave them out.")
+            raise FormatError(
+                "the options tie and missing do not apply to a dynamic network. Leave them out."
+            )
         _apply_removals(table, listing, directed=shape != "sym")
     if rows:
         if rows != str(len(table.rows)):
@@ -64,4 +66,4 @@ def _apply_removals(table: Cells, listing: Listing, directed: bool) -> None:
     listing.ends = [end for pair, sign in last.items() if sign != "-1" for end in pair]
     listing.weighted = False
     removed = count(len(last) - len(listing.ends) // 2, "link")
-    listing.notes.append(f"read as at its last time, with {removed} removed")
+    listing.notes.append(f"read as it was at its last time, with {removed} removed")

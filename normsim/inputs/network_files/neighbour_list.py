@@ -60,7 +60,7 @@ def read_neighbours(table: Cells, plan: Plan) -> Listing:
             "in each group, give every agent its own id, or every group its own file)"
         )
     if skipped := sum(rows[name] for name in nobody):
-        listing.warnings.append(f"{count(skipped, 'row')} of nobody gave no links")
+        listing.warnings.append(f"{count(skipped, 'row')} without an agent gave no links")
     if table.width > len(plan.ends):
         listing.notes.append("other columns ignored")
     return listing
@@ -101,7 +101,7 @@ def _check_codes(lines: dict[str, int], rows: Collection[str], missing: Missing)
     ]
     if codes == [""]:
         raise FormatError(
-            "this row does not say whose it is. Complete or delete it if that is a slip.",
+            "this row does not say whose it is. Complete or delete it if that is a mistake.",
             lines[""],
             {"such a row gives no links": {"missing": []}},
         )

@@ -36,7 +36,9 @@ def read_pajek(text: str) -> Listing:
     ends: list[int] = []
     for section in others:
         if section.kind == "vertices":
-            raise FormatError("a second network starts here. Keep one a file.", section.line)
+            raise FormatError(
+                "a second network starts here. Put each in a file of its own.", section.line
+            )
         if section.kind == "matrix":
             part = _matrix(section, vertices)
         else:

@@ -159,7 +159,10 @@ def _find_column(table: Cells, option: str, column: Column) -> list[int]:
         return _numbered(table, number)
     found = headed or _headed(table, stated_heading(column))
     if len(found) > 1:
-        raise FormatError(f"{option} is {column!r}, but several columns are. Give its number.")
+        raise FormatError(
+            f"{option} is {column!r}, but several columns have that heading. "
+            "Give the column's number."
+        )
     if not found:
         known = f" or one of {quote_few(filter(None, table.header), 20)}" if table.header else ""
         raise FormatError(

@@ -59,7 +59,9 @@ class _Reader:
             self.found.labels.update(labels)
         listing = self.found.listing()
         if boxes:
-            listing.notes.append(f"{count(len(boxes), 'group')} of yEd left out, but no member")
+            listing.notes.append(
+                f"{count(len(boxes), 'group')} of yEd left out, with all members kept"
+            )
         if linked := self.boxes - boxes:
             listing.warnings.append(f"{count(len(linked), 'linked group')} of yEd kept as agents")
         return listing
@@ -91,7 +93,9 @@ class _Reader:
             self.found.directed = default in _DIRECTED
             self.graphs += 1
             if self.graphs > 1:
-                raise FormatError("a second graph starts here. Keep one graph a file.", line)
+                raise FormatError(
+                    "a second graph starts here. Put each graph in a file of its own.", line
+                )
 
     def _key(self, values: dict[str, str]) -> None:
         """Note whether a GraphML <key> declares the weights of edges or the labels of nodes."""

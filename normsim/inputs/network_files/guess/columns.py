@@ -120,7 +120,7 @@ def choose_ends(
     if len(pairs) == 1:
         return pairs[0]
     raise FormatError(
-        "only one end of the links is named.",
+        "only one of source and target is given, and the other column is not clear.",
         alternatives=(NEIGHBOURS if target is None else {}) | _likeliest_ends(table, pairs),
     )
 
@@ -188,7 +188,7 @@ def choose_nominations(
         options |= {} if targets else {"target": [table.option(column) for column in columns]}
         alternatives[f"{table.name(likely)} names those under {listed}"] = options
     raise FormatError(
-        "it is not plain which column holds the agent, and which hold those it names.",
+        "it is not clear which column holds the agent, and which hold those it names.",
         alternatives=alternatives,
     )
 

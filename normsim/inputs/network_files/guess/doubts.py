@@ -309,7 +309,7 @@ def _as_tie(table: Cells, column: int, values: set[str]) -> Alternatives:
         codes = sorted(filter(CODE.fullmatch, values)) if len(values) <= 8 else []
         if not codes:
             return {f"column {name} marks the links": tie}
-        meaning = f"column {name} marks the links, and {' or '.join(codes)} is no answer"
+        meaning = f"column {name} marks the links, and {' or '.join(codes)} means no answer"
         return {
             meaning: tie | {"missing": codes},
             f"any value in column {name} but 0 is a link": tie,
