@@ -7,6 +7,7 @@ import pytest
 
 import normsim
 from normsim import InputError
+from normsim.models.sobkowicz.attributes import ATTRIBUTES
 
 CLASS = nx.path_graph(["Ann", "Bø", "Cy", "Dee"])
 CLEAN = """\
@@ -54,6 +55,21 @@ def test_attributes_stay_with_their_agents_and_are_coordinates(tmp_path):
         assert (run.agent_payoff == [101.5, 12, 110, 3]).all()
         by_house = run.agent_payoff.groupby("house").mean().mean("replicate")
         assert by_house.to_series().to_dict() == {"blue": 61, "red": 52.25}
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "kept"),
+    [
+        ("agent,x,y", ["Ann,1,5", "Bø,2,6"], ["x", "y"]),
+        ("x,agent,index", ["0.5,Ann,0", "3,Bø,1"], ["x", "index"]),
+        ("X,agent,y", ["1,Ann,5", "2,Bø,6"], ["y"]),  # R's row numbers
+        ("index,Unnamed: 0,agent,y", ["0,7,Ann,5", "1,3,Bø,6"], ["y"]),  # those of pandas
+    ],
+)
+def test_a_column_x_or_index_is_kept_unless_it_numbers_the_rows(heading, rows, kept, tmp_path):
+    (tmp_path / "class.csv").write_text("\n".join([heading, *rows]))
+    for table in (tmp_path / "class.csv", pd.read_csv(tmp_path / "class.csv")):
+        assert list(ATTRIBUTES.read(table).columns) == kept
 
 
 def test_swept_tables_give_a_coordinate_for_each():

@@ -90,7 +90,7 @@ def read_table(
     kept: dict[str, int] = {}
     for index, written in enumerate(table.columns):
         name = names.get(spelling(written))
-        if keep_others and not INDEX.fullmatch(spelling(written)):
+        if keep_others and not _holds_row_numbers(table, index, first=not kept):
             name = name or written
         if name in kept:
             raise InputError(f"{heading}: the column {name} is there twice. Remove one.")
@@ -106,6 +106,19 @@ def read_table(
         raise InputError(f"{table.source} has no rows of values below its heading.")
     rows = [[row[index] for index in kept.values()] for row in table.rows]
     return Table(table.source, table.path, list(kept), rows, table.lines, table.delimiter)
+
+
+def _holds_row_numbers(table: Table, index: int, first: bool) -> bool:
+    """Say whether pandas or R added this column to number the rows.
+
+    `x` and `index` may also name a user's own column. They are taken for row numbers only if they
+    come `first`, before any column that is kept, and count up from 0 or 1.
+    """
+    heading = spelling(table.columns[index])
+    if heading not in ("x", "index"):
+        return bool(INDEX.fullmatch(heading))
+    cells = [str(row[index]) for row in table.rows]
+    return first and any(cells == [str(start + n) for n in range(len(cells))] for start in (0, 1))
 
 
 def _from_frame(frame: Any, names: dict[str, str]) -> Table:
