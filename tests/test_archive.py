@@ -155,6 +155,39 @@ def test_overlays_are_packed_and_stand_in_the_command(study):
     assert b" plain --configfile config/more.yaml --config replicates=2\n" in files["README.md"]
 
 
+def test_included_configs_are_packed(study):
+    included = {
+        "config/parts/first.yaml": "include: [../../shared/second.yaml]\n",
+        "shared/second.yaml": "mutation_rate: 0.02\n",
+        "config/empty.yaml": "",
+        "config/of_overlay.yaml": "",
+        "typed.yaml": "",
+    }
+    main_file = "include: [parts/first.yaml, empty.yaml]\n" + NEEDED["config/config.yaml"]
+    overlay = "include: of_overlay.yaml\n"
+    write(study, included | {"config/config.yaml": main_file, "config/more.yaml": overlay})
+    make_up("plain")
+    files = archive("--configfile=config/more.yaml", "--config", "include=typed.yaml")
+    packed = {name for name in files.keys() - ALWAYS if name.endswith(".yaml")}
+    assert packed == {*included, "config/config.yaml", "config/more.yaml"}
+    assert all(files[name] == text.encode() for name, text in included.items())
+
+
+def test_what_the_snakefile_s_own_config_includes_is_packed(study):
+    snakefile = 'configfile: "config/own.yaml"\n' + Path("Snakefile").read_text()
+    write(study, {"Snakefile": snakefile, "config/own.yaml": "include: [more.yaml]\nmine: a\n"})
+    make_up("plain")
+    assert archive().keys() >= {"config/own.yaml", "config/more.yaml"}
+    write(study, {"config/own.yaml": "include: [sample_a]\n"})  # meant for the user's own rules
+    assert "config/own.yaml" in archive()
+
+
+def test_an_include_that_would_fail_elsewhere_is_refused(study):
+    write(study, {"../outside.yaml": "", "config/more.yaml": "include: ../../outside.yaml\n"})
+    make_up("plain")
+    assert "../outside.yaml is outside the study" in refusal("--configfile=config/more.yaml")
+
+
 def test_a_library_that_a_rule_file_imports_is_pinned(study):
     write(study, {"code/constants.py": "import iniconfig\nSCALE = 2\n"})
     make_up("mine")

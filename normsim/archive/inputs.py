@@ -4,13 +4,14 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from normsim.archive.opened import files_read
 from normsim.errors import InputError
 from normsim.experiments.config import Config
 from normsim.experiments.grid import Experiment
+from normsim.experiments.settings import read_settings
 from normsim.inputs.text import decode
 
 SNAKEFILE = Path("Snakefile")
@@ -93,7 +94,7 @@ def _quietly() -> Iterator[None]:
 
 
 def _snakefiles(path: Path, seen: tuple[str, ...] = ()) -> dict[str, bytes]:
-    """Return a Snakefile, and the files that its `include` and `configfile` lines name."""
+    """Return a Snakefile, and the files that its `include` and `configfile` lines need."""
     if (name := _name_in_study(path)) in seen:
         return {}
     text = decode(read_file(path), path)[0]
@@ -102,10 +103,18 @@ def _snakefiles(path: Path, seen: tuple[str, ...] = ()) -> dict[str, bytes]:
     files = {name: text.encode()}
     for directive, file in DIRECTIVE.findall(text):
         if directive == "configfile":
-            files[_name_in_study(Path(file))] = read_file(Path(file))
+            files |= {_name_in_study(each): read_file(each) for each in _with_included(Path(file))}
         elif "://" not in file:
             files |= _snakefiles(path.parent / file, (*seen, name))
     return files
+
+
+def _with_included(config_file: Path) -> list[Path]:
+    """Return a config file's path, and the paths of all files that it includes."""
+    # The file may be meant for the user's own rules alone, and be no config of normsim's.
+    with _quietly(), files_read() as opened, suppress(InputError):
+        read_settings(config_file)
+    return [config_file, *opened]
 
 
 def _name_in_study(path: Path) -> str:
