@@ -14,6 +14,7 @@ import normsim
 from normsim import InputError, study_folder
 from normsim.cli import main
 from normsim.experiments.config import load_config
+from normsim.results.verify import _listed_functions
 from tests.checkout import ROOT, SMALL
 
 RULES = """
@@ -90,6 +91,18 @@ def test_the_command_line_and_verify(folder):
     assert "--measures FILE:NAME" in command("verify", "a.nc", *CODE[:2], *CODE[3:], ok=False)
     (folder / "rules.py").write_text(RULES.replace("not neighbours", "neighbours"))
     assert "DIFFERS in lonely" in command("verify", "a.nc", *CODE, ok=False)
+
+
+def test_verify_finds_a_measure_whose_file_has_a_comma(folder):
+    shutil.copy("rules.py", "rules, new.py")
+    flags, code = ([each.replace("rules.py", "rules, new.py") for each in x] for x in (FLAGS, CODE))
+    command("run", *flags, "--out=a.nc")
+    assert "1 of 1" in command("verify", "a.nc", *code)
+
+
+def test_verify_reads_the_label_of_a_second_list_with_the_same_names():
+    stored = xr.Dataset({"pot": 0.0, "lonely": 0.0})
+    assert _listed_functions("[pot, lonely] (2)", stored) == ["pot", "lonely"]
 
 
 def test_a_run_starts_where_another_ended(folder):

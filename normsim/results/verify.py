@@ -92,7 +92,7 @@ def _values(
         if text == UNSET or not model.is_built_in(key, text):
             continue
         if key in model.functions and model.kind(key).compound:
-            labels = str(text).strip("[]").split(", ")
+            labels = _listed_functions(str(text), stored)
             chosen = [_function(key, label, offered.get(key, []), stored) for label in labels]
             values[key] = model.read(key, chosen)
         elif key in model.functions and text not in model.kind(key).words:
@@ -105,6 +105,15 @@ def _values(
                 "be verified. Save the table as a CSV file, and make the dataset from that."
             )
     return values | {key: stated[key] for key in added_by(values.values()) if key in stated}
+
+
+def _listed_functions(text: str, stored: xr.Dataset) -> list[str]:
+    """Split a list of measures as a dataset states it, such as `[rules.py:pot, lonely] (2)`.
+
+    A file's name may hold a comma. So a part counts only if it ends in :NAME, or names a result.
+    """
+    parts = re.sub(r"^\[|\]( \(\d+\))?$", "", text).split(", ")
+    return [part for part in parts if re.search(r":\w+$", part) or part in stored.data_vars]
 
 
 def _parts(value: Any) -> Sequence[UserInput]:
