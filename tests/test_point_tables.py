@@ -265,3 +265,10 @@ def test_a_long_sweep_beside_a_table_is_the_default_figure_s_x(configured):
     text = "experiments:\n  mine: {points: [{harm: 1}, {seed: 2}], sweep: {treasure: [1,2,3,4,5]}}"
     figure = configured(text).figures["mine"]
     assert (figure.kind, figure.x, figure.hue, figure.row) == ("scatter", "treasure", "point", None)
+
+
+def test_a_fault_in_a_listed_row_names_its_place_once(configured):
+    with pytest.raises(normsim.InputError) as raised:
+        configured("experiments:\n  a:\n    points:\n      - {treasure: x}\n")
+    assert str(raised.value).count("config.yaml") == 1
+    assert "config.yaml, line 4, row 1 of points: treasure is 'x'" in str(raised.value)

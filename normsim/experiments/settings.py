@@ -73,6 +73,9 @@ class Settings(dict[str, Any]):
         except InputError as error:
             if key not in self.places:  # it was given in Python
                 raise
+            source = self.places[key].partition(", line ")[0]
+            if str(error).startswith(f"{source}, "):  # it names a more exact place, such as a row
+                raise
             raise PlacedError(self.places[key], str(error)) from None
 
 
