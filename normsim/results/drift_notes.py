@@ -4,8 +4,9 @@ The heavy libraries are imported only when a dataset is judged.
 """
 
 import logging
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
+
+from normsim.parameters.stated import listed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -71,8 +72,3 @@ def log_drift(dataset: "xr.Dataset") -> None:
     for verdict, need in needs.items():
         if (found.verdict == verdict).all():
             logger.info("Whether the runs have settled was not tested. That needs %s.", need)
-
-
-def listed(words: Sequence[str], conjunction: str) -> str:
-    """Join words as in "a, b or c"."""
-    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

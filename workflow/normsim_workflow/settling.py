@@ -10,7 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from normsim.results.drift_notes import UnsettledPoints, count_unsettled, listed
+from normsim.parameters.stated import listed
+from normsim.results.drift_notes import UnsettledPoints, count_unsettled
 from normsim.results.files import write_bytes
 
 if TYPE_CHECKING:
