@@ -105,9 +105,11 @@ def test_replicates_that_a_point_lacks_do_not_count_as_never_stopped():
 def test_a_default_plot_has_the_shown_variables_and_needs_only_the_dataset(kind, monkeypatch):
     data = toy(None if kind == "trajectories" else {"prize": [10, 90]}, owls=True)
     monkeypatch.delitem(MODELS, "toy")
-    figure = normsim.plot(data, kind=kind)
+    default = legend(normsim.plot(data, kind=kind))
+    assert default[:3] == ["hawk", "dove", OWL.label]
+    assert not {"luck", "wealth w"} & set(default)  # wealth would flatten the strategies' shares
+    figure = normsim.plot(data, kind=kind, variables=["hawk", "dove", "owl", "wealth"])
     assert legend(figure)[:4] == ["hawk", "dove", OWL.label, "wealth w"]
-    assert "luck" not in legend(figure)
     assert len({to_hex(each.get_color()) for each in figure.handles[:4]}) == 4
     low, high = figure.axes[0].get_ylim()
     wealth = data.wealth.mean("replicate").values
