@@ -101,3 +101,24 @@ def test_a_wrong_table_gets_the_line_and_the_cause(old, new, message, tmp_path):
     (tmp_path / "class.csv").write_text(CLEAN.replace(old, new))
     with pytest.raises(InputError, match=message):
         normsim.simulate(game=standing, attributes=tmp_path / "class.csv", **RUN)
+
+
+WARM = ("Red", "orange")
+
+
+def in_red_house(me, neighbours):
+    return (neighbours.house == "red").sum()
+
+
+def in_warm_house(me, neighbours):
+    return me.house in WARM
+
+
+@pytest.mark.parametrize("game", [in_red_house, in_warm_house])
+def test_comparing_a_code_with_its_text_is_refused(game, tmp_path):
+    (tmp_path / "class.csv").write_text(CLEAN)
+    message = r"line \d+.*uses the text 'red'.*Write 1 in its place"
+    with pytest.raises(InputError, match=message):
+        normsim.simulate(game=game, attributes=tmp_path / "class.csv", **RUN)
+    with pytest.raises(InputError, match=message):
+        normsim.payoffs(CLASS, 0, 0, game=game, attributes=tmp_path / "class.csv")

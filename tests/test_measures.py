@@ -164,7 +164,7 @@ def cooperator_trajectory(me, neighbours):
         ({"measures": [pot, reads_a_measure]}, "'pot'.*can read: cooperator, defector, degree"),
         ({"game": reads_payoff}, "'payoff'.*can read: cooperator, defector, pot, degree"),
         ({"game": bounty}, "no attribute 'boldness'"),
-        ({"measures": [pot, pot]}, "pot is a measure"),
+        ({"measures": [pot, pot]}, "pot is there twice"),
         ({"measures": [pot, degree]}, "degree is used by normsim itself"),
         ({"measures": [cooperator_trajectory]}, "is a result of cooperator"),
         ({"measures": [lambda me, neighbours: 1]}, "'<lambda>' cannot be the name of a measure"),

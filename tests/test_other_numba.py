@@ -32,7 +32,8 @@ def halving(me, neighbours):
 def counting(me, neighbours):
     return len(neighbours)
 
-payoffs = [normsim.simulate(game=game, **{SMALL}).payoff for game in ("bounty", with_arrays)]
+games = ("bounty", with_arrays)
+payoffs = [normsim.simulate(game=game, until="uniform", **{SMALL}).payoff for game in games]
 warning = normsim.simulate(game=halving, **{SMALL}).python_differences
 try:
     normsim.simulate(game=counting, **{SMALL})
@@ -56,7 +57,9 @@ def test_without_any_of_the_internals(tmp_path):
     )
     assert done.stderr.count("without normsim's guards") == 1, done.stderr
     payoffs, warning, refusal = json.loads(done.stdout)
-    runs = (normsim.simulate(game=game, **SMALL) for game in ("bounty", with_arrays))
+    runs = (
+        normsim.simulate(game=game, until="uniform", **SMALL) for game in ("bounty", with_arrays)
+    )
     assert payoffs == [run.payoff.values.tolist() for run in runs]
     assert "halving gives 0, but in plain Python" in warning
     assert "neighbours is not a list" in refusal

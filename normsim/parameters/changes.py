@@ -39,7 +39,7 @@ def read_changes(value: Any) -> Changes | None:
     if isinstance(value, str):
         try:
             value = yaml.load(value.replace(":", ": "), yaml.BaseLoader)
-        except yaml.YAMLError:
+        except (yaml.YAMLError, RecursionError):
             raise ValueError from None
     if not isinstance(value, Mapping) or len(value) > MAX_CHANGES:
         raise ValueError

@@ -36,6 +36,7 @@ class Freezer:
         self.finish = finish
         self.description: list[Any] = []
         self.files: set[str] = set()  # the user's, whose lines a message may name
+        self.texts: set[str] = set()  # that the code writes out, or reads from a constant
         self.copies: dict[FunctionType, Any] = {}
         self.builtins = vars(builtins) | {"print": _limited_print()}
 
@@ -118,6 +119,10 @@ class Freezer:
             is_set = isinstance(step.argval, frozenset)  # its order differs between processes
             argument = sorted(map(repr, step.argval)) if is_set else repr(step.argval)
             self.description.append([step.opname, argument])
+            if step.opname == "LOAD_CONST":
+                several = isinstance(step.argval, tuple | frozenset)
+                constants = step.argval if several else [step.argval]
+                self.texts.update(each for each in constants if isinstance(each, str))
             if step.opname == "KW_NAMES":
                 self.description.append(code.co_consts[step.arg or 0])
             if step.opname == "IMPORT_NAME":
@@ -156,6 +161,7 @@ class Freezer:
             return value.copy()
         if value is None or isinstance(value, numbers.Number | str | enum.Enum):
             self.description.append(repr(value))
+            self.texts.update([value] if isinstance(value, str) else [])
             return value
         raise InputError(
             f"{place}: {name} is a {type(value).__name__}, which cannot be compiled. A function "

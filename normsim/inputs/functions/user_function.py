@@ -43,6 +43,7 @@ class UserFunction(UserInput):
     parameters: dict[str, float] = field()  # the own ones, with their defaults
     files: frozenset[str]  # of it and its helpers
     reads: NamesRead  # of `me` and `neighbours`
+    texts: frozenset[str]  # the strings in its code and its constants
     digest: str = field(default="")
 
     @property
@@ -105,6 +106,7 @@ def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[P
             parameters,
             frozenset(freezer.files),
             names_read(function.__code__, [each.__code__ for each in list(freezer.copies)[1:]]),
+            frozenset(freezer.texts),
             digest(freezer.description),
         )
 

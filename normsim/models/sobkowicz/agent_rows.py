@@ -12,7 +12,10 @@ AGENT = "agent"
 
 def require_agent_column(table: Table) -> None:
     if AGENT not in table.columns:
-        raise InputError(f"{table.source} has no column agent, to say whom each row is about.")
+        raise InputError(
+            f"{table.source} has no column agent, to say whom each row is about. "
+            "Give that heading to the column with the agents' names or numbers."
+        )
 
 
 def agent_finder(network: Any, agents: int) -> Callable[[Any], int]:

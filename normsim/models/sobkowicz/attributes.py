@@ -3,6 +3,7 @@
 import keyword
 import re
 import reprlib
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -10,11 +11,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from normsim.errors import InputError
+from normsim.inputs.functions.user_function import UserFunction
 from normsim.inputs.table import Table, is_frame, read_table
 from normsim.inputs.text import read_path
 from normsim.models.sobkowicz.agent_rows import AGENT, agent_finder, require_agent_column
 from normsim.parameters.fingerprint import digest
-from normsim.parameters.kinds import Kind
+from normsim.parameters.kinds import Kind, spelling
 from normsim.parameters.point import OWN_NUMBER, ParameterError
 from normsim.parameters.user_input import UserInput
 
@@ -60,6 +62,22 @@ class Attributes(UserInput):
     def names(self) -> list[str]:  # type: ignore[override]
         return [self.digest]  # another text may have the same code, but is another label
 
+    def refuse_texts_in(self, function: UserFunction) -> None:
+        """Refuse `me.status == "high"`, which is never true because a text arrives as a code."""
+        names, texts = (
+            {spelling(x) for x in each} for each in (function.reads.of_any, function.texts)
+        )
+        for name, column in self.columns.items():
+            if isinstance(column[0], str) and spelling(name) in names:
+                codes = _codes(column)
+                for text in (text for text in codes if spelling(text) in texts):
+                    raise ParameterError(
+                        "attributes",
+                        f"{function.place_and_name} uses the text {text!r}, but the attribute "
+                        f"{name} arrives as a number for each text. Write {codes[text]:.0f} in its "
+                        "place, or give the table a column of true and false.",
+                    )
+
     def matched(self, network: Any, agents: int) -> Matched:
         """Match the rows with the agents of a society. Raises ParameterError for a misfit."""
         return _matched(self, network, agents)
@@ -67,12 +85,12 @@ class Attributes(UserInput):
 
 def _python_name(heading: str) -> str:
     """Make a heading fit to follow `me.`: "Age (years)" becomes Age_years, and class class_."""
-    name = re.sub(r"\W+", "_", heading).strip("_") or heading
+    name = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", heading)).strip("_") or heading
     return f"{name}_" if keyword.iskeyword(name) else name
 
 
 def _column(table: Table, index: int) -> Column:
-    """Read one column as numbers if most of its cells are numbers, and else as text."""
+    """Read one column as numbers if at least half its cells are numbers, and else as text."""
     heading, cells = table.columns[index], [table.value(row[index]) for row in table.rows]
 
     def refuse(row: int, cause: str) -> InputError:
@@ -87,11 +105,15 @@ def _column(table: Table, index: int) -> Column:
             numbers[row] = OWN_NUMBER.read(cell)
     for row, cell in enumerate(cells):
         if row not in numbers and FORMATTED_NUMBER.fullmatch(str(cell)):
-            raise refuse(row, f"is {cell!r}, but must be a plain number, such as 1200.5.")
-        if row not in numbers and 2 * len(numbers) > len(cells):
             raise refuse(
                 row,
-                f"is {reprlib.repr(cell)}, but must be a number, as most of the column is. "
+                f"is {cell!r}, but must be a plain number, such as 1200.5. "
+                "To make it text, put a letter before it.",
+            )
+        if row not in numbers and 2 * len(numbers) >= len(cells):
+            raise refuse(
+                row,
+                f"is {reprlib.repr(cell)}, but must be a number, as half the column or more is. "
                 "To make the column text, put a letter before its numbers.",
             )
     return list(numbers.values()) if len(numbers) == len(cells) else list(map(str, cells))
@@ -127,11 +149,16 @@ def _matched(attributes: Attributes, network: Any, agents: int) -> Matched:
 
 
 def _as_numbers(column: list[Any]) -> list[float]:
-    """Replace each text by its place among the column's sorted texts, counted from 0."""
+    """Replace each text by its code."""
     if not isinstance(column[0], str):
         return column
-    codes = {text: float(code) for code, text in enumerate(sorted(set(column)))}
+    codes = _codes(column)
     return [codes[text] for text in column]
+
+
+def _codes(column: list[Any]) -> dict[str, float]:
+    """Number the column's sorted texts from 0."""
+    return {text: float(code) for code, text in enumerate(sorted(set(column)))}
 
 
 def _unread(value: Any) -> Any:

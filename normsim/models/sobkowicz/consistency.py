@@ -47,6 +47,9 @@ def check_names(point: Any) -> None:
             "and v′. Write them as {enforcer: [0, 1, 0], breaker: [1, 0, 0]}, or give a game of "
             "your own.",
         )
+    if point.attributes:
+        for function in point.user_functions:
+            point.attributes.refuse_texts_in(function)
 
 
 def _check_start(point: Any) -> None:

@@ -272,7 +272,9 @@ def _observing(values: StatedValues) -> Iterator[str]:
             yield case.sentence(f'each agent had the fixed attributes in the table "{table}"')
     for until, case in values.without("until", UNSET).cases("until"):
         end = "all agents were alike" if until == "uniform" else f"the custom function {until} held"
-        yield case.sentence(f"a run stopped as soon as {end}, and its result was its state then")
+        yield case.sentence(
+            f"a run stopped as soon as {end}, and its state then replaced any average over time"
+        )
     for switch, case in values.cases("per_agent"):
         if switch == "true":
             yield case.sentence("every agent's state in the last generation was kept")

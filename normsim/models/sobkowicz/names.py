@@ -5,6 +5,7 @@ one table. Those that can change during a run are also the results.
 """
 
 import keyword
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
@@ -83,6 +84,8 @@ class Names:
                         f"me.{name}. Use letters, digits and _, start with a letter, and avoid "
                         "Python's keywords.",
                     )
+                if taken.get(name) == kind:
+                    raise ParameterError(key, f"{key}: {name} is there twice. Remove one.")
                 forms = [name] if key == "attributes" else _in_all_forms([name])
                 for form in filter(taken.get, forms):
                     raise ParameterError(
@@ -94,7 +97,13 @@ class Names:
 
 def _is_writable(name: str) -> bool:
     """Say whether the name can be a field of a named tuple, as in `me.NAME`."""
-    return name.isidentifier() and not keyword.iskeyword(name) and not name.startswith("_")
+    as_python_reads_it = unicodedata.is_normalized("NFKC", name)
+    return (
+        as_python_reads_it
+        and name.isidentifier()
+        and not keyword.iskeyword(name)
+        and not name.startswith("_")
+    )
 
 
 def _in_all_forms(names: Iterable[str]) -> list[str]:

@@ -73,7 +73,7 @@ class Counts:
             raise ParameterError(
                 "start",
                 f"start is {self}, which places {sums[-1]:,} agents, but there are {agents:,}. "
-                f"Write {REST} for the strategy that all others follow.",
+                f"Count at most that many, and write {REST} for the strategy of all others.",
             )
         counts = {index: b - a for index, (a, b) in zip(exact, pairwise(sums), strict=True)}
         for index in (index for index in exact if exact[index] and not counts[index]):
@@ -97,7 +97,7 @@ def _from_text(text: str) -> Any:
     try:
         node: Any = yaml.compose(text.replace(":", ": "), yaml.BaseLoader)
         value = yaml.load(text.replace(":", ": "), yaml.BaseLoader)
-    except yaml.YAMLError:
+    except (yaml.YAMLError, RecursionError):
         raise ValueError from None
     if len(value) < len(node.value):
         raise ValueError(" It has one name twice.")
