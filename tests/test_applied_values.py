@@ -23,7 +23,7 @@ SHORT = {"generations": 5, "replicates": 2}
 RING, LONG_RING = nx.cycle_graph(12), nx.cycle_graph(15)
 DEGREE = {"mean_degree", "filling_factor", "degree_reading"}
 META = {"meta_penalty", "meta_enforcement_cost", "meta_enforcers"}
-USUALLY_IDLE = {"bounty_fraction", "selection_strength"}
+USUALLY_IDLE = {"bounty_fraction", "selection_strength", "updating", "attributes"}
 GAMES = """
 def greedy(me, neighbours, treasure):
     return treasure * me[0]
@@ -72,11 +72,13 @@ def left_out(fixed, sweep=None, model="sobkowicz"):
     ],
 )
 def test_values_without_effect_are_left_out(fixed, idle):
-    assert left_out(fixed) == idle | USUALLY_IDLE
+    local, own_game = "selection" in fixed, ":" in fixed.get("game", "")
+    applying = {"updating"} if local else {"attributes"} if own_game else set()
+    assert left_out(fixed) == idle | USUALLY_IDLE - applying
 
 
 def test_the_usually_idle_values_are_stated_where_they_apply():
-    assert left_out({"game": "bounty", "selection": "fermi"}) == {"ties", *META}
+    assert left_out({"game": "bounty", "selection": "fermi", "per_agent": True}) == {"ties", *META}
 
 
 def test_axelrod_s_model_states_what_applied():
@@ -95,7 +97,7 @@ def test_axelrod_s_model_states_what_applied():
         ),
         ({"topology": ["small_world", "complete"]}, USUALLY_IDLE),
         ({"mean_degree": [None, 4]}, USUALLY_IDLE),
-        ({"game": ["bounty", "metanorms"], "selection": ["fermi", "extremes"]}, set()),
+        ({"game": ["bounty", "metanorms"], "selection": ["fermi", "extremes"]}, {"attributes"}),
     ],
 )
 def test_a_value_that_bears_on_any_point_is_stated(sweep, idle):

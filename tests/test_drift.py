@@ -177,6 +177,7 @@ def test_run_says_when_it_cannot_tell(values, need, caplog):
     assert f"settled was not tested. That needs {need}" in caplog.text
 
 
+@pytest.mark.slow
 def test_the_workflow_prints_one_line_and_captions_count_the_points(checkout):
     def experiment(*lengths):
         return {

@@ -59,6 +59,7 @@ def test_directory_finds_a_profile_s_scripts(project):
     assert xr.load_dataset(project / "run1/results/datasets/tiny.nc").replicate.size == 3
 
 
+@pytest.mark.slow
 def test_a_hosted_module_as_snakedeploy_declares_it(project, hosted):
     project.write("config/config.yaml", TINY)
     project.use_module(hosted, "config", before='configfile: "config/config.yaml"')

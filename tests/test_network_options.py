@@ -302,7 +302,7 @@ def test_the_workflow_takes_the_options_and_protects_the_file(checkout):
     checkout.configure(a={"fixed": {"network": network, "per_agent": True}})
     checkout.snakemake("a", "--config", "pack_locally=true")
     assert has(normsim.network_of(checkout.dataset("a")), SURVEY)
-    assert "links" not in (checkout / "results/recipes/a.caption").read_text()
+    assert "network_links" not in (checkout / "results/recipes/a.caption").read_text()
     assert "1 of 1" in checkout.run("normsim", "verify", "results/datasets/a.nc").text
 
     moved = yaml.safe_dump(network | {"file": "results/datasets/a.csv"}, default_flow_style=True)

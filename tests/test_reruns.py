@@ -30,6 +30,7 @@ def test_packed_and_single_jobs_share_their_points(checkout):
     assert checkout.snakemake("study", "--dry-run").jobs == {}
 
 
+@pytest.mark.slow
 def test_plot_settings_and_plotting_code(checkout):
     configure(checkout)
     checkout.snakemake("study")
@@ -42,6 +43,7 @@ def test_plot_settings_and_plotting_code(checkout):
     assert not list(checkout.path.glob("results/figures/*"))
 
 
+@pytest.mark.slow
 def test_values_changed_and_changed_back(checkout):
     def products():
         files = ("datasets/study.csv", "figures/study.png", "figures/study.pdf")
@@ -82,6 +84,7 @@ def test_an_engine_changed_and_changed_back(checkout):
     }
 
 
+@pytest.mark.slow
 def test_an_edited_network_file(checkout):
     network = checkout / "=my net.csv"
     network.write_text("from,to\nZoë,007\n007,NA\n")

@@ -233,6 +233,7 @@ def test_only_the_models_and_the_replication_name_a_trait():
         for path in (ROOT / folder).rglob("*")
         if path.suffix in (".py", ".smk", ".js", ".html")
         and not {"models", "replication"} & set(path.relative_to(ROOT).parts)
+        and path.name != "page.html"  # The explorer explains the paper's game in words.
         and re.search("|".join(TRAITS), re.sub(examples, "", path.read_text()))
     ]
     assert naming == []
