@@ -11,6 +11,7 @@ import normsim
 from normsim.replication.claims.experiments import FIGURES
 from tests.checkout import QUICK, SMALL, Checkout, finish
 from tests.cluster.throwaway_slurm import throwaway_slurm
+from tests.test_named_numbers_everywhere import STUDY, write_study
 
 pytestmark = pytest.mark.cluster
 
@@ -129,8 +130,10 @@ def test_a_job_runs_the_user_s_function_on_the_user_s_files(slurm, tmp_path, mon
         "selection": "death_birth",
         "selection_fraction": 0.5,
     }
-    cluster.configure(a={"fixed": values, "plot": False})
-    cluster.run("snakemake", "a", "--profile", "profiles/slurm", *POLLING)
-    assert [job.state for job in ended_jobs(slurm)] == ["COMPLETED"] * 2
+    write_study(cluster.path)
+    cluster.configure(a={"fixed": values, "plot": False}, b={"fixed": STUDY, "plot": False})
+    cluster.run("snakemake", "a", "b", "--profile", "profiles/slurm", *POLLING)
+    assert {job.state for job in ended_jobs(slurm)} == {"COMPLETED"}
     monkeypatch.chdir(cluster.path)
     xr.testing.assert_equal(cluster.dataset("a"), normsim.simulate(**SMALL | values))
+    xr.testing.assert_equal(cluster.dataset("b"), normsim.simulate(**STUDY))
