@@ -4,7 +4,7 @@ CORES ?= all
 ARGS ?=
 BIN = .venv/bin
 
-.PHONY: figures test test-slow test-browser test-cluster lint benchmark docs constraints
+.PHONY: figures test test-slow test-thorough test-browser test-cluster lint benchmark docs constraints
 
 figures: .venv/with-core
 	$(BIN)/snakemake --cores $(CORES) all_figures $(ARGS)
@@ -13,7 +13,10 @@ test: .venv/with-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 test-slow: .venv/with-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m 'slow and not thorough' $(ARGS)
+
+test-thorough: .venv/with-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m thorough $(ARGS)
 
 test-browser: .venv/with-test .venv/with-browser
 	$(BIN)/pytest -m browser tests/test_explore_browser.py $(ARGS)

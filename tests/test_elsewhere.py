@@ -39,7 +39,7 @@ def test_directory_uses_the_study_s_config_and_files(project):
     assert not (project / "results").exists()
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_working_folder_s_config_and_files_come_first(project):
     study_folder.create(project.path)
     project.write("net.csv", "from,to\na,b\nb,c\n")
@@ -48,7 +48,7 @@ def test_the_working_folder_s_config_and_files_come_first(project):
     assert "4 agents" in project.snakemake("tiny", "--directory", "run1", "--dry-run").text
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_directory_finds_a_profile_s_scripts(project):
     study_folder.create(project.path)
     project.write("config/config.yaml", TINY)
@@ -89,7 +89,7 @@ def test_a_module_takes_its_own_config_beside_other_rules(project):
     assert project.dataset("tiny").replicate.size == 3
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_module_s_small_config_overlays_the_shipped_one(project):
     project.write("mine.yaml", {"experiments": {"figure4": {"sweep": {"treasure": [1]}}}})
     project.use_module(repr(study_folder.WORKFLOW), "config", 'configfile: "mine.yaml"')

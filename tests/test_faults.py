@@ -50,7 +50,12 @@ def assert_finishes(study):
 
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize(
-    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda s: s.name
+    "number",
+    [
+        signal.SIGINT,
+        *(pytest.param(s, marks=pytest.mark.thorough) for s in (signal.SIGTERM, signal.SIGKILL)),
+    ],
+    ids=lambda s: s.name,
 )
 @pytest.mark.slow
 def test_signals(study, stage, number):
@@ -89,7 +94,7 @@ def test_ctrl_c_while_the_kernel_compiles(study, tmp_path):
 
 @pytest.mark.skipif(available_cores() < 2, reason="one core gets no workers")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=lambda s: s.name)
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_workers_end_with_the_run_and_give_the_same_numbers(study, number):
     study.append("Snakefile", "terminal.RUNS_FOR_WORKERS = 2")
     endless = ("--config", "generations=1000000000", "replicates=1")
@@ -145,7 +150,7 @@ def test_a_retry_makes_up_for_killed_workers(with_workers):
 
 
 @pytest.mark.parametrize("packed", ["true", "false"])
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_only_points_that_stay_failed_are_counted(with_workers, packed):
     study = with_workers
     study.append(
@@ -162,7 +167,7 @@ def test_only_points_that_stay_failed_are_counted(with_workers, packed):
 
 
 @pytest.mark.parametrize("stage", STAGES)
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_full_disk(study, stage):
     undo = inject(study, stage, "raise OSError(errno.ENOSPC, 'full')")
     run = study.snakemake("study", ok=False)
@@ -173,6 +178,7 @@ def test_a_full_disk(study, stage):
     assert_finishes(study)
 
 
+@pytest.mark.thorough
 def test_an_unwritable_results_folder(study):
     (study / "results").mkdir(mode=0o555)
     run = study.snakemake("study", ok=False, prefix=OBEYING_PERMISSIONS)
@@ -211,7 +217,7 @@ def test_one_failing_point(study):
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_file_system_without_locks(study):
     source = "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }"
     library = study.path.parent / "no_locks.so"

@@ -88,7 +88,7 @@ def constant(me, neighbours):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(8), pytest.param(range(8, 40), marks=pytest.mark.slow)], ids=str
+    "seeds", [range(8), pytest.param(range(8, 80), marks=pytest.mark.thorough)], ids=str
 )
 def test_the_rule_holds(seeds):
     outcomes = [outcome(seed) for seed in seeds]

@@ -128,8 +128,8 @@ def test_the_targets_of_a_new_folder(project):
 MORE = {"experiments": {"more": {"fixed": {"seed": 1}, "sweep": {"treasure": [1, 2, 3]}}}}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("config", ["config", "config['normsim']", None])
+@pytest.mark.thorough
 def test_a_configfile_includes_files_beside_it(project, config):
     ours = {"include": ["more.yaml"]}
     project.write("settings/more.yaml", MORE)
@@ -155,14 +155,14 @@ def test_a_module_needs_no_rule_files_for_other_targets(project):
     assert "Traceback" not in refused
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_other_rules_may_keep_their_own_key_include(project):
     project.write("mine.yaml", {"include": ["sample_a"]})
     project.write("Snakefile", f'configfile: "mine.yaml"\ninclude: {study_folder.WORKFLOW!r}')
     assert project.snakemake("two_humps", "--dry-run").jobs["simulate"] == 1
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_configfile_s_strategies_stay_whole(project):
     def strategies(*arguments):
         project.snakemake("a", *arguments)

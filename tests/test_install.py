@@ -44,7 +44,7 @@ def python(tmp_path_factory):
     return home / "bin/python"
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.thorough)])
 def test_a_study_outside_the_checkout(source, python, checkout, tmp_path):
     def run(*command, cwd=checkout.path, env=None):
         return subprocess.check_output(command, cwd=cwd, env=env, text=True)

@@ -49,7 +49,7 @@ def test_the_pinned_numba_is_a_tested_one_and_passes_the_probe():
     assert not semantics._works(semantics.PLAIN_COMPILER)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_without_any_of_the_internals(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run(

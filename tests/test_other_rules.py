@@ -73,7 +73,6 @@ def test_a_shadow_rule_does_not_take_the_results_with_it(project, combine):
     assert "Nothing to be done" in project.snakemake("tiny", "mine").text
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("combine", "directive", "arguments", "expected"),
     [
@@ -84,13 +83,14 @@ def test_a_shadow_rule_does_not_take_the_results_with_it(project, combine):
         (included, "shadow: 'minimal'", ["--quiet", "all"], "process"),
     ],
 )
+@pytest.mark.thorough
 def test_where_a_rule_with_run_runs(project, combine, directive, arguments, expected):
     combine(project, MINE.format(directive=directive))
     project.snakemake("mine", *arguments)
     assert (project / "mine.txt").read_text() == expected
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_shadow_rule_that_a_checkpoint_brings_in(project):
     included(
         project,
@@ -112,8 +112,8 @@ def test_a_local_shadow_rule_is_refused_in_a_cluster_run(project):
     assert not [*project.path.glob("submitted"), *project.path.glob(".snakemake/locks/*")]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("combine", [as_module, included])
+@pytest.mark.thorough
 def test_settings_wildcards_and_messages_stay_as_without_normsim(project, combine):
     def run(*targets):
         text = project.snakemake(*targets, "x y.z z.txt", "-F", "--workflow-profile", "none").text
@@ -134,7 +134,7 @@ def test_a_run_without_the_user_s_jobs_keeps_threads_and_the_progress_line(proje
     assert "done: 4 of 4 jobs" in text
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_point_that_fails_in_its_own_process_gets_one_message(project):
     as_module(project, MINE.format(directive=""))
     project.append(
@@ -146,7 +146,7 @@ def test_a_point_that_fails_in_its_own_process_gets_one_message(project):
     assert "AlreadyReported" not in text
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_ctrl_c_ends_a_point_in_its_own_process(project):
     as_module(project, MINE.format(directive=""), CONFIG | {"generations": 10**9})
     project.append(

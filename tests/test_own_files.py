@@ -163,7 +163,7 @@ def test_plan_says_what_the_complete_graph_costs():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("packed", [False, pytest.param(True, marks=pytest.mark.thorough)])
 def test_an_edit_reruns_exactly_the_points_that_it_affects(checkout, packed):
     def simulated():
         before = checkout.points()

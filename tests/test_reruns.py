@@ -23,6 +23,7 @@ def test_a_grid_that_grows(checkout):
     xr.testing.assert_identical(checkout.dataset("study").sel(treasure=[5, 15]), before)
 
 
+@pytest.mark.thorough
 def test_packed_and_single_jobs_share_their_points(checkout):
     configure(checkout, treasure=range(5))
     packed = checkout.snakemake("study", "--config", "pack_locally=true", "points_per_job=2")
@@ -30,7 +31,7 @@ def test_packed_and_single_jobs_share_their_points(checkout):
     assert checkout.snakemake("study", "--dry-run").jobs == {}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_plot_settings_and_plotting_code(checkout):
     configure(checkout)
     checkout.snakemake("study")
@@ -65,7 +66,7 @@ def test_values_changed_and_changed_back(checkout):
     assert products() == first
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_an_engine_changed_and_changed_back(checkout):
     checkout.configure(study={"model": "axelrod"}, other={"plot": False})
     checkout.snakemake("study", "other")
@@ -84,7 +85,7 @@ def test_an_engine_changed_and_changed_back(checkout):
     }
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_an_edited_network_file(checkout):
     network = checkout / "=my net.csv"
     network.write_text("from,to\nZoë,007\n007,NA\n")

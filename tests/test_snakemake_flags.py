@@ -117,7 +117,6 @@ def test_points_of_different_length_come_from_one_run_and_existing_points_are_ke
     xr.testing.assert_equal(checkout.dataset("study"), normsim.sweep(lengths, **fixed))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "jobs"),
     [
@@ -128,6 +127,7 @@ def test_points_of_different_length_come_from_one_run_and_existing_points_are_ke
         (["--forcerun", "POINT"], {"simulate": 1}),
     ],
 )
+@pytest.mark.thorough
 def test_what_each_way_of_forcing_plans(built, flags, jobs):
     point = str(min(built.points()).relative_to(built.path))
     flags = [flag.replace("POINT", point) for flag in flags]
@@ -135,7 +135,7 @@ def test_what_each_way_of_forcing_plans(built, flags, jobs):
     assert run.jobs == jobs | {"merge": 1, "draw": 1, "study": 1}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_another_workflow_profile_keeps_the_settings(checkout):
     checkout.configure(one={"sweep": TREASURES}, two={"plot": {"formats": ["png", "svg"]}})
     (checkout / "profiles/mine").mkdir()

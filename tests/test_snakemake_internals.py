@@ -191,7 +191,6 @@ def test_the_core_on_the_oldest_snakemake(checkout, usual, tmp_path):
     assert check_the_core(checkout, usual).jobs["simulate"] == 4
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -199,6 +198,7 @@ def test_the_core_on_the_oldest_snakemake(checkout, usual, tmp_path):
         *("execution_settings.use_threads", "scheduler.job_rate_limiter"),
     ],
 )
+@pytest.mark.thorough
 def test_a_partial_rerun_without_one_internal(usual, tmp_path, name):
     checkout = copy_of(usual, tmp_path)
     checkout.hide_internals(name)

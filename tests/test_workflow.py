@@ -98,7 +98,7 @@ def test_the_report(quick):
     assert jobs == {"judge": 1, "page": 1, "replication": 1}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_examples(quick):
     assert quick.snakemake("phase_diagram", "topologies", *QUICK).jobs["draw"] == 2
     assert {"scale_free", "lattice"} < set(quick.dataset("topologies").topology.values)
