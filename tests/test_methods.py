@@ -12,6 +12,7 @@ from click.testing import CliRunner
 
 import normsim
 from normsim.cli import main
+from normsim.experiments.config import load_config
 from normsim.experiments.grid import Experiment
 from normsim.models import MODELS, methods_of
 from normsim.parameters.kinds import UNSET, as_text
@@ -239,3 +240,14 @@ def test_the_references_agree_with_the_citation_file():
     assert paper["url"].endswith(reference.split()[-1])
     cited = f"{reference}; {citation['authors'][0]['name']}, normsim {normsim.__version__}"
     assert cited in paragraph({})
+
+
+def test_every_shipped_experiment_has_a_paragraph(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    experiments = load_config([Path("config/quick.yaml")]).experiments
+    texts = {
+        name: methods(assemble(each, lambda point: defaultdict(float))).paragraph
+        for name, each in experiments.items()
+    }
+    assert "The mutation rate was 0." in texts["published_moralists"]
+    assert all("replicate" in text for text in texts.values())

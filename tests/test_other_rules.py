@@ -65,7 +65,7 @@ def included(project, rules):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("combine", [as_module, included])
+@pytest.mark.parametrize("combine", [as_module, pytest.param(included, marks=pytest.mark.thorough)])
 def test_a_shadow_rule_does_not_take_the_results_with_it(project, combine):
     combine(project, WAITING)
     assert project.snakemake("tiny", "mine").jobs["simulate_pack"] == 2

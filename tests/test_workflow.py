@@ -62,7 +62,7 @@ def test_the_dataset_and_the_csv_have_the_api_s_numbers(quick):
     assert rows.boldness.tolist() == pytest.approx(direct.boldness.values, rel=1e-12)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_report(quick):
     def verdicts():
         with (quick / "results/replication/claims.csv").open() as file:

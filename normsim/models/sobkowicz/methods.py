@@ -234,10 +234,12 @@ def _imitation(values: StatedValues) -> Iterator[str]:
 def _mutation(values: StatedValues) -> Iterator[str]:
     rate = values.text("mutation_rate")
     on_levels = values.having("strategies", UNSET)
-    if rate == "0":
+    if rate == "0" and on_levels:
         # The rule is given all the same, since the same numbers cannot be had without it.
-        rule = f" (mutation = {on_levels.text('mutation')} only chose the random streams)"
-        yield f"The mutation rate was 0{rule if on_levels else ''}."
+        rule = on_levels.text("mutation")
+        yield f"The mutation rate was 0 (mutation = {rule} only chose the random streams)."
+    elif rate == "0":
+        yield "The mutation rate was 0."
     else:
         yield f"Then a random share {rate} of the agents mutated."
         for mutation, case in on_levels.cases("mutation"):
