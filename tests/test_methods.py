@@ -250,4 +250,4 @@ def test_every_shipped_experiment_has_a_paragraph(monkeypatch):
         for name, each in experiments.items()
     }
     assert "The mutation rate was 0." in texts["published_moralists"]
-    assert all("replicate" in text for text in texts.values())
+    assert all(f"normsim {normsim.__version__}" in text for text in texts.values())
