@@ -53,9 +53,6 @@ def explore(port: int | None, no_browser: bool, **given: Any) -> None:
             "normsim explore needs the extra normsim[explore], which is Bokeh and Tornado. "
             "In normsim's folder, run: pip install '.[explore]'"
         )
-    given = {
-        k: ", ".join(v) if k == "measures" and isinstance(v, tuple) else v for k, v in given.items()
-    }
     given = with_file_options(given | click.get_current_context().meta["functions"])
     chosen = {key: value for key, value in given.items() if value not in (None, "")}
 

@@ -50,6 +50,11 @@ def _is_repeatable(key: str) -> bool:
     return any(key in each.functions and each.kind(key).compound for each in MODELS.values())
 
 
+def _joined(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> str | None:
+    """Make one list of a repeated option's values, or None if it was not given."""
+    return ", ".join(texts) or None
+
+
 def parameter_options() -> list[click.Parameter]:
     """Return an option for each parameter of any model.
 
@@ -62,6 +67,7 @@ def parameter_options() -> list[click.Parameter]:
         run_help.ParameterOption(
             [_flag(key)],
             multiple=_is_repeatable(key),
+            callback=_joined if _is_repeatable(key) else None,
             **(bare if key in switches else {"metavar": "VALUE"}),
         )
         for key in dict(kinds)
@@ -136,7 +142,6 @@ def run(
     warning says if a variable has not settled by the end of the run.
     """
     functions = click.get_current_context().meta["functions"]
-    given = {k: ", ".join(v) or None if isinstance(v, tuple) else v for k, v in given.items()}
     given = with_file_options(given | functions, map(spelling, added_by(functions.values())))
     experiment = Experiment.of(model, {k: v for k, v in given.items() if v is not None})
     (point,) = experiment.points
