@@ -4,6 +4,9 @@ CORES ?= all
 ARGS ?=
 BIN = .venv/bin
 
+# The tests start hundreds of processes, and each would otherwise compile normsim's source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: figures test test-slow test-thorough test-browser test-cluster lint benchmark docs constraints
 
 figures: .venv/with-core

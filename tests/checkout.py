@@ -10,12 +10,15 @@ from pathlib import Path
 import xarray as xr
 import yaml
 
+from tests import warm_start
+
 ROOT = Path(__file__).parents[1]
 QUICK = ("--configfile", "config/quick.yaml")
 SMALL = {"agents": 100, "mean_degree": 4, "generations": 30, "replicates": 3}
 # Permissions do not bind root. Without this capability they do.
 OBEYING_PERMISSIONS = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
 NOTICE = "This Snakemake lacks an internal"
+TIMEOUT = 600  # seconds
 
 # Put before a Snakefile, this hides attributes of `workflow` from normsim, but not from Snakemake.
 HIDING = """
@@ -85,8 +88,12 @@ class Checkout:
             text=True,
         )
 
-    def run(self, *command, ok=True, prefix=()):
-        run = finish(self.start(*command, prefix=prefix), ok)
+    def run(self, *command, ok=True, prefix=(), warm=True):
+        """Run `python -m` to its end. `warm=False` insists on a new process, not a quicker fork."""
+        if warm and not prefix and warm_start.suits(self.env):
+            run = _checked(warm_start.run(command, self.path, self.env, TIMEOUT), ok)
+        else:
+            run = finish(self.start(*command, prefix=prefix), ok)
         assert self.expects_notices or NOTICE not in run.text, run.text
         return run
 
@@ -130,11 +137,15 @@ class Project(Checkout):
         self.write("Snakefile", f"{before}\n{module}\nuse rule * from normsim{rename}\n")
 
 
-def finish(process, ok=True, timeout=600):
+def finish(process, ok=True, timeout=TIMEOUT):
     try:
         text, _ = process.communicate(timeout=timeout)
     finally:
         process.kill()
-    run = Run(subprocess.CompletedProcess(process.args, process.returncode, text))
+    return _checked(subprocess.CompletedProcess(process.args, process.returncode, text), ok)
+
+
+def _checked(done, ok):
+    run = Run(done)
     assert (run.code == 0) == ok, run.text
     return run

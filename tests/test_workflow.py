@@ -17,7 +17,8 @@ from tests.checkout import QUICK, Checkout
 @pytest.fixture(scope="module")
 def quick(tmp_path_factory):
     checkout = Checkout(tmp_path_factory.mktemp("quick"))
-    checkout.figure3 = checkout.snakemake("figure3", *QUICK)
+    # Forks share their order of sets. A new process shows that no key or recipe depends on it.
+    checkout.figure3 = checkout.snakemake("figure3", *QUICK, warm=False)
     checkout.rest = checkout.snakemake(*QUICK)
     return checkout
 
