@@ -75,6 +75,7 @@ def test_a_study_outside_the_checkout(source, python, checkout, tmp_path):
     where = "from normsim.study_folder import WORKFLOW; print(WORKFLOW)"
     assert in_study("-c", where).startswith(str(site))
     assert (site / "normsim/py.typed").exists()
+    assert (site / "normsim/shipped/environment.yml").exists()  # `--sdm conda` reads it
 
     if source == "wheel":
         test_only = "from importlib.util import find_spec; print(find_spec('pytest'))"

@@ -30,6 +30,7 @@ SHIPPED_FILES = (
     *("config/rules.py", "config/published.yaml", "config/published/*.py"),
     *("profiles/default/*.yaml", "profiles/slurm/*.yaml"),
     *("profiles/generic/*.yaml", "profiles/generic/*.sh"),
+    "environment.yml",
 )
 WHEEL = "Wheel-Version: 1.0\nGenerator: normsim\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 ENTRY_POINTS = "[console_scripts]\nnormsim = normsim.cli:main\n"
