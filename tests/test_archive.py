@@ -25,7 +25,7 @@ from normsim.results import recipes
 from normsim.results.datasets import assemble
 from normsim.results.files import write_bytes
 from normsim.results.formats import read_dataset, write_csv, write_netcdf
-from normsim.results.methods import methods
+from normsim.results.methods import methods_paragraph
 from tests.checkout import ROOT, SMALL
 from tests.toy_model.parameters import Toy
 
@@ -130,7 +130,7 @@ def test_it_holds_what_the_experiment_needs_and_nothing_else(study):
     assert all(files[name] == Path(name).read_bytes() for name in NEEDED)
     readme = files["README.md"].decode()
     assert r"my \<ring>.edges" in readme
-    assert methods(read_dataset("results/datasets/mine.nc")).paragraph in readme.replace("\\", "")
+    assert methods_paragraph(read_dataset("results/datasets/mine.nc")) in readme.replace("\\", "")
     pins = files["requirements.txt"].decode().splitlines()
     assert all(re.fullmatch(r"[a-z0-9-]+==[\w.]+", pin) for pin in pins)
     names = {pin.split("==")[0] for pin in pins}

@@ -13,7 +13,7 @@ import normsim
 from benchmarks import false_alarms
 from normsim.cli import main
 from normsim.parameters.variables import Variable
-from normsim.results.drift_notes import caption_note
+from normsim.results.drift_notes import caption_note, settling_sentences
 from normsim.results.variables import as_attributes
 from normsim_workflow import settling
 
@@ -203,3 +203,20 @@ def test_the_workflow_s_line_stays_short_and_survives_a_lost_count(tmp_path, mon
     assert settling.summary("abcdefgh").startswith("In a, b, c, d and 2 more experiments, 6 of 12 ")
     assert settling.summary("a").startswith("In a, 1 of 2 points has not settled.")
     assert settling.summary("gh") == ""
+
+
+@pytest.mark.parametrize(
+    ("changes", "finding"),
+    [
+        ([[0.1] * 8], "By this test, x was still changing."),
+        ([[0] * 8], "This test found no drift."),
+        ([[0] * 8] * 3, "found no drift at any of the 3 sets of values that were tested."),
+        (
+            [[0.1] * 8, [0] * 8, [0.1] + [np.nan] * 7],
+            "at 1 of the 2 sets of values that were tested.",
+        ),
+        ([[0.1] * 2], "Whether the runs had settled was not tested."),
+    ],
+)
+def test_the_methods_give_the_finding_for_the_points_that_were_tested(changes, finding):
+    assert list(settling_sentences(made_up(changes)))[-1].endswith(finding)

@@ -19,7 +19,7 @@ from normsim.parameters.kinds import UNSET, as_text
 from normsim.parameters.stated import in_words
 from normsim.results.datasets import assemble
 from normsim.results.formats import write_netcdf
-from normsim.results.methods import methods
+from normsim.results.methods import fixed_values, methods_paragraph
 from tests.checkout import ROOT
 from tests.test_applied_values import SHORT, described, own_files, spread  # noqa: F401
 from tests.toy_model.parameters import Toy
@@ -40,7 +40,7 @@ def lost(society):
 
 
 def paragraph(fixed, sweep=None, model="sobkowicz"):
-    return methods(described(fixed, sweep, model)[1]).paragraph
+    return methods_paragraph(described(fixed, sweep, model)[1])
 
 
 def describe(path, code=0):
@@ -58,15 +58,14 @@ def test_the_values_are_those_that_applied_even_if_the_dataset_states_all(model,
     fields = MODELS[model].model_fields
     for experiment, data in spread(model, count):
         applied = {key for key in data.attrs if key in fields and data.attrs[key] != UNSET}
-        found = methods(data)
-        given = {key for key, text in found.fixed.items() if text != UNSET and key in fields}
+        given = {key for key, text in fixed_values(data).items() if text != UNSET and key in fields}
         if data.attrs.get("network", UNSET) != UNSET:  # its own degree is given, as k
             applied.discard("mean_degree")
         assert given == applied, experiment
         if len(experiment.user_inputs.get("game", ())) < 2:  # else it cannot tell what each read
             values = experiment.points[0].as_texts().items()
             idle = {k: v for k, v in values if k not in data.attrs and k not in data.coords}
-            assert methods(data.assign_attrs(idle)).paragraph == found.paragraph
+            assert methods_paragraph(data.assign_attrs(idle)) == methods_paragraph(data)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +88,7 @@ def test_each_number_stands_in_the_text_exactly_if_it_applied(model, words):
             numbers[key] = 301 + 2 * index
     numbers |= {"replicates": 17, "agents": 999}
     data = described(numbers | words, model=model)[1]
-    text = methods(data).paragraph
+    text = methods_paragraph(data)
     assert len(numbers) > 10
     assert {key for key in numbers if has_number(text, numbers[key])} == numbers.keys() & data.attrs
 
@@ -137,10 +136,25 @@ def test_a_table_gives_a_value_only_for_the_rows_where_it_applied():
         {"selection": "extremes", "selection_strength": 77},
     ]
     data = assemble(Experiment.of("sobkowicz", SHORT, points=rows), lambda _: defaultdict(float))
-    text = methods(data).paragraph
+    text = methods_paragraph(data)
     assert "β = 2.5." in text
     assert "the 2 rows of a table that set selection and selection_strength" in text
     assert not has_number(text, 77)
+
+
+def test_a_network_s_options_are_put_into_words():
+    Path("class.csv").write_text("id,a,b\n1,2,-99\n2,3,1\n3,1,-99\n")
+    network = {"file": "class.csv", "layout": "neighbours", "missing": [-99]}
+    text = paragraph({"network": network})
+    assert '"class.csv" (read with layout = neighbours and missing = -99), with N = 3' in text
+
+
+def test_the_paragraph_says_whether_the_runs_have_settled():
+    society = {"agents": 300, "mean_degree": 10, "treasure": 30, "replicates": 16}
+    runs = normsim.sweep({"generations": [100, 2000]}, **society)
+    assert "was still changing at 1 of the 2 sets of values" in methods_paragraph(runs)
+    bare = runs.drop_vars([name for name in runs if name.endswith("_trajectory")])
+    assert "settled" not in methods_paragraph(bare)
 
 
 def test_the_user_s_own_parts_are_described_without_their_files():
@@ -215,8 +229,8 @@ def test_another_package_s_model_gets_a_list_of_its_values(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(MODELS, "toy", Toy)
         data = described({"agents": 7}, {"prize": [10, 90]}, "toy")[1]
-        installed = methods(data).paragraph
-    for text in (installed, methods(data).paragraph):
+        installed = methods_paragraph(data)
+    for text in (installed, methods_paragraph(data)):
         for part in ("toy model", "agents = 7", "prize = 10 or 90", "owls = false", "at the end"):
             assert part in text
         assert not re.search("Sobkowicz|no effect", text)
@@ -246,7 +260,7 @@ def test_every_shipped_experiment_has_a_paragraph(monkeypatch):
     monkeypatch.chdir(ROOT)
     experiments = load_config([Path("config/quick.yaml")]).experiments
     texts = {
-        name: methods(assemble(each, lambda point: defaultdict(float))).paragraph
+        name: methods_paragraph(assemble(each, lambda point: defaultdict(float)))
         for name, each in experiments.items()
     }
     assert "The mutation rate was 0." in texts["published_moralists"]

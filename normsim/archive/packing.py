@@ -14,7 +14,7 @@ from normsim.archive.wheel import WHEEL_NAME, wheel_files, write_zip, zipped
 from normsim.errors import InputError
 from normsim.experiments.config import Config
 from normsim.results.files import replacing, require_apart
-from normsim.results.methods import methods
+from normsim.results.methods import methods_paragraph
 
 
 def pack(
@@ -48,7 +48,7 @@ def pack(
     for name in names:
         files |= {str(p): read_file(p) for p in results.result_files(config, name)}
         dataset, files[str(results.dataset_path(name))] = results.portable_dataset(name)
-        paragraphs[name] = methods(dataset).paragraph
+        paragraphs[name] = methods_paragraph(dataset)
     command = _snakemake(["--forceall", *names], overlays, values)
     own["README.md"] = readme(paragraphs, command).encode()
     for name in sorted(own.keys() & files.keys()):

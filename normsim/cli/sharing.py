@@ -16,11 +16,11 @@ from normsim.replication.claims.experiments import add_variants
 def describe(dataset: Path) -> None:
     """Print how a dataset was made, as a methods paragraph for a paper."""
     from normsim.results.formats import read_dataset
-    from normsim.results.methods import methods
+    from normsim.results.methods import methods_paragraph
 
     stored = read_dataset(dataset)
     try:
-        click.echo(methods(stored).paragraph)
+        click.echo(methods_paragraph(stored))
     except InputError as error:
         raise InputError(f"{dataset}: {error}") from None
 

@@ -59,6 +59,13 @@ class Options:
         """Return the options that the user has set."""
         return {key: value for key, value in asdict(self).items() if value is not None}
 
+    def in_words(self) -> list[str]:
+        """Return each option that is set as text, such as "missing = 9, 10"."""
+        return [
+            f"{key} = {', '.join(map(as_text, _items(value))) or 'blanks'}"
+            for key, value in self.stated().items()
+        ]
+
 
 def _read_text(value: Any) -> str:
     """Return one value as trimmed text, with accents in their composed form."""

@@ -1,11 +1,13 @@
-"""Puts what `drift` finds into sentences, for the terminal and for captions.
+"""Puts what `drift` finds into sentences, for the terminal, captions and methods.
 
 The heavy libraries are imported only when a dataset is judged.
 """
 
 import logging
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from normsim.errors import InputError
 from normsim.parameters.stated import listed
 
 if TYPE_CHECKING:
@@ -24,7 +26,10 @@ def count_unsettled(dataset: "xr.Dataset") -> UnsettledPoints:
     """Count the points at which any variable has not settled."""
     from normsim.results.drift import drift
 
-    unsettled = drift(dataset).unsettled
+    return _count(drift(dataset).unsettled)
+
+
+def _count(unsettled: "xr.DataArray") -> UnsettledPoints:
     points = unsettled.any("variable")
     names = [
         str(each["variable"].item()) for each in unsettled.transpose("variable", ...) if each.any()
@@ -42,6 +47,38 @@ def caption_note(dataset: "xr.Dataset") -> str:
         return ""
     where = f"At {unsettled:,} of {points:,} points" if points > 1 else "At the end of the runs"
     return f" {where}, {listed(variables, 'or')} has not settled."
+
+
+def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
+    """Say for a methods paragraph how drift was tested, and what the test found."""
+    from normsim.results import drift
+
+    try:
+        found = drift.drift(dataset)
+    except InputError:  # The user has saved the dataset without its trajectories.
+        return
+    tested = found.verdict.isin([drift.UNSETTLED, drift.NO_CLEAR_DRIFT]).any("variable")
+    if not tested.any():
+        if not found.verdict.isin([drift.STOPPED, drift.ABSENT]).all():
+            yield "Whether the runs had settled was not tested."
+        return
+    unsettled, _, variables = _count(found.unsettled)
+    count = int(tested.sum())
+    if tested.size == 1:
+        where = ""
+    elif unsettled:
+        where = f" at {unsettled:,} of the {count:,} sets of values that were tested"
+    else:
+        where = f" at any of the {count:,} sets of values that were tested"
+    yield (
+        "To see whether the runs had settled, we compared their third and fourth quarters by a "
+        f"paired t test (level {drift.FALSE_ALARM_CHANCE:.0%}, with Bonferroni's correction), "
+        f"ignoring changes below {drift.MIN_CHANGE:.0%} of a variable's range or size."
+    )
+    if unsettled:
+        yield f"By this test, {listed(variables, 'or')} was still changing{where}."
+    else:
+        yield f"This test found no drift{where}."
 
 
 def log_drift(dataset: "xr.Dataset") -> None:

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import xarray as xr
 
@@ -13,6 +13,7 @@ from normsim.parameters.kinds import as_text
 from normsim.parameters.stated import StatedValues, listed
 from normsim.results.applied import IN_SEED
 from normsim.results.differences import DIFFERENCES
+from normsim.results.drift_notes import settling_sentences
 from normsim.results.stored_networks import stored_sizes
 from normsim.results.values import columns_of
 from normsim.results.variables import describe_missing, swept_sizes, variables_of
@@ -20,15 +21,21 @@ from normsim.results.variables import describe_missing, swept_sizes, variables_o
 DEGREE = "neighbours"  # a coordinate that follows from the parameters
 
 
-class Methods(NamedTuple):
-    """How a dataset was made."""
-
-    paragraph: str
-    fixed: dict[str, str]  # the values that applied and are the same at all points
-
-
-def methods(dataset: xr.Dataset) -> Methods:
+def methods_paragraph(dataset: xr.Dataset) -> str:
     """Describe how a dataset was made. Raises InputError if it states an impossible value."""
+    sentences, _ = _sentences_and_values(dataset)
+    sentences += [*settling_sentences(dataset), *_provenance(dataset)]
+    # A name of the user's may hold a line break, or a character that a terminal would act on.
+    return "".join(c if c.isprintable() else " " for c in " ".join(sentences))
+
+
+def fixed_values(dataset: xr.Dataset) -> dict[str, str]:
+    """Return the values that applied and are the same at all points, as text."""
+    return _sentences_and_values(dataset)[1]
+
+
+def _sentences_and_values(dataset: xr.Dataset) -> tuple[list[str], dict[str, str]]:
+    """Describe the model and the runs. Also return the fixed values that those sentences use."""
     name = str(dataset.attrs.get("model"))
     model = MODELS.get(name, Point)  # of a model that is not installed, the values are listed
     built_in, added = _read_values(dataset, model)
@@ -51,16 +58,14 @@ def methods(dataset: xr.Dataset) -> Methods:
         stated = (f"{_labelled(model, key)} = {built_in.text(key)}" for key in left)
         sentences.append(f"{lead} {'; '.join(stated)}.")
     if keys := _keys(added):
-        lead = "The custom code had the parameters" if name in MODELS else "Its values were"
+        own = f"The custom code had the parameter{'s' * (len(keys) > 1)}"
+        lead = own if name in MODELS else "Its values were"
         sentences.append(f"{lead} {'; '.join(f'{key} = {added.text(key)}' for key in keys)}.")
 
     sentences += [*_design(dataset, model, built_in.used | added.used), *runs]
-    sentences += _provenance(dataset, wording.REFERENCES if wording else ())
-    # A name of the user's may hold a line break, or a character that a terminal would act on.
-    paragraph = "".join(c if c.isprintable() else " " for c in " ".join(sentences))
     used = {key: text for key, text in built_in.fixed.items() if key in built_in.used}
     used.pop(DEGREE, None)
-    return Methods(paragraph, used | added.fixed)
+    return sentences, used | added.fixed
 
 
 def _keys(values: StatedValues) -> list[str]:
@@ -188,7 +193,7 @@ def _runs(dataset: xr.Dataset, values: StatedValues) -> Iterator[str]:
         yield "Results are means over the replicates, with 95% intervals from Student's t."
 
 
-def _provenance(dataset: xr.Dataset, references: tuple[str, ...]) -> Iterator[str]:
+def _provenance(dataset: xr.Dataset) -> Iterator[str]:
     """Say which software made the dataset, and what to cite."""
     attributes = dataset.attrs
     if DIFFERENCES in attributes:
@@ -206,5 +211,8 @@ def _provenance(dataset: xr.Dataset, references: tuple[str, ...]) -> Iterator[st
     )
     helped = f", with {listed(tools)}" if tools else ""
     yield f"The simulations were made by normsim {version}{engine}{helped}."
+    name = str(attributes.get("model"))
+    wording = methods_of(name) if name in MODELS else None
+    references = wording.REFERENCES if wording else ()
     cited = [*references, f"The normsim developers, normsim {version} (software)"]
     yield f"References: {'; '.join(cited)}."

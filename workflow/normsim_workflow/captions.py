@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 def describe(dataset: "xr.Dataset", heading: str) -> str:
     """Return a caption that names the swept parameters, and gives each fixed value that applied."""
-    from normsim.results.methods import methods  # it imports xarray, which planning must not
+    from normsim.results.methods import fixed_values  # Planning must not import xarray.
 
-    values = methods(dataset).fixed.items()
+    values = fixed_values(dataset).items()
     fixed = [f"{key} = {text}" for key, text in values if text != UNSET]
     sentences = [
         f"{heading}.",

@@ -5,7 +5,9 @@ releases 1.0 and 1.1, which state every value, and for sweeps that mix games or 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from normsim.inputs.network_options import NetworkSource
 from normsim.models.sobkowicz.parameters import ALL_PAYOFF_KEYS, COUPLINGS, GAMES, Parameters
 from normsim.models.sobkowicz.strategies import REST, STRATEGIES, read_counts
 from normsim.parameters.changes import read_changes
@@ -98,7 +100,16 @@ def _own_network(label: str, case: StatedValues) -> str:
     if label in case.network_sizes:
         size = "N = {} agents, {} links and ".format(*case.network_sizes[label])
     degree = f"a mean degree of k = {case.text('neighbours')}"
-    return f'the agents sat on the given network "{label}", with {size}{degree}'
+    return f"the agents sat on the given network {_file_and_options(label)}, with {size}{degree}"
+
+
+def _file_and_options(label: str) -> str:
+    """Write a network's label, such as {file: class.csv, tie: knows}, as part of a sentence."""
+    with suppress(ValueError):  # A graph from Python may have any name.
+        source = NetworkSource.of(label)
+        if options := source.options.in_words():
+            return f'"{source.file}" (read with {listed(options)})'
+    return f'"{label}"'
 
 
 def _degree(values: StatedValues) -> Iterator[str]:
