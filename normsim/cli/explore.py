@@ -11,9 +11,9 @@ import click
 from normsim.cli.network_command import file_options, with_file_options
 from normsim.cli.run import Run, parameter_options
 from normsim.errors import InputError
+from normsim.explore import NOT_OFFERED
 from normsim.models import DEFAULT_MODEL
 
-NOT_OFFERED = ("changes", "per_agent", "snapshots")
 LISTED = {  # the parameters that --help lists, with their placeholder and help
     "game": ("FILE:NAME", "Your own game, offered beside the built-in ones."),
     "coupling": ("FILE:NAME", "The same for a coupling."),

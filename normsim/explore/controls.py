@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 
 from normsim.errors import InputError
 from normsim.experiments.config import MAIN_FILE, load_config
+from normsim.explore import NOT_OFFERED
 from normsim.explore.setting import require_feasible
 from normsim.models import DEFAULT_MODEL
 from normsim.parameters import ParameterError, Point
@@ -17,7 +18,6 @@ from normsim.parameters.kinds import SWITCH, Kind, as_text
 from normsim.parameters.point import OWN_NUMBER, added_by
 from normsim.study_folder import SHIPPED
 
-LEFT_OUT = ("changes", "per_agent", "snapshots")
 FIXED = ("strategies", "measures", "attributes")  # the user's functions rely on these
 ONLY_IF_GIVEN = (*FIXED, "network", "until")  # without a value from the command line, no control
 OWN = "own"  # what the page sends for the user's function, file or strategies, in place of its name
@@ -83,7 +83,7 @@ class Controls:
         unset = [key for key in ONLY_IF_GIVEN if getattr(self.first, key) is None]
         # The game's parameters come first, and those that every model has come last.
         keys = sorted(DEFAULT_MODEL.model_fields, key=lambda key: key in Point.model_fields)
-        listed = [self._built_in(key) for key in keys if key not in (*LEFT_OUT, *unset, *added)]
+        listed = [self._built_in(key) for key in keys if key not in (*NOT_OFFERED, *unset, *added)]
         listed[1:1] = [self._added(key, default) for key, default in added.items()]
         self.by_key = {control.key: control for control in listed}
         self.by_key = {each.key: self._without_dead_ends(each) for each in listed}

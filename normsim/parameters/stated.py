@@ -76,7 +76,7 @@ class StatedValues:
 
 def listed(items: Iterable[str], last_joint: str = "and") -> str:
     """Join items as in "a, b and c"."""
-    *first, last = items
+    *first, last = list(items) or [""]
     return f"{', '.join(first)} {last_joint} {last}" if first else last
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from normsim.parameters.stated import listed
 from normsim.replication.claims import verdicts
 from normsim.replication.claims.claim import ANY_READING
 from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS, VERDICTS
@@ -49,15 +50,9 @@ def spelt_out(reading: Mapping[str, Any]) -> str:
     return ", ".join(f"{choice} {value}" for choice, value in reading.items())
 
 
-def _joined(items: Iterable[str]) -> str:
-    """Join the items as "a, b and c"."""
-    items = list(items)
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def _counted(counts: Iterable[tuple[int, tuple[str, str]]]) -> str:
     """Join counts and their phrases as "3 hold and 1 is undecided", leaving out zeros."""
-    return _joined(f"{n} {one if n == 1 else several}" for n, (one, several) in counts if n)
+    return listed(f"{n} {one if n == 1 else several}" for n, (one, several) in counts if n)
 
 
 def _counted_verdicts(found: Iterable[str] | Mapping[str, int]) -> str:
@@ -106,7 +101,7 @@ def verdict_counts(claim: Findings) -> str:
     """Say under how many readings a claim gets each verdict."""
     counts = Counter(cell["verdict"] for cell in claim["cells"])
     each = (f"{VERDICT_PHRASES[v][0]} under {counts[v]}" for v in VERDICTS if counts[v])
-    return f"Of {counts.total()} readings, it {_joined(each)}."
+    return f"Of {counts.total()} readings, it {listed(each)}."
 
 
 def dependence(claim: Findings) -> list[str]:
