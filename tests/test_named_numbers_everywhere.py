@@ -88,7 +88,7 @@ def test_the_command_line_and_verify(folder):
     assert_equal(xr.load_dataset("a.nc"), normsim.simulate(**STUDY, synergy=2))
     assert "never stopped" in printed
     assert "1 of 1" in command("verify", "a.nc", *CODE)
-    assert "--measures FILE:NAME" in command("verify", "a.nc", *CODE[:2], *CODE[3:], ok=False)
+    assert "add --measures rules.py:" in command("verify", "a.nc", *CODE[:2], *CODE[3:], ok=False)
     (folder / "rules.py").write_text(RULES.replace("not neighbours", "neighbours"))
     assert "DIFFERS in lonely" in command("verify", "a.nc", *CODE, ok=False)
 

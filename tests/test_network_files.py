@@ -211,7 +211,8 @@ def test_faulty_and_ambiguous_files(read, tmp_path, content, message):
     with pytest.raises(InputError, match=message) as error:
         read(content)
     assert str(error.value).startswith(str(tmp_path / "network"))
-    assert "\n" not in str(error.value)
+    _, *advice = str(error.value).splitlines()
+    assert all(line.startswith("  If ") for line in advice)
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

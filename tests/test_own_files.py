@@ -80,7 +80,7 @@ def test_the_command_line_gives_the_numbers_of_python_and_verify_asks_for_the_co
     edit("rules.py", "CAP = 1", "open('ran', 'w')")
     refused = command("verify", "run.nc")
     assert refused.exit_code == 1
-    assert "give it as --game FILE:NAME" in refused.output
+    assert "add --game rules.py:" in refused.output
     normsim.plot("run.nc")
     assert not Path("ran").exists()
 

@@ -103,6 +103,8 @@ def plan(
     listed = names or [*TARGETS, *own]
     known = {name: experiments_of(name, config) for name in listed}
     cores = cores or estimates.available_cores()
+    for each in (each for name in names for each in known[name]):
+        _ = config.experiment(each).points  # Meet a fault before the table begins.
     width = max(map(len, [*listed, "experiment"]))
     click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  time left on {cores} cores")
     for name in listed:
@@ -110,8 +112,6 @@ def plan(
             experiments = [config.experiment(each) for each in known[name]]
             wanted = {k: p for each in experiments for k, p in each.distinct_points.items()}
         except InputError as error:
-            if names:
-                raise
             click.echo(f"{name:{width}}  cannot run: {error}")
             continue
         missing = [point for key, point in wanted.items() if not Path(point_path(key)).exists()]

@@ -4,6 +4,7 @@ import logging
 import math
 import random
 import re
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ import xarray as xr
 from normsim.errors import InputError
 from normsim.experiments.grid import Experiment
 from normsim.inputs import table
+from normsim.inputs.functions.loading import REFERENCE
 from normsim.models import MODELS
 from normsim.parameters import Point
 from normsim.parameters.kinds import UNSET
@@ -131,9 +133,10 @@ def _function(key: str, label: str, functions: list[UserInput], stored: xr.Datas
     if len(digests) <= 1 and not MODELS[stored.attrs["model"]].kind(key).compound:
         named = named or functions
     if not named:
+        written = shlex.quote(label) if REFERENCE.fullmatch(label) else "FILE:NAME"
         raise InputError(
             f"This dataset was made with your own function {label!r} as its {key}. normsim never "
-            f"runs code that a dataset names. If you trust the code, give it as --{key} FILE:NAME."
+            f"runs code that a dataset names. If you trust the code, add --{key} {written}."
         )
     best = max(named, key=lambda each: (str(each) == label, each.digest in digests))
     if best.digest not in digests:

@@ -59,7 +59,7 @@ def read_or_advise(read: Read, source: NetworkSource, text: Callable[[], str]) -
     if outcomes and isinstance(fault := outcomes[0].result, FormatError):
         line = f"line {fault.line}: " if fault.line else ""
         advice.insert(0, f"If {outcomes[0].premise}, there is a fault to mend: {line}{fault}")
-    raise InputError(" ".join(parts + advice[:MOST_SHOWN]))
+    raise InputError("\n  ".join([" ".join(parts), *advice[:MOST_SHOWN]]))
 
 
 def _plainest_first(outcome: Outcome) -> tuple[int, ...]:
