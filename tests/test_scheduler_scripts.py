@@ -195,6 +195,16 @@ def test_a_slow_scheduler_is_not_waited_for_and_is_asked_once(site):
     assert site.calls.count("bjobs") == 1
 
 
+def test_an_answer_that_arrives_during_a_call_is_not_asked_for_again(site):
+    record = site.path / ".snakemake/normsim/jobs/7"
+    record.mkdir(parents=True)
+    (record / "asking").write_text("failed\n")
+    (record / "message").touch()
+    site.use("lsf").stand_in(find='mv "$1" "${1%asking}answer"')  # just before it is looked for
+    assert site.call("status", "7") == "failed"
+    assert "bjobs" not in site.calls
+
+
 def test_a_job_that_sge_holds_in_error_is_deleted(site):
     site.use("sge").stand_in(qstat="echo 'error reason 1: cannot chdir'", qdel="")
     assert site.status() == "failed"

@@ -72,7 +72,8 @@ ask_slurm() {
 # Asks the scheduler in the background, and waits a second at most. A later answer is kept in a file
 # for the next call. If none has come after ten minutes, the scheduler is asked again.
 ask() {
-  [ -e "$record/answer" ] || [ -n "$(find "$record/asking" -mmin -10 2>/dev/null)" ] && return
+  # `asking` may be renamed to `answer` between the two tests. In this order, one of them finds it.
+  [ -n "$(find "$record/asking" -mmin -10 2>/dev/null)" ] || [ -e "$record/answer" ] && return
   : >"$record/asking"
   {
     (
