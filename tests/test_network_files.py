@@ -181,7 +181,7 @@ def test_links(read, content, expected):
         ("20 1 2\n40 2 3\n60 3 1\n80 1 2\n", "second and third columns"),
         ("Id,Label\n1,Ann\n2,Bob\n", "table of nodes"),
         ("room,host,guest\n1,Ann,Bob\n2,Bob,Cat\n", "which columns"),
-        ("0,1,4\n2,0,1\n1,2,0\n", "layout: neighbours.* layout: edges.* layout: matrix"),
+        ("0,1,4\n2,0,1\n1,2,0\n", "(?s)layout: neighbours.*layout: edges.*layout: matrix"),
         ("0,1,0,1\n1,0,1,0\n0,1,0,1\n", "not a square one"),
         (",e1,e2,e3\nAnn,0,1,0\nBob,1,0,1\n", "not a square one"),
         (",A,B,C\nA,0,1,0\nB,1,0,1\nc,0,1,0\n", "'C' labels a row or a column"),

@@ -235,7 +235,7 @@ def test_workbooks(monkeypatch):
     spring = [["from", "to"], [1, 2.0], [2, "Lee, Ann"]]
     assert list(normsim.read_network(workbook(spring=spring))) == ["1", "2", "Lee, Ann"]
     book = workbook(spring=spring, autumn=[["id", "f1", "f2"], [1, 2, 3], [2], [3, None, 2]])
-    with pytest.raises(InputError, match=r"sheet='spring'.*layout='neighbours', sheet='autumn'"):
+    with pytest.raises(InputError, match=r"'spring'`.\n.*layout='neighbours', sheet='autumn'"):
         normsim.read_network(book)
     assert has(normsim.read_network(book, sheet="Autumn", **NEIGHBOURS), "1-2 1-3 2-3")
     with pytest.raises(InputError, match="the formula in B2 was never calculated"):

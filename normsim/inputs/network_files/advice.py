@@ -112,7 +112,7 @@ def _try_alternatives(read: Read, options: Options, doubt: FormatError) -> Itera
         except FormatError as error:
             outcome = None
             for outcome in _try_alternatives(read, tried, error):
-                yield outcome._replace(premise=f"{premise} and {outcome.premise}")
+                yield outcome._replace(premise=f"{premise}, and {outcome.premise}")
             if outcome is None:
                 yield Outcome(premise, tried, error)
 

@@ -17,7 +17,7 @@ from normsim.inputs.network_options import (
 )
 
 EDGES: Alternatives = {"each row is a link": {"layout": "edges"}}
-NEIGHBOURS: Alternatives = {"each row is an agent and those it names": {"layout": "neighbours"}}
+NEIGHBOURS: Alternatives = {"each row lists an agent's neighbours": {"layout": "neighbours"}}
 MATRIX: Alternatives = {"it is a matrix": {"layout": "matrix"}}
 TWO_MODE: Alternatives = {"rows and columns are two kinds of agent": {"layout": "two_mode"}}
 

@@ -183,10 +183,13 @@ def choose_nominations(
     choices = [targets] if targets else [*groups, naming, list(range(likely + 1, table.width))]
     for columns in filter(None, choices):
         names = [table.name(column) for column in columns]
-        listed = ", ".join(names) if len(names) < 4 else f"{names[0]} to {names[-1]} ({len(names)})"
+        span = f"the {len(names)} columns {names[0]} to {names[-1]}"
+        listed = ", ".join(names) if len(names) < 4 else span
         options: dict[str, Any] = {"source": table.option(likely)} if source is None else {}
         options |= {} if targets else {"target": [table.option(column) for column in columns]}
-        alternatives[f"{table.name(likely)} names those under {listed}"] = options
+        alternatives[
+            f"the agent is under {table.name(likely)} and its neighbours under {listed}"
+        ] = options
     raise FormatError(
         "it is not clear which column holds the agent, and which hold those it names.",
         alternatives=alternatives,
