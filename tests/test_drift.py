@@ -177,6 +177,29 @@ def test_run_says_when_it_cannot_tell(values, need, caplog):
     assert f"settled was not tested. That needs {need}" in caplog.text
 
 
+def test_the_drift_command_names_the_points(tmp_path, monkeypatch):
+    def printed(name):
+        return CliRunner().invoke(main, ["drift", name]).output.splitlines()
+
+    monkeypatch.chdir(tmp_path)
+    runs = normsim.sweep({"generations": [10, 100, 2000]}, **COLLAPSE)
+    Path("results/datasets").mkdir(parents=True)
+    runs.to_netcdf("results/datasets/all.nc")
+    heading, *rows, _, count, untested = printed("results/datasets/all.nc")
+    assert heading.split() == ["generations", "variable", "change", "low", "high"]
+    change = normsim.drift(runs).change.sel(generations=100, variable="boldness").item()
+    assert rows[0].split()[:3] == ["100", "boldness", f"{change:.3g}"]
+    assert {row.split()[0] for row in rows} == {"100"}
+    assert count.startswith("1 of 3 points has not settled.")
+    assert untested == "Not tested at 1 of 3 points: too short."
+    runs.sel(generations=2000).to_netcdf("long.nc")
+    assert printed("long.nc") == [
+        "The test found no clear drift, which does not rule out a slow one."
+    ]
+    assert "no such file" in printed("a" * 300)[0]
+    assert printed("all") == ["Error: all: no such file. Did you mean results/datasets/all.nc?"]
+
+
 @pytest.mark.slow
 def test_the_workflow_prints_one_line_and_captions_count_the_points(checkout):
     def experiment(*lengths):
@@ -201,7 +224,9 @@ def test_the_workflow_s_line_stays_short_and_survives_a_lost_count(tmp_path, mon
         settling.write_count(made_up([[0.1] * 4, [0] * 4]), Path(f"results/recipes/{name}.drift"))
     Path("results/recipes/g.drift").write_text("{")
     assert settling.summary("abcdefgh").startswith("In a, b, c, d and 2 more experiments, 6 of 12 ")
-    assert settling.summary("a").startswith("In a, 1 of 2 points has not settled.")
+    assert settling.summary("a") == (
+        "In a, 1 of 2 points has not settled. To see which: normsim drift results/datasets/a.nc"
+    )
     assert settling.summary("gh") == ""
 
 
@@ -209,8 +234,8 @@ def test_the_workflow_s_line_stays_short_and_survives_a_lost_count(tmp_path, mon
     ("changes", "finding"),
     [
         ([[0.1] * 8], "By this test, x was still changing."),
-        ([[0] * 8], "This test found no drift."),
-        ([[0] * 8] * 3, "found no drift at any of the 3 sets of values that were tested."),
+        ([[0] * 8], "This test found no clear drift, which does not rule out a slow one."),
+        ([[0] * 8] * 3, "3 sets of values that were tested, which does not rule out a slow one."),
         (
             [[0.1] * 8, [0] * 8, [0.1] + [np.nan] * 7],
             "at 1 of the 2 sets of values that were tested.",

@@ -6,6 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 import yaml
 from click.testing import CliRunner
@@ -142,6 +143,12 @@ def test_a_table_gives_a_value_only_for_the_rows_where_it_applied():
     assert not has_number(text, 77)
 
 
+def test_a_table_s_rows_are_named():
+    table = pd.DataFrame({"point": ["mild", "harsh"], "penalty": [10, 40]})
+    runs = normsim.sweep(points=table, agents=20, mean_degree=6, generations=2, replicates=1)
+    assert "the 2 rows (mild and harsh) of a table that set penalty" in methods_paragraph(runs)
+
+
 def test_a_network_s_options_are_put_into_words():
     Path("class.csv").write_text("id,a,b\n1,2,-99\n2,3,1\n3,1,-99\n")
     network = {"file": "class.csv", "layout": "neighbours", "missing": [-99]}
@@ -152,7 +159,7 @@ def test_a_network_s_options_are_put_into_words():
 def test_the_paragraph_says_whether_the_runs_have_settled():
     society = {"agents": 300, "mean_degree": 10, "treasure": 30, "replicates": 16}
     runs = normsim.sweep({"generations": [100, 2000]}, **society)
-    assert "was still changing at 1 of the 2 sets of values" in methods_paragraph(runs)
+    assert "were still changing at 1 of the 2 sets of values" in methods_paragraph(runs)
     bare = runs.drop_vars([name for name in runs if name.endswith("_trajectory")])
     assert "settled" not in methods_paragraph(bare)
 

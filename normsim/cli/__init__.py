@@ -68,11 +68,27 @@ def main() -> None:
 @main.command()
 @click.argument("folder", type=click.Path(path_type=Path))
 def new(folder: Path) -> None:
-    """Make a study folder, with an example to edit and the paper's experiments."""
+    """Make a study folder with an example to edit.
+
+    It also holds the paper's experiments, so targets such as all_figures work there.
+    """
     study_folder.create(folder)
     click.echo(f"Made {folder}. Next:\n  cd {shlex.quote(str(folder))}")
     click.echo(f"  snakemake --cores 2 {study_folder.EXAMPLE}")
     click.echo("That runs the example in config/config.yaml, which is yours to edit.")
+
+
+@main.command()
+@click.argument("dataset", type=click.Path(path_type=Path))
+def drift(dataset: Path) -> None:
+    """List the points of a dataset that have not settled.
+
+    DATASET is a .nc file. At these points the society was still changing when its runs ended.
+    """
+    from normsim.results.drift_notes import drift_report
+    from normsim.results.formats import read_dataset
+
+    click.echo("\n".join(drift_report(read_dataset(dataset))))
 
 
 @main.command()

@@ -14,7 +14,10 @@ from normsim.replication.claims.experiments import add_variants
 @click.command()
 @click.argument("dataset", type=click.Path(path_type=Path))
 def describe(dataset: Path) -> None:
-    """Print how a dataset was made, as a methods paragraph for a paper."""
+    """Print a methods paragraph that says how a dataset was made.
+
+    DATASET is a .nc file, such as results/datasets/figure1.nc.
+    """
     from normsim.results.formats import read_dataset
     from normsim.results.methods import methods_paragraph
 

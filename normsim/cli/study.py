@@ -106,7 +106,8 @@ def plan(
     for each in (each for name in names for each in known[name]):
         _ = config.experiment(each).points  # Meet a fault before the table begins.
     width = max(map(len, [*listed, "experiment"]))
-    click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  time left on {cores} cores")
+    left = f"time left on {cores} core{'s' * (cores > 1)}"
+    click.echo(f"{'experiment':{width}}  {'points':>7}  {'done':>7}  {left}")
     for name in listed:
         try:
             experiments = [config.experiment(each) for each in known[name]]

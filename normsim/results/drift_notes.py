@@ -46,7 +46,14 @@ def caption_note(dataset: "xr.Dataset") -> str:
     if not unsettled:
         return ""
     where = f"At {unsettled:,} of {points:,} points" if points > 1 else "At the end of the runs"
-    return f" {where}, {listed(variables, 'or')} has not settled."
+    return f" {where}, {_subject(variables, unsettled, 'has', 'have')} not settled."
+
+
+def _subject(variables: list[str], unsettled: int, singular: str, plural: str) -> str:
+    """Name the unsettled variables, with a verb. Of several points, each may have only one."""
+    if unsettled == 1 and len(variables) > 1:
+        return f"{listed(variables)} {plural}"
+    return f"{listed(variables, 'or')} {singular}"
 
 
 def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
@@ -76,9 +83,42 @@ def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
         f"ignoring changes below {drift.MIN_CHANGE:.0%} of a variable's range or size."
     )
     if unsettled:
-        yield f"By this test, {listed(variables, 'or')} was still changing{where}."
+        subject = _subject(variables, unsettled, "was", "were")
+        yield f"By this test, {subject} still changing{where}."
     else:
-        yield f"This test found no drift{where}."
+        yield f"This test found no clear drift{where}, which does not rule out a slow one."
+
+
+def drift_report(dataset: "xr.Dataset") -> Iterator[str]:
+    """Yield a table of the points and variables that have not settled, and lines that sum it up."""
+    from normsim.results import drift
+
+    found = drift.drift(dataset)
+    unsettled, points, _ = _count(found.unsettled)
+    if unsettled:
+        # The swept values and a table's columns say which point a row is.
+        varying = (key for key in found.coords if found[key].ndim)
+        keys = [key for key in dict.fromkeys([*found.dims, *varying]) if key != "variable"]
+        rows = found.to_dataframe().reset_index()
+        rows = rows.loc[rows.unsettled, [*keys, "variable", "change", "low", "high"]]
+        digits = dict.fromkeys(("change", "low", "high"), "{:.3g}".format)
+        yield rows.to_string(index=False, formatters=digits)
+        yield (
+            "`change` is the rise from the third quarter of the run to the fourth, with a 95% "
+            "interval from `low` to `high`."
+        )
+        yield f"{have_not_settled(unsettled, points)} Raise generations to see where they end up."
+    elif (found.verdict == drift.NO_CLEAR_DRIFT).any():
+        yield "The test found no clear drift, which does not rule out a slow one."
+    for reason in (drift.TOO_FEW, drift.TOO_SHORT, drift.CHANGED_LATE, drift.STOPPED):
+        if count := int((found.verdict == reason).any("variable").sum()):
+            yield f"Not tested at {count:,} of {points:,} point{'s' * (points > 1)}: {reason}."
+
+
+def have_not_settled(unsettled: int, points: int) -> str:
+    """Return a sentence such as "3 of 40 points have not settled."."""
+    verb = "has" if unsettled == 1 else "have"
+    return f"{unsettled:,} of {points:,} point{'s' * (points > 1)} {verb} not settled."
 
 
 def log_drift(dataset: "xr.Dataset") -> None:

@@ -58,8 +58,10 @@ def as_dataset(given: xr.Dataset | str | Path) -> xr.Dataset:
 
 def read_dataset(path: str | Path) -> xr.Dataset:
     """Load a NetCDF file. Raises InputError unless it is a dataset of a known format."""
-    if not Path(path).is_file():
-        raise InputError(f"{path}: no such file. Check the name and the folder.")
+    if not _is_file(path):
+        meant = f"results/datasets/{Path(path).stem}.nc"
+        advice = f"Did you mean {meant}?" if _is_file(meant) else "Check the name and the folder."
+        raise InputError(f"{path}: no such file. {advice}")
     try:
         with _hdf5:
             dataset = xr.load_dataset(Path(path).absolute(), engine="netcdf4")
@@ -76,6 +78,10 @@ def read_dataset(path: str | Path) -> xr.Dataset:
             "Upgrade normsim."
         )
     return dataset
+
+
+def _is_file(path: str | Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113, since Path.is_file raises for an overlong name
 
 
 def _not_netcdf(path: Path) -> str:

@@ -10,7 +10,7 @@ from normsim.experiments.point_table import POINT
 from normsim.models import MODELS, methods_of
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
-from normsim.parameters.stated import StatedValues, listed
+from normsim.parameters.stated import MOST_LISTED, StatedValues, listed
 from normsim.results.applied import IN_SEED
 from normsim.results.differences import DIFFERENCES
 from normsim.results.drift_notes import settling_sentences
@@ -150,6 +150,9 @@ def _design(dataset: xr.Dataset, model: type[Point], used: set[str]) -> Iterator
     if POINT in sizes:
         names = listed(_labelled(model, key) for key in columns) if columns else "the values"
         rows = "one row" if sizes[POINT] == 1 else f"{sizes[POINT]:,} rows"
+        labels = dataset[POINT].values.tolist()
+        if len(labels) <= MOST_LISTED and all(isinstance(each, str) for each in labels):
+            rows += f" ({listed(labels)})"
         factors.append(f"the {rows} of a table that set {names}")
     if factors:
         combined = "every combination of " if len(factors) > 1 else ""
@@ -164,8 +167,9 @@ def _runs(dataset: xr.Dataset, values: StatedValues) -> Iterator[str]:
     replicates = values.text("replicates")
     runs = "one run" if replicates == "1" else f"{replicates} independent runs (replicates)"
     limit = "at most " if any(each.missing for each in variables) else ""
+    lead = "For each set of values we" if swept_sizes(dataset) else "We"
     yield (
-        f"For each set of values we made {runs} of {limit}{values.text('generations')} "
+        f"{lead} made {runs} of {limit}{values.text('generations')} "
         f"generations, with random streams derived from the seed {values.text('seed')}."
     )
     for key, value in dataset.attrs.items():

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from normsim.parameters.stated import listed
-from normsim.results.drift_notes import UnsettledPoints, count_unsettled
+from normsim.results.drift_notes import UnsettledPoints, count_unsettled, have_not_settled
 from normsim.results.files import write_bytes
 
 if TYPE_CHECKING:
@@ -37,10 +37,7 @@ def summary(names: Iterable[str]) -> str:
         return ""
     unsettled = sum(counts[name].unsettled for name in moving)
     points = sum(counts[name].points for name in moving)
+    command = f"normsim drift results/datasets/{moving[0]}.nc"
     if len(moving) > MOST_NAMED:
         moving[MOST_NAMED - 1 :] = [f"{len(moving) - MOST_NAMED + 1} more experiments"]
-    return (
-        f"In {listed(moving, 'and')}, {unsettled:,} of {points:,} point{'s' * (points > 1)} "
-        f"{'has' if unsettled == 1 else 'have'} not settled. normsim.drift(dataset) shows where; "
-        "raise generations to see where they end up."
-    )
+    return f"In {listed(moving)}, {have_not_settled(unsettled, points)} To see which: {command}"

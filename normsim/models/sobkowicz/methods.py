@@ -223,9 +223,9 @@ def _game(values: StatedValues) -> Iterator[str]:
 def _imitation(values: StatedValues) -> Iterator[str]:
     for _, case in values.having("selection", "extremes").cases("selection"):
         yield case.sentence(
-            f"in each generation, a share {case.text('selection_fraction')} of the agents, the "
-            "worst paid, each copied a different one of the same number of best paid agents, "
-            "anywhere in the society"
+            f"in each generation, the worst paid agents, a share {case.text('selection_fraction')} "
+            "of all, were paired at random with as many of the best paid, anywhere in the society, "
+            "and copied them"
         )
         for ties, tied in case.cases("ties"):
             yield tied.sentence(TIES[ties])
