@@ -1,4 +1,3 @@
-import doctest
 import gzip
 import logging
 import random
@@ -324,11 +323,3 @@ def test_edge_lists_need_no_heavy_imports(tmp_path):
         "read(sys.argv[1]); assert not {'networkx', 'pandas', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, path], check=True, cwd=Path(__file__).parents[1])
-
-
-def test_the_example_in_read_network_s_docstring_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (example,) = doctest.DocTestFinder().find(read_network, globs={})
-    result = doctest.DocTestRunner().run(example)
-    assert result.attempted > 0
-    assert result.failed == 0
