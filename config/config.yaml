@@ -1,4 +1,4 @@
-# The paper's experiments. README.md in this folder explains every key.
+# The paper's experiments. config/README.md explains every key.
 # Any parameter may stand at the top level. An experiment's own values win.
 generations: 2000
 replicates: 32

@@ -27,7 +27,7 @@ set_default_target("all_figures")
 PAPER_FILE = Path("config/paper.yaml")  # what the shipped main file is called in a study folder
 EXAMPLE = "first_study"
 CONFIG = f"""\
-# Your study. README.md in this folder explains every key and every parameter.
+# Your study. config/README.md explains every key and every parameter.
 # Run the example below, then edit it and run it again:
 #   snakemake --cores 2 {EXAMPLE}
 # It writes results/figures/{EXAMPLE}.png, and its numbers to results/datasets/.
