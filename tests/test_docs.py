@@ -65,6 +65,7 @@ def test_shell_examples(page, product, tmp_path):
         ("docs/studies.md", "column.svg"),
     ],
 )
+@pytest.mark.slow
 def test_python_examples(page, product, tmp_path):
     """Each page runs in a process of its own, so that nothing that ran earlier can help it."""
     script = []
