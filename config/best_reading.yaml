@@ -1,5 +1,6 @@
 # The reading under which most of the paper's claims hold. `snakemake robustness` picked
-# it for that score, which does not show that the paper used it. Give it to --configfile.
+# it for that score, which does not show that the paper used it.
+# Give this file to --configfile.
 degree_reading: text
 mutation: redraw_all
 generations: 2000

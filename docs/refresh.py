@@ -25,12 +25,14 @@ from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
 from normsim.replication.claims.claim import ANY_READING
 from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
-from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS
+from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS, STILL_OPEN
 from normsim.replication.published import catalogue
 from normsim.replication.report import page, wording
 from normsim.replication.report.wording import Findings
 from normsim.results import recipes
 from normsim.results.drift import drift
+from normsim.results.drift_notes import count_unsettled
+from normsim.results.formats import read_dataset
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
 EXAMPLES = (
@@ -51,6 +53,7 @@ SHOWN_ROWS = (
     *("numpy", "numpy_worst", "numpy_off_grid", "numba", "numba_worst", "mesa", "own_game"),
     *("million_agents", "compile", "public_goods", "public_goods_million", "invasion", "explorer"),
 )
+IN_README = {STILL_OPEN: "is open: the runs cannot tell"}  # The others explain themselves.
 SPEED = """\
 On one core and on the paper's curves, the engine is {numpy:.0f} times as fast as vectorised NumPy
 ({numpy_worst:.0f} times on the worst curve, {numpy_off_grid:.0f} times at other points) and
@@ -119,7 +122,7 @@ def tally(parts: dict[str, Findings]) -> str:
     robust, axelrod = parts["robustness"], parts["axelrod"]["claims"]
     claims = wording.published(robust["claims"])
     counts = Counter(claim["conclusion"] for claim in claims)
-    rows = [[name, str(counts[name])] for name in CONCLUSIONS if counts[name]]
+    rows = [[IN_README.get(name, name), str(counts[name])] for name in CONCLUSIONS if counts[name]]
     fewest = min(len(claim["cells"]) for claim in claims)  # only Figure 3 varies the quorum too
     best, ours = (
         wording.verdicts_under(robust, robust[key]).get(HOLDS, 0) for key in ("best", "ours")
@@ -127,8 +130,9 @@ def tally(parts: dict[str, Findings]) -> str:
     fresh = sum(claim["fresh"]["verdict"] == HOLDS for claim in claims)
     return (
         table([f"Over {fewest} readings, the claim …", f"Of {len(claims)} claims"], rows)
-        + f"\n\nUnder the reading that fits best, {best} claims hold, and {fresh} do when it is\n"
-        f"run again with new random numbers. Under normsim's default reading, {ours} hold.\n"
+        + f"\n\nUnder the reading that fits best, {best} of the {len(claims)} claims hold.\n"
+        f"When it is run again with new random numbers, {fresh} hold. "
+        f"Under normsim's default reading, {ours} hold.\n"
         f"Of {len(axelrod)} further claims, on Axelrod's original games, "
         f"{wording.tally(axelrod, ANY_READING)}."
     )
@@ -153,6 +157,16 @@ def unsettled_figures() -> str:
         rows.append([name.removeprefix("figure"), count, *by_trait, *where])
     heading = ["Figure", "Points that have not settled", "in b", "in v", "in v′"]
     return table([*heading, "Half of them lie at T =", "Largest change"], rows)
+
+
+def unsettled_count() -> str:
+    """Return the README's sentence on the points of Figures 1–5 that have not settled."""
+    counts = [count_unsettled(read_dataset(f"results/datasets/{name}.nc")) for name in FIGURES]
+    unsettled, points = sum(each.unsettled for each in counts), sum(each.points for each in counts)
+    return (
+        f"At {unsettled:,} of the {points:,} settings that Figures 1–5 plot, the society is still "
+        "changing when its runs end."
+    )
 
 
 def listed(lines: dict[str, str]) -> str:
@@ -187,6 +201,7 @@ def result_blocks() -> dict[str, str]:
         "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
         "tally": tally(parts),
         "unsettled": unsettled_figures(),
+        "unsettled count": unsettled_count(),
     }
 
 

@@ -198,9 +198,10 @@ def test_the_table_and_the_readme_tell_the_conclusions_apart(one_of_each):
     table = pd.read_csv(folder / "all.csv")
     assert table.drop_duplicates(["claim", "conclusion"]).conclusion.tolist() == list(CONCLUSIONS)
     readme = refresh.tally({"robustness": found, "axelrod": {"claims": []}})
-    assert re.findall(r"\| (.*) \| 1 \|", readme) == list(CONCLUSIONS)
+    rows = re.findall(r"\| (.*) \| 1 \|", readme)
+    assert rows == [refresh.IN_README.get(each, each) for each in CONCLUSIONS]
     assert "| Over 9 readings, the claim … | Of 8 claims |" in readme
-    assert "fits best, 3 claims hold" in readme
+    assert "fits best, 3 of the 8 claims hold" in readme
 
 
 def test_each_conclusion_has_its_own_colour_in_the_picture_and_on_the_page(one_of_each):

@@ -52,7 +52,7 @@ def alternatives(datasets: Datasets) -> Iterator[Alternative]:
     for choice, words, name, dim, ours, other in [
         ("Quorum", "more than 1 enforcer", "quorums", "enforcers", 1, 2),
         ("Quorum", "more than 3, in place of 3", "quorums", "enforcers", 3, 4),
-        ("Meta-vigilance", "free of cost", "meta_costs", "meta_enforcement_cost", 1, 0),
+        ("Meta-vengefulness", "free of cost", "meta_costs", "meta_enforcement_cost", 1, 0),
         ("Mutation", "one trait redrawn", "mutation_rules", "mutation", "redraw_all", "redraw_one"),
         ("Mutation", "steps of one level", "mutation_rules", "mutation", "redraw_all", "step"),
         ("Ties", "broken by index", "tie_rules", "ties", "random", "index"),

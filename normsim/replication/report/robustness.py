@@ -141,5 +141,6 @@ def overlay(reading: Reading) -> str:
         values["experiments"] = {QUORUM_FIGURE: {"sweep": {"enforcers": QUORUMS[reading[QUORUM]]}}}
     return (
         "# The reading under which most of the paper's claims hold. `snakemake robustness` picked\n"
-        "# it for that score, which does not show that the paper used it. For --configfile.\n"
+        "# it for that score, which does not show that the paper used it.\n"
+        "# Give this file to --configfile.\n"
     ) + yaml.safe_dump(values, sort_keys=False)
