@@ -218,6 +218,7 @@ def test_missing_and_stale_results_are_named_with_the_command_that_makes_them(st
 
 
 @pytest.mark.parametrize("name", ["data/start.csv", "code/constants.py", "data", "config"])
+@pytest.mark.slow
 def test_a_link_out_of_the_folder_is_refused_and_one_within_it_is_followed(study, name):
     make_up("mine")
     Path(name).rename(study.parent / "moved")

@@ -45,6 +45,7 @@ def test_no_output_overwrites_another():
         assert "would overwrite --out" in call("run", "--out=a.nc", f"--plot={plot}", ok=False)
 
 
+@pytest.mark.slow
 def test_the_workflow_overwrites_no_network(checkout):
     network = checkout / "results/datasets/a.csv"
     network.parent.mkdir(parents=True)

@@ -195,6 +195,7 @@ def test_command_python_and_config_give_the_page_s_numbers(controls, tmp_path, t
 @pytest.mark.parametrize(
     ("game", "along"), [("fined", "treasure"), ("greedy", "pull"), ("priceless", None)]
 )
+@pytest.mark.slow
 def test_they_do_for_own_files_too(own, tmp_path, game, along):
     messages = answer(own(game), Fine="4", selection_fraction="0.2")
     assert not {"agents", "topology", "penalty"} & set(messages["controls"]["shown"])
@@ -225,6 +226,7 @@ DONATION = TWO_STRATEGIES | {
 @pytest.mark.parametrize(
     ("given", "along", "stop"), [(PUBLIC_GOODS, "synergy", 12), (DONATION, "benefit_to_cost", 48)]
 )
+@pytest.mark.slow
 def test_a_model_with_strategies_is_shown_and_copied(tmp_path, given, along, stop):
     controls = Controls(given)
     messages = answer(controls)
@@ -357,6 +359,7 @@ def test_a_port_in_use_gets_one_message():
     assert f"Port {port} cannot be used" in result.stderr
 
 
+@pytest.mark.slow
 def test_the_server_serves_only_its_own_page_cancels_and_ends_on_ctrl_c():
     def status(path, **headers):
         connection = http.client.HTTPConnection("127.0.0.1", port)

@@ -68,6 +68,7 @@ def test_signals(study, stage, number):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda s: s.name)
+@pytest.mark.slow
 def test_a_signal_ends_a_point_that_would_run_for_days(study, number):
     process = study.start(
         "snakemake", "-c2", "study", "--config", "generations=1000000000", "replicates=99"

@@ -55,6 +55,7 @@ def has_number(text, number):
 
 
 @pytest.mark.parametrize(("model", "count"), [("sobkowicz", 150), ("axelrod", 30)])
+@pytest.mark.slow
 def test_the_values_are_those_that_applied_even_if_the_dataset_states_all(model, count):
     fields = MODELS[model].model_fields
     for experiment, data in spread(model, count):

@@ -81,6 +81,7 @@ def command(*arguments, ok=True):
     return done.stdout if ok else done.output
 
 
+@pytest.mark.slow
 def test_the_command_line_and_verify(folder):
     printed = command(
         "run", *FLAGS, "--start=Giver: 50%, taker: rest", "--out=a.nc", "--plot=a.png"

@@ -65,6 +65,7 @@ def config(text, **values):
     return load_config(main=Path("config.yaml"), values=values)
 
 
+@pytest.mark.slow
 def test_the_command_line_gives_the_numbers_of_python_and_verify_asks_for_the_code():
     code = ("--game", "rules.py:fines", "--coupling=rules.py:curved")
     done = command("run", "--leniency", "0.25", *code, *FLAGS, "--json", "--out", "run.nc")

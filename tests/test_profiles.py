@@ -2,9 +2,12 @@
 
 import re
 
+import pytest
+
 ON_CLUSTER = ("snakemake", "--profile", "profiles/slurm", "--dry-run")
 
 
+@pytest.mark.slow
 def test_packing(checkout):
     jobs = checkout.run(*ON_CLUSTER).jobs
     assert set(jobs) == {"simulate_pack", "merge", "draw", "all_figures"}

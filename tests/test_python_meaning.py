@@ -233,6 +233,7 @@ def test_rounding_raises_no_alarm(body, caplog):
     assert not caplog.text
 
 
+@pytest.mark.slow
 def test_payoffs_works_in_a_fresh_interpreter():
     code = (
         "import networkx, normsim\n"

@@ -196,6 +196,7 @@ def test_a_variable_that_cannot_be_shown_is_refused_before_and_after_the_run(opt
         normsim.plot(toy(per_agent=True), **options)
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_a_model_of_another_package(with_toy):
     command = ("normsim", "run", "--model", "toy", "--owls", "--per-agent")
     data = toy(owls=True, per_agent=True)
