@@ -90,6 +90,7 @@ def constant(me, neighbours):
 @pytest.mark.parametrize(
     "seeds", [range(8), pytest.param(range(8, 80), marks=pytest.mark.thorough)], ids=str
 )
+@pytest.mark.slow
 def test_the_rule_holds(seeds):
     outcomes = [outcome(seed) for seed in seeds]
     assert outcomes.count("right") >= len(outcomes) / 2

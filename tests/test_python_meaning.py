@@ -87,6 +87,7 @@ RIGHT = {
 
 
 @pytest.mark.parametrize("body", RIGHT)
+@pytest.mark.slow
 def test_it_computes_what_was_meant_and_says_nothing(body, caplog):
     graph, game = nx.complete_graph(24), game_of(body)
     run = normsim.simulate(game=game, network=graph, **BRIEF)
