@@ -14,6 +14,7 @@ from pathlib import Path
 
 import click
 import pandas as pd
+import xarray as xr
 
 from benchmarks import table as benchmark
 from normsim.cli import main
@@ -31,8 +32,6 @@ from normsim.replication.report import page, wording
 from normsim.replication.report.wording import Findings
 from normsim.results import recipes
 from normsim.results.drift import drift
-from normsim.results.drift_notes import count_unsettled
-from normsim.results.formats import read_dataset
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
 EXAMPLES = (
@@ -138,11 +137,10 @@ def tally(parts: dict[str, Findings]) -> str:
     )
 
 
-def unsettled_figures() -> str:
+def unsettled_figures(drifts: dict[str, xr.Dataset]) -> str:
     """Return a table of how many points of Figures 1–5 have not settled, and where they lie."""
     rows = []
-    for name in FIGURES:
-        found = drift(f"results/datasets/{name}.nc")
+    for name, found in drifts.items():
         moving, anywhere = found.unsettled, found.unsettled.any("variable")
         by_trait = [
             str(int(moving.sel(variable=trait).sum())) if trait in moving["variable"] else "–"
@@ -159,10 +157,10 @@ def unsettled_figures() -> str:
     return table([*heading, "Half of them lie at T =", "Largest change"], rows)
 
 
-def unsettled_count() -> str:
+def unsettled_count(drifts: dict[str, xr.Dataset]) -> str:
     """Return the README's sentence on the points of Figures 1–5 that have not settled."""
-    counts = [count_unsettled(read_dataset(f"results/datasets/{name}.nc")) for name in FIGURES]
-    unsettled, points = sum(each.unsettled for each in counts), sum(each.points for each in counts)
+    moving = [found.unsettled.any("variable") for found in drifts.values()]
+    unsettled, points = sum(int(each.sum()) for each in moving), sum(each.size for each in moving)
     return (
         f"At {unsettled:,} of the {points:,} settings that Figures 1–5 plot, the society is still "
         "changing when its runs end."
@@ -193,6 +191,7 @@ def result_blocks() -> dict[str, str]:
         [row["choice"], row["words"], *(wording.interval(row["shifts"][trait]) for trait in "bv")]
         for row in parts["replication"]["sensitivity"]
     ]
+    drifts = {name: drift(f"results/datasets/{name}.nc") for name in FIGURES}
     return {
         "headline": wording.headline(robust["claims"]),
         "findings": findings(robust),
@@ -200,8 +199,8 @@ def result_blocks() -> dict[str, str]:
         "axelrod verdicts": verdict_table(parts["axelrod"]["claims"]),
         "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
         "tally": tally(parts),
-        "unsettled": unsettled_figures(),
-        "unsettled count": unsettled_count(),
+        "unsettled": unsettled_figures(drifts),
+        "unsettled count": unsettled_count(drifts),
     }
 
 
