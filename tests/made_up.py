@@ -70,7 +70,8 @@ def false_world(name, p):
     if name == "figure4":
         return 0.2 + 0.6 * ramp(x, 0.5, k / 100), 0, 0
     if name == "figure5":
-        return (0.95, 0.95, 0) if p.coupling == "independent" else (x > 1, 0, 0)
+        small_steps = 0.9 + 0.05 * (x > 0.8), 0.9 + 0.05 * (x > 0.2), 0
+        return small_steps if p.coupling == "independent" else (x > 1, 0, 0)
     return (0.9,) * 3 if p.start != "random" or p.levels == "continuous" else (0.2,) * 3
 
 

@@ -12,7 +12,7 @@ from normsim.replication.claims.checks import Check, at_least, at_most, within
 from normsim.replication.claims.claim import Evidence
 from normsim.replication.claims.sensitivity import alternatives
 from normsim.replication.claims.verdicts import FAIL, OPEN, PASS, verdict
-from tests.made_up import COLLAPSED, Datasets, false_world, true_world
+from tests.made_up import COLLAPSED, Datasets, false_world, ramp, true_world
 
 ALL = {claim.name: claim for part in CLAIMS.values() for claim in part}
 CASES = [(name, reading) for name, claim in ALL.items() for reading in claim.degree_readings]
@@ -35,6 +35,30 @@ def test_every_check_fails_where_its_claim_is_false(name, reading):
         assert statuses(name, Datasets(lambda *_: COLLAPSED)) == [PASS, FAIL]
     else:
         assert set(statuses(name, FALSE, reading)) == {FAIL}
+
+
+@pytest.mark.parametrize(
+    ("vengefulness", "failing"),
+    [
+        (lambda x: 0.2 + 0.5 * (x > 0.5), "v's range"),
+        (lambda x: ramp(x, 0, 0.6), "half of its rise"),
+    ],
+)
+def test_a_large_bounty_must_raise_v_smoothly_and_with_b(vengefulness, failing):
+    world = Datasets(lambda _, p: (ramp(p.treasure / 20, 0, 1), vengefulness(p.treasure / 20), 0))
+    outcomes = ALL["large_bounty_raises_both"].judge(Evidence(world, "definition")).outcomes
+    (failed,) = [each.what for each in outcomes if each.status != PASS]
+    assert failing in failed
+
+
+def test_a_small_bounty_must_resemble_one_column_in_both_traits():
+    def b_of_one_column_and_v_of_the_other(name, p):
+        return (
+            (0.2, 0.8, 0) if name == "figure5" else (0.2 if p.enforcement_cost == 2 else 0.8,) * 3
+        )
+
+    world = Datasets(b_of_one_column_and_v_of_the_other)
+    assert set(statuses("small_bounty_resembles_metanorms", world)) != {PASS}
 
 
 def test_noise_does_not_pass_for_equivalence():
@@ -86,6 +110,8 @@ def test_curve_features():
     b = xr.DataArray([0, 0.6, 0, 0.5, 1, 1], {"ratio": x})  # the early spike is not the step
     assert float(curves.step(b)) == pytest.approx(0.9)
     assert float(curves.width(b)) == pytest.approx(0.95 - 0.7)
+    assert float(curves.steepest_rise(b)) == pytest.approx(0.6)
+    assert float(curves.midpoint(0.2 + b / 2)) == pytest.approx(0.9)
     assert float(curves.kink(b)) == pytest.approx(0.5)
     assert (float(curves.step(b * 0)), float(curves.step(b + 1))) == (1.1, 0)
 

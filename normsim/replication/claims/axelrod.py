@@ -40,7 +40,11 @@ def _share(outcome: str, data: xr.Dataset) -> str:
     return f"share of runs {outcome} after {int(data.generation[-1]):,} generations"
 
 
-@ORIGINAL.claim(AXELROD, "axelrod_end_states", "Without metanorms, short runs have mixed ends.")
+@ORIGINAL.claim(
+    AXELROD,
+    "axelrod_end_states",
+    "Without metanorms, neither the norm nor its collapse prevails in short runs.",
+)
 def axelrod_norms_mixed(data: Evidence) -> Iterator[Check]:
     """Check that at most half of the runs establish the norm, and at most half collapse."""
     norms = data["axelrod_original"].sel(metanorms="false")
@@ -124,9 +128,7 @@ def axelrod_free_meta_vengefulness(data: Evidence) -> Iterator[Check]:
     yield Check(f"{_share('established', both)}, free minus linked", fewer, at_most(-LEVEL))
 
 
-@OBJECTIONS.claim(
-    PAPER, "axelrod_objections", "Among more agents, punishments add up and suppress boldness."
-)
+@OBJECTIONS.claim(PAPER, "axelrod_objections", "Among more agents, boldness is suppressed.")
 def axelrod_penalties_accumulate(data: Evidence) -> Iterator[Check]:
     """Check in both games that b is low among 200 agents, and lower than among 20."""
     for metanorms, game in [("false", "without metanorms"), ("true", "with metanorms")]:

@@ -85,6 +85,29 @@ def width(b: xr.DataArray) -> xr.DataArray:
     return crossing(b, 0.75) - crossing(b, 0.25)
 
 
+def _scaled(curve: xr.DataArray) -> xr.DataArray:
+    """Stretch a curve so that it runs from 0 to 1."""
+    low = curve.min("ratio")
+    return (curve - low) / (curve.max("ratio") - low)
+
+
+def steepest_rise(curve: xr.DataArray) -> xr.DataArray:
+    """Return the largest share of a curve's range that it climbs within the width of a step."""
+    scaled, x = _scaled(curve), curve.ratio.values
+    ends = np.concatenate([x, x + STEP_WIDTH])  # The steepest stretch begins or ends at a point.
+
+    def heights(places: np.ndarray) -> xr.DataArray:
+        weights = np.array([np.interp(places, x, unit) for unit in np.eye(len(x))])
+        return xr.dot(scaled, xr.DataArray(weights, dims=("ratio", "end")), dim="ratio")
+
+    return (heights(ends) - heights(ends - STEP_WIDTH)).max("end")
+
+
+def midpoint(curve: xr.DataArray) -> xr.DataArray:
+    """Return the T/P at which a curve has made half of its rise."""
+    return crossing(_scaled(curve), 0.5)
+
+
 def kink(b: xr.DataArray) -> xr.DataArray:
     """Return how sharply b bends at T/P = 1: its rise from 0.9 to 1, less that from 1 to 1.1."""
     return 2 * value_at(b, 1) - value_at(b, 0.9) - value_at(b, 1.1)

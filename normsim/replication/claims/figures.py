@@ -1,6 +1,7 @@
 """Checks the paper's claims on its five figures."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import xarray as xr
 
@@ -74,7 +75,7 @@ def costly_enforcement(data: Evidence) -> Iterator[Check]:
     yield Check("v′ below T = P, at E = 5 minus at E = 2", dearer.sel(trait="v′"), LARGER)
 
 
-@TWO.claim("§1.2.4", "figure2", "At E = 5, more neighbours lower v and v′.")
+@TWO.claim("§1.2.4", "figure2", "At E = 5, more neighbours lower v and v′ below T/P = 1.")
 def neighbours_lower_vengefulness(data: Evidence) -> Iterator[Check]:
     """Check that v and v′, averaged over T < P, are smaller on the densest network."""
     denser = _dense_minus_sparse(
@@ -180,29 +181,40 @@ def exclusive_transition_narrows(data: Evidence) -> Iterator[Check]:
 
 @FIVE.claim("§3", "figure5", "A very small bounty gives curves like those of metanorms.")
 def small_bounty_resembles_metanorms(data: Evidence) -> Iterator[Check]:
-    """Check that b and v with a bounty of 1% are within 0.1 of their curves in Figure 1."""
+    """Check that b and v with a bounty of 1% are within 0.1 of one column of Figure 1."""
     bounty = data["figure5"].sel(bounty_fraction=0.01, coupling="independent")
     metanorms = data["figure1"].sel(topology="small_world")
     differences = band_means(traits(bounty)) - band_means(traits(metanorms))
 
-    def from_nearer_column(mean: xr.DataArray) -> xr.DataArray:
-        """Keep the column of Figure 1 that fits better, as the paper does not name one."""
-        distance = abs(mean).max("band").fillna(0)
-        return mean.isel(distance.argmin(["enforcement_cost"]), drop=True)
+    def from_nearer_column(mean: xr.DataArray, trait: str) -> xr.DataArray:
+        """Keep the column of Figure 1 that fits b and v better, as the paper does not name one."""
+        distance = abs(mean).max(["band", "trait"]).fillna(0)
+        return mean.sel(trait=trait).isel(distance.argmin(["enforcement_cost"]), drop=True)
 
+    both = differences.sel(trait=["b", "v"])
     for trait in ("b", "v"):
         what = f"{trait} at f = 0.01, minus in the nearer column of Figure 1"
-        yield Check(what, differences.sel(trait=trait), within(LEVEL), from_nearer_column)
+        yield Check(what, both, within(LEVEL), partial(from_nearer_column, trait=trait))
 
 
 @FIVE.claim("§3", "figure5", "With a larger bounty, b and v rise together, and smoothly.")
 def large_bounty_raises_both(data: Evidence) -> Iterator[Check]:
-    """Check for the two largest bounties that b and v rise by 0.1, and that b has no step."""
-    large = data["figure5"].sel(bounty_fraction=[0.4, 1], coupling="independent")
-    rise = change(band_means(traits(large)), "band", LOW, NEAR)
+    """Check for the two largest bounties that b and v rise, without a step and at the same T/P.
+
+    The paper says: "both b and v increase simultaneously, in a smooth way".
+    """
+    large = traits(data["figure5"].sel(bounty_fraction=[0.4, 1], coupling="independent"))
+    rise = change(band_means(large), "band", LOW, NEAR)
     for trait in ("b", "v"):
         yield Check(f"{trait} at {NEAR} minus at {LOW}", rise.sel(trait=trait), at_least(LEVEL))
-    yield Check(WIDTH, large.boldness, at_least(STEP_WIDTH), curves.width)
+        what = f"largest share of {trait}'s range that it climbs within {STEP_WIDTH} of T/P"
+        yield Check(what, large.sel(trait=trait), at_most(0.5), curves.steepest_rise)
+    yield Check(
+        "T/P where b has made half of its rise, minus where v has",
+        large.sel(trait=["b", "v"]),
+        within(SAME_PLACE),
+        lambda mean: change(curves.midpoint(mean), "trait", "v", "b"),
+    )
 
 
 @FIVE.claim("§3", "figure5", "With both couplings, b starts to rise at about the same T.")
