@@ -16,7 +16,7 @@ from benchmarks.baselines import numpy_per_generation, numpy_runs
 from benchmarks.kernel import SHORT, TREASURES, agreement, p_values, per_generation
 from benchmarks.measuring import process
 from benchmarks.table import Row
-from normsim.models.sobkowicz import kernel
+from normsim.models.sobkowicz.kernel import batch
 from normsim.models.sobkowicz.kernel.checks import check_on_society
 from normsim.models.sobkowicz.parameters import SELECTIONS
 
@@ -73,7 +73,7 @@ def _share_of_comparing() -> Row:
         spent.append(time.perf_counter() - started)
         return found
 
-    with mock.patch.object(kernel, "check_on_society", timed):
+    with mock.patch.object(batch, "check_on_society", timed):
         started = time.perf_counter()
         for seed in range(5):
             normsim.simulate(game=own_games.with_a_loop, seed=seed, cores=1)

@@ -13,6 +13,11 @@ readings:
   generations: [500, 2000, 3000]
   quorum: [at_least, more_than]  # for the claims on Figure 3
 
+# `snakemake final_figures` and `final_verdicts` run each point until it has settled.
+final:
+  generations: 128000  # the limit
+  replicates: 6
+
 experiments:
   figure1:
     sweep:
@@ -92,6 +97,14 @@ experiments:
   two_humps:
     fixed: {filling_factor: 0.02, treasure: 10, replicates: 200}
     plot: {kind: distribution, variables: [vengefulness], width: 85}
+
+  # Why Figure 3 has a spike of boldness at small T. docs/replication.md explains it.
+  spike:
+    fixed: {enforcers: 3, enforcement_cost: 5}
+    sweep:
+      treasure: [1, 6]
+      changes: [unset, {500: {treasure: 1}}, {500: {treasure: 6}}]
+    plot: {kind: trajectories, log: true}
 
   # `snakemake replication` needs these as well as the five figures, and plots them itself.
   complete:

@@ -3,6 +3,7 @@
 generations: 200
 replicates: 2
 readings: {generations: [50, 200, 300]}
+final: {generations: 400, replicates: 2}
 
 experiments:
   figure1: &four {sweep: {treasure: [4, 12, 18, 24]}}

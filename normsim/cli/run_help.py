@@ -29,7 +29,8 @@ HEADINGS = {
         *("all_equal", "mutation_rate", "mutation"),
     ),
     "The runs, and what is kept of them": (
-        *("generations", "replicates", "seed", "until", "measures", "per_agent", "snapshots"),
+        *("generations", "replicates", "seed", "until", "settling_tolerance", "measures"),
+        *("per_agent", "snapshots"),
     ),
 }
 EXAMPLES = {  # for each model, what an example does and its options

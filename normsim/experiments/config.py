@@ -28,7 +28,9 @@ MAIN_FILE = Path("config/config.yaml")
 PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
 # The parameters that may stand at the top level. Each model says which of them it takes from there.
 BUILT_IN = {key: DEFAULT_MODEL.kind(key) for key in DEFAULT_MODEL.model_fields}
-KEYS = (*BUILT_IN, "experiments", "readings", INCLUDE, *PACKING)
+# What the section `final` may set for the runs to the paper's final values, with the defaults.
+FINAL: dict[str, Any] = {"generations": 128_000, "replicates": 6, "settling_tolerance": 0.02}
+KEYS = (*BUILT_IN, "experiments", "readings", "final", INCLUDE, *PACKING)
 SECTIONS = ("model", "fixed", "points", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
@@ -42,6 +44,7 @@ class Config:
     places: dict[str, str] = field(default_factory=dict)  # where each experiment was written
     refused: dict[str, str] = field(default_factory=dict)  # why a report's variant is missing
     readings: dict[str, list[Any]] = field(default_factory=dict)
+    final: dict[str, Any] = field(default_factory=FINAL.copy)
     shared: Settings = field(default_factory=Settings)  # the parameters at the top level
     points_per_job: int = 50
     pack_locally: bool | None = None  # if None, the workflow decides
@@ -77,6 +80,8 @@ def read_config(settings: Settings) -> Config:
                 shared.put(key, one_value(key, value, BUILT_IN[key].deferred), settings.places[key])
             elif key == "readings":
                 config.readings = read_readings(_section(settings, key))
+            elif key == "final" and not is_number(value):  # a number is for a user's function
+                config.final |= _read_final(_section(settings, key))
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":
@@ -98,6 +103,18 @@ def read_config(settings: Settings) -> Config:
             if not DEFAULT_MODEL.is_built_in(key, value):
                 _require_function_parameter(key, value, config.experiments.values())
     return config
+
+
+def _read_final(section: Settings) -> dict[str, Any]:
+    """Return the values that the section `final` sets."""
+    values = {}
+    for key in section:
+        with section.at(key) as value:
+            if key not in FINAL:
+                raise InputError(unknown(key, "a key of `final`", FINAL))
+            values[key] = one_value(key, value, BUILT_IN[key])
+            DEFAULT_MODEL.of({"until": "settled", key: values[key]})
+    return values
 
 
 def _not_a_key(key: str, value: Any = None, added: Iterable[str] = ()) -> str:

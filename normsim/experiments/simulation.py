@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -73,10 +74,17 @@ def run_points(
     work = [[(batch, Control.new(stop)) for batch in _batches(each[0], parts)] for each in runs]
     controls = [control for batches in work for _, control in batches]
     total = sum(group[-1].replicates * group[-1].generations for group in runs)
-    with ThreadPoolExecutor(cores) as pool:
+    # The replicates of a point that settles must wait for each other. A thread of `leaders` does
+    # the waiting, and hands their work to the pool.
+    with ThreadPoolExecutor(cores) as pool, ThreadPoolExecutor(cores) as leaders:
         try:
             futures = [
-                [pool.submit(_run_batch, group, *batch) for batch in batches]
+                [
+                    (leaders if group[0].settles else pool).submit(
+                        _run_batch, group, *batch, pool.map
+                    )
+                    for batch in batches
+                ]
                 for group, batches in zip(runs, work, strict=True)
             ]
             with meter(progress, total) as show:
@@ -89,6 +97,7 @@ def run_points(
         finally:  # end the other batches at once after Ctrl-C or a failure
             own_stop[0] = 1
             pool.shutdown(cancel_futures=True)
+            leaders.shutdown(cancel_futures=True)
 
 
 def _wait_for(futures: Iterable[Future[list[Result]]], update: Callable[[], object]) -> None:
@@ -106,15 +115,26 @@ def _wait_for(futures: Iterable[Future[list[Result]]], update: Callable[[], obje
 
 def _batches(point: Point, parts: int) -> list[range]:
     """Split the replicates into about `parts` ranges, or more if one call cannot take so many."""
-    size = min(estimates.batch_size(point), -(-point.replicates // parts))
     replicates = range(point.replicates)
+    if point.settles:
+        return [replicates]
+    size = min(estimates.batch_size(point), -(-point.replicates // parts))
     return [replicates[first : first + size] for first in replicates[::size]]
 
 
-def _run_batch(group: Sequence[Point], replicates: range, control: Control) -> list[Result]:
+def _run_batch(
+    group: Sequence[Point],
+    replicates: range,
+    control: Control,
+    spread: Callable[..., Iterable[Any]] = map,
+) -> list[Result]:
     """Simulate some replicates of a group, or raise Interrupted if the run was stopped."""
     if not control.stop[0]:
-        results = simulator_of(group[0].model).run(group, replicates, control)
+        simulator = simulator_of(group[0].model)
+        if group[0].settles:
+            results = [simulator.settle(group[0], spread, control)]
+        else:
+            results = simulator.run(group, replicates, control)
         if not control.stop[0]:
             return results
     raise Interrupted

@@ -8,7 +8,7 @@ Another package adds a model by naming its subclass of `Point` in an entry point
 `normsim.models`. Every process then finds it, a cluster's jobs included.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -72,6 +72,14 @@ class Simulator(Protocol):
         self, group: Sequence[Any], replicates: range, control: "Control"
     ) -> "list[dict[str, np.ndarray]]":
         """Return a result for each point of a group, which is sorted by length."""
+
+    def settle(
+        self, point: Any, spread: Callable[..., Iterable[Any]], control: "Control"
+    ) -> "dict[str, np.ndarray]":
+        """Return the result of a point that `settles`. A model without such points needs none.
+
+        `spread` works like `map`, and may share the calls among threads.
+        """
 
 
 class Wording(Protocol):

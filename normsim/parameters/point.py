@@ -89,7 +89,7 @@ class Point(BaseModel):
     not_in_seed: ClassVar[tuple[str, ...]] = ("generations", "replicates")
     functions: ClassVar[tuple[str, ...]] = ()  # the parameters that take a user's function
     # Users' functions had own parameters before these built-in ones existed. An own parameter of
-    # such a name hides the built-in one, and only it takes a number.
+    # such a name hides the built-in one, and gets any number that is given under that name.
     hideable: ClassVar[tuple[str, ...]] = ()
 
     generations: Generations
@@ -161,8 +161,12 @@ class Point(BaseModel):
                 cls.read(fault["loc"][0], values[fault["loc"][0]])
             raise
         defaults = added_by(getattr(point, key) for key in cls.functions)
+        hidden = set(cls.hideable) & set(map(spelling, defaults))
+        if for_functions := {key for key in hidden & built_in.keys() if is_number(built_in[key])}:
+            built_in = {key: getattr(point, key) for key in built_in.keys() - for_functions}
+            point = cls.model_validate(built_in)
         point.added.update({name: float(default) for name, default in defaults.items()})
-        for key in set(cls.hideable) & set(map(spelling, defaults)):
+        for key in hidden:
             if getattr(point, key) != cls.__pydantic_fields__[key].default:
                 raise ParameterError(
                     key,
@@ -178,7 +182,7 @@ class Point(BaseModel):
     def is_built_in(cls, key: str, value: Any) -> bool:
         """Say whether a value, or a sweep of values, is meant for one of the model's parameters."""
         if key in cls.hideable and _only_numbers(value):
-            return False
+            return cls.kind(key).read is OWN_NUMBER.read  # if so, `unchecked` decides who gets it
         return key in cls.__pydantic_fields__
 
     @classmethod
@@ -267,6 +271,11 @@ class Point(BaseModel):
     def key(self) -> str:
         """A hash of everything that decides the result, including the engine's code."""
         return digest([self.run_key, self.generations])
+
+    @property
+    def settles(self) -> bool:
+        """Whether the replicates run on together until their result is final."""
+        return False
 
     def depends_on_length(self) -> bool:
         """Say whether the run's length changes what happens in its earlier generations."""

@@ -10,6 +10,11 @@ PALETTE = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#8c564b", "#8
 MARKERS = "o^sDvP<X>*"  # in matplotlib's notation, like the lines
 LINES = ("-", "--", ":", "-.")
 
+# With `until: settled`, a result holds beside each variable the evidence that it has settled.
+HALFWAY = "{}_halfway"  # what the same runs gave at half their length
+FROM_FAR_START = "{}_from_far_start"  # what runs from other starts gave at the full length
+FAR_START = "far_start"  # the dimension of those starts
+
 
 @dataclass(frozen=True)
 class Variable:

@@ -16,7 +16,7 @@ from normsim.experiments.point_table import POINT
 from normsim.models import layout_of
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
-from normsim.parameters.variables import Variable, merged
+from normsim.parameters.variables import FAR_START, FROM_FAR_START, HALFWAY, Variable, merged
 from normsim.results import differences, stored_networks
 from normsim.results.agent_labels import agent_coordinates, without_constant_dimensions
 from normsim.results.applied import applied_values
@@ -29,6 +29,7 @@ COORDINATES = {
     "generation": "generation; 0 is the start",
     "snapshot": "generation of the snapshot",
     "agent": "agent; on a ring, in the ring's order",
+    FAR_START: "traits or strategy of all agents at a start that is compared with the point's own",
     "neighbours": "mean number of neighbours k",
 }
 
@@ -165,14 +166,17 @@ def _array_attributes(variables: list[Variable], summary: str) -> dict[str, dict
         "{}_trajectory": "population mean of {}",
         "{}_snapshots": "each agent's {}",
         "agent_{}": "each agent's {} in the last generation",
+        HALFWAY: "the result for {} at half the run's length",
+        FROM_FAR_START: "the result for {} from another start",
     }
     found: dict[str, dict[str, Any]] = {}
     for each in variables:
+        for name, words in patterns.items():
+            found[name.format(each.name)] = {"long_name": words.format(each.label)}
+    for each in variables:  # They come last, as a user's measure may be named like a pattern.
         long_name = f"population mean of {each.label}, {summary}"
         found[each.name] = {"long_name": long_name if each.population_mean else each.label}
         found[each.name] |= as_attributes(each)
-        for name, words in patterns.items():
-            found[name.format(each.name)] = {"long_name": words.format(each.label)}
     return found | {"agent_degree": {"long_name": "each agent's number of neighbours"}}
 
 

@@ -13,7 +13,8 @@ from scipy.special import stdtrit
 from normsim.errors import InputError
 from normsim.parameters.changes import read_changes
 from normsim.parameters.kinds import UNSET
-from normsim.parameters.variables import STOPPED_AT
+from normsim.parameters.variables import HALFWAY, STOPPED_AT
+from normsim.results import settling
 from normsim.results.formats import as_dataset
 from normsim.results.intervals import mean_interval
 from normsim.results.variables import count_missing, variables_of
@@ -27,7 +28,7 @@ MIN_REPLICATES = 4
 MIN_GENERATIONS = 20
 
 # The names that `drift` needs for itself. A parameter of a user's function may have any of them.
-NAMES = ("variable", "mean", "change", "low", "high", "unsettled", "verdict")
+NAMES = ("variable", "mean", "change", "low", "high", "unsettled", "verdict", "start_matters")
 
 UNSETTLED = "has not settled"
 NO_CLEAR_DRIFT = "no clear drift"
@@ -36,6 +37,9 @@ STOPPED = "stopped"
 TOO_SHORT = "too short"
 CHANGED_LATE = "changed late"
 TOO_FEW = "too few replicates"
+# Only `until: settled` can give these.
+SETTLED = "settled"
+APART = "depends on the start"
 
 
 def drift(dataset: xr.Dataset | str | Path) -> xr.Dataset:
@@ -46,6 +50,9 @@ def drift(dataset: xr.Dataset | str | Path) -> xr.Dataset:
     Clearly: a paired t test over the replicates rejects zero, at a level of 1% divided by the
     number of tests in the dataset. Large enough: at least 0.01 for a trait or a strategy's share,
     and at least 1% of its size for a measure. Nothing is simulated.
+
+    A point that ran with `until="settled"` is judged by that stricter rule instead. Its change is
+    the result less the result at half the length.
 
     Parameters
     ----------
@@ -61,7 +68,9 @@ def drift(dataset: xr.Dataset | str | Path) -> xr.Dataset:
         drift", or why no test was made: "too few replicates" (under 4), "too short" (under 20
         generations), "changed late" (by `changes`, in the last half), "stopped" (every run, by
         `until`) or "absent" (the point lacks the variable). A swept parameter of your own with
-        one of these names, or the name `mean`, becomes `NAME_parameter`.
+        one of these names, or the name `mean`, becomes `NAME_parameter`. With `until="settled"`,
+        the verdict is "settled", "has not settled", "depends on the start" or "changed late", and
+        `start_matters` is true where runs from another start end clearly elsewhere.
 
     Raises
     ------
@@ -111,7 +120,24 @@ def drift(dataset: xr.Dataset | str | Path) -> xr.Dataset:
     matters = abs(found.change) >= MIN_CHANGE * size
     unsettled = tested & matters & _differs_from_zero(changes, int(tested.sum()))
     found = found.assign(unsettled=unsettled, verdict=verdict.where(~unsettled, UNSETTLED))
+    found["start_matters"] = xr.zeros_like(unsettled)
+    if settling.was_settling(data):
+        found = _with_settling(found, data, length)
     return found.transpose(..., "variable")
+
+
+def _with_settling(found: xr.Dataset, data: xr.Dataset, limit: xr.DataArray) -> xr.Dataset:
+    """Replace what was found for the points that ran until they had settled."""
+    own = settling.findings(data).reindex(variable=found["variable"], fill_value=False)
+    names = [name for name in found["variable"].values if HALFWAY.format(name) in data]
+    changes = xr.Dataset({name: data[name] - data[HALFWAY.format(name)] for name in names})
+    other = mean_interval(changes.to_dataarray("variable")).rename(mean="change")
+    other = other.reindex(variable=found["variable"])
+    verdict = xr.full_like(found.verdict, SETTLED).where(~own.apart, APART)
+    verdict = verdict.where(~own.moving, UNSETTLED)
+    verdict = verdict.where(~(own.at_limit & _changed_late(data, limit)), CHANGED_LATE)
+    other = other.assign(unsettled=own.moving, verdict=verdict, start_matters=own.apart)
+    return found.where(~own.tested, other)
 
 
 def _require_trajectories(data: xr.Dataset) -> None:

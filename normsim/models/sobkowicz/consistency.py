@@ -12,6 +12,7 @@ from normsim.models.sobkowicz.start_table import StartTable, off_levels, on_leve
 from normsim.models.sobkowicz.strategies import Counts
 from normsim.parameters.kinds import as_text, spelling
 from normsim.parameters.point import ParameterError
+from normsim.parameters.variables import FAR_START
 
 
 def check_all(point: Any) -> None:
@@ -29,6 +30,8 @@ def check_all(point: Any) -> None:
             f"but with agents = {point.agents} each must have from 1 to {point.agents - 1}. "
             "Set mean_degree in that range, or change agents.",
         )
+    if point.settles:
+        _check_tolerance(point)
     if point.strategies or point.measures or point.attributes:
         check_names(point)
     if point.attributes:
@@ -39,7 +42,10 @@ def check_all(point: Any) -> None:
 
 
 def check_names(point: Any) -> None:
-    point.names.check([*type(point).model_fields, *point.added])
+    # Released programs may use these names, so they are taken only where they are needed.
+    unneeded = () if point.settles else ("settling_tolerance",)
+    parameters = [key for key in type(point).model_fields if key not in unneeded]
+    point.names.check([*parameters, *point.added], point.settles)
     if not point.names.has_traits and not point.own_game:
         raise ParameterError(
             "strategies",
@@ -50,6 +56,20 @@ def check_names(point: Any) -> None:
     if point.attributes:
         for function in point.user_functions:
             point.attributes.refuse_texts_in(function)
+
+
+def _check_tolerance(point: Any) -> None:
+    key = "settling_tolerance"
+    if not 0 < point.settling_tolerance < 1:
+        allowed = point.kind(key).allowed
+        message = f"{key} is {as_text(point.settling_tolerance)}, but must be {allowed}."
+        raise ParameterError(key, message)
+    for name in {key, FAR_START} & set(map(spelling, point.added)):
+        raise ParameterError(
+            "until",
+            f"until is settled, which needs the name {name}, but a function of yours has a "
+            "parameter of that name. Rename that parameter.",
+        )
 
 
 def _check_start(point: Any) -> None:

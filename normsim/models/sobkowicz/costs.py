@@ -7,7 +7,13 @@ BATCH_BYTES = 32 * 2**20  # of networks that one kernel call holds
 
 def seconds(point: Parameters) -> float:
     """Estimate the time of one replicate that runs to its last generation."""
-    return point.generations * _generation(point) + _start(point)
+    return (point.generations * _generation(point) + _start(point)) * _runs_per_replicate(point)
+
+
+def _runs_per_replicate(point: Parameters) -> float:
+    """Count a replicate together with its share of the runs from far starts."""
+    far = len(point.far_starts) * point.far_replicates if point.settles else 0
+    return 1 + far / point.replicates
 
 
 def caution(point: Parameters) -> str | None:
@@ -89,11 +95,14 @@ def batch_size(point: Parameters) -> int:
 def working_bytes(point: Parameters) -> int:
     """Estimate the memory for building networks and simulating."""
     numbers = 8 * len(point.names.rows) * point.size
+    # Runs that go on until they have settled are all kept at once.
+    paused = round(point.replicates * _runs_per_replicate(point)) if point.settles else 0
+    kept = paused * (10_000 + 120 * point.size + numbers + 8 * _links(point))
     if point.complete:
-        return 250 * point.size + 2 * numbers
+        return 250 * point.size + 2 * numbers + kept
     dense = point.degree > point.size / 25  # NumPy then draws links from a list of all pairs
     per_link = (220 if dense else 70) + 60 * point.shuffle_links
-    return 2 * BATCH_BYTES + 90 * point.size + numbers + per_link * _links(point)
+    return 2 * BATCH_BYTES + 90 * point.size + numbers + per_link * _links(point) + kept
 
 
 def extra_result_bytes(point: Parameters) -> int:

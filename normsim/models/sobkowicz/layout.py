@@ -4,6 +4,7 @@ import numpy as np
 
 from normsim.engine import recording
 from normsim.models.sobkowicz.parameters import Parameters
+from normsim.parameters.variables import FAR_START, FROM_FAR_START, HALFWAY
 
 SUMMARY = "over the last quarter of the run"
 
@@ -23,6 +24,15 @@ def snapshot_generations(point: Parameters) -> np.ndarray:
 
 def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
     """Return the name and the dimensions of each array of the point's result."""
+    dims = recorded_variables(point)
+    for name in (each.name for each in point.variables if each.trajectory and point.settles):
+        dims[HALFWAY.format(name)] = ("replicate",)
+        dims[FROM_FAR_START.format(name)] = ("replicate", FAR_START)
+    return dims
+
+
+def recorded_variables(point: Parameters) -> dict[str, tuple[str, ...]]:
+    """Return those of the arrays that the kernel records."""
     dims = recording.variables(point)
     followed = [each.name for each in point.variables if each.trajectory]
     if point.per_agent:
@@ -36,6 +46,8 @@ def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
 def coordinates(point: Parameters) -> dict[str, np.ndarray]:
     """Return the labels along each dimension."""
     labels = recording.coordinates(point) | {"generation": sample_generations(point)}
+    if point.settles:
+        labels[FAR_START] = np.array(point.far_starts, dtype=object)
     if point.snapshots:
         labels["snapshot"] = snapshot_generations(point)
     if point.per_agent or point.snapshots:
@@ -47,7 +59,8 @@ def coordinates(point: Parameters) -> dict[str, np.ndarray]:
 def shape(point: Parameters) -> tuple[object, ...]:
     """Return a value that is equal for points whose results have the same arrays and labels."""
     agents = (point.network or point.agents) if point.per_agent or point.snapshots else None
-    return *recording.shape(point), point.per_agent, point.snapshots, agents, point.changes
+    kept = point.per_agent, point.snapshots, point.settles
+    return *recording.shape(point), *kept, agents, point.changes
 
 
 def derived(point: Parameters) -> dict[str, float]:

@@ -69,10 +69,12 @@ class Names:
         # A named tuple needs at least one field.
         return {name: self.rows.index(row) for name, row in (read or {DEGREE: DEGREE}).items()}
 
-    def check(self, parameters: Collection[str]) -> None:
+    def check(self, parameters: Collection[str], settles: bool = False) -> None:
         """Refuse a name that Python cannot write, or that a dataset would hold twice."""
         taken = dict.fromkeys(parameters, "a parameter")
-        own = (*RESERVED, *_in_all_forms([*TRAIT_NAMES, PAYOFF, DEGREE]), STOPPED_AT)
+        patterns = (*FORMS, variables.HALFWAY, variables.FROM_FAR_START) if settles else FORMS
+        own = (*RESERVED, *_in_forms([*TRAIT_NAMES, PAYOFF, DEGREE], patterns), STOPPED_AT)
+        own += (variables.FAR_START,) if settles else ()
         taken |= dict.fromkeys([*own, STRATEGY, "unpacked"], "used by normsim itself")
         kinds = {"strategies": "a strategy", "measures": "a measure", "attributes": "an attribute"}
         for key, kind in kinds.items():
@@ -86,7 +88,7 @@ class Names:
                     )
                 if taken.get(name) == kind:
                     raise ParameterError(key, f"{key}: {name} is there twice. Remove one.")
-                forms = [name] if key == "attributes" else _in_all_forms([name])
+                forms = [name] if key == "attributes" else _in_forms([name], patterns)
                 for form in filter(taken.get, forms):
                     raise ParameterError(
                         key,
@@ -106,5 +108,5 @@ def _is_writable(name: str) -> bool:
     )
 
 
-def _in_all_forms(names: Iterable[str]) -> list[str]:
-    return [form.format(name) for name in names for form in FORMS]
+def _in_forms(names: Iterable[str], forms: Collection[str]) -> list[str]:
+    return [form.format(name) for name in names for form in forms]

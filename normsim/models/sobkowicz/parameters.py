@@ -1,6 +1,7 @@
 """The parameters of Sobkowicz's norms game on a network."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, ClassVar
 
@@ -27,6 +28,7 @@ from normsim.parameters.kinds import (
     whole,
 )
 from normsim.parameters.point import (
+    OWN_NUMBER,
     Generations,
     Point,
     Replicates,
@@ -44,6 +46,8 @@ TOPOLOGIES = ("small_world", "nearest_neighbour", "random", "complete", "scale_f
 MAX_AGENTS = 10**8
 FEW_NEIGHBOURS = 5  # the paper's sparsest network has this many, under degree_reading: text
 CONTINUOUS_STEPS = 10**9  # continuous traits have nine decimals, so that their sums stay exact
+# Two opposite starts, as b, v and v′: all break the norm and nobody watches, and the reverse.
+FAR_TRAITS = ((1, 0, 0), (0, 1, 1))
 
 _NORMS = ("treasure", "penalty", "enforcement_cost", "harm", "enforcers")
 PAYOFF_KEYS = {  # the payoff parameters of each game
@@ -57,9 +61,11 @@ ALL_PAYOFF_KEYS = tuple(dict.fromkeys(key for keys in PAYOFF_KEYS.values() for k
 GAME = function_or(GAMES, "me, neighbours", lambda: Parameters)
 COUPLING = function_or(COUPLINGS, "boldness, vengefulness, meta_vengefulness", lambda: Parameters)
 SELECTION = function_or(SELECTIONS, "me, neighbours", lambda: Parameters)
-UNTIL = function_or(("uniform",), "society", lambda: Parameters)
+UNTIL = function_or(("uniform", "settled"), "society", lambda: Parameters)
 MEASURES = measures_kind(lambda: Parameters)
 COUNT = whole(1, MAX_AGENTS)
+# It reads any number, which may be meant for a function's own parameter. `check` has the range.
+TOLERANCE = replace(OWN_NUMBER, allowed="a number above 0 and below 1")
 
 
 class Parameters(Point):
@@ -67,7 +73,7 @@ class Parameters(Point):
 
     model: ClassVar[str] = "sobkowicz"
     code: ClassVar[tuple[str, ...]] = (
-        *("networks/*.py", "engine/callbacks.py"),
+        *("networks/*.py", "engine/callbacks.py", "engine/settling.py"),
         *(
             f"models/sobkowicz/{name}.py"
             for name in ("start", "strategies", "names", "conventions")
@@ -77,9 +83,13 @@ class Parameters(Point):
     not_in_seed: ClassVar[tuple[str, ...]] = (  # so a shock leaves what came before it
         *Point.not_in_seed,
         *("per_agent", "snapshots", "harm", "changes", "measures", "attributes", "until"),
+        "settling_tolerance",
     )
     functions: ClassVar = ("game", "coupling", "selection", "measures", "until")
-    hideable: ClassVar = ("strategies", "measures", "attributes", "updating", "until")
+    hideable: ClassVar = (
+        *("strategies", "measures", "attributes", "updating", "until"),
+        "settling_tolerance",
+    )
 
     game: Annotated[Any, GAME] = parameter("metanorms", "Which payoffs apply.")
     agents: Annotated[int, whole(2, MAX_AGENTS)] = parameter(2000, "Number of agents.", "N")
@@ -152,7 +162,12 @@ class Parameters(Point):
     )
     generations: Generations = parameter(2000, "Length of a run.")
     until: Annotated[Any, optional(UNTIL)] = parameter(
-        None, "Ends a replicate early: when all agents are alike, or when your function says so."
+        None,
+        "Ends runs early, with generations as the limit: when all agents are alike, when the "
+        "result depends on neither the run's length nor its start, or when your function says so.",
+    )
+    settling_tolerance: Annotated[float, TOLERANCE] = parameter(
+        0.02, "Under until: settled, by how much results may differ and still count as the same."
     )
     replicates: Replicates = parameter(32, "Number of runs, each with its own network and start.")
     seed: Seed = parameter(2003, "The same seed gives the same numbers.")
@@ -213,6 +228,20 @@ class Parameters(Point):
     @property
     def asynchronous(self) -> bool:
         return self.updating == "asynchronous" and self.selection != "extremes"
+
+    @property
+    def settles(self) -> bool:
+        return self.until == "settled"
+
+    @property
+    def far_starts(self) -> tuple[str, ...]:
+        """The uniform starts with which `until: settled` compares the point's own."""
+        return self.names.strategies or tuple(map(as_text, FAR_TRAITS))
+
+    @property
+    def far_replicates(self) -> int:
+        """The number of runs from each far start. Together they are about as many as the own."""
+        return max(-(-self.replicates // len(self.far_starts)), min(self.replicates, 2))
 
     @property
     def start_places(self) -> Places:
@@ -312,7 +341,7 @@ class Parameters(Point):
         return key == "selection" or super().passable(key)
 
     def depends_on_length(self) -> bool:
-        return "generations" in _arguments_of(self.user_functions)
+        return self.settles or "generations" in _arguments_of(self.user_functions)
 
     def check(self) -> None:
         consistency.check_all(self)
@@ -369,6 +398,8 @@ class Parameters(Point):
         unused.add("updating" if self.selection == "extremes" else "ties")
         if self.selection not in ("fermi", "death_birth"):
             unused.add("selection_strength")
+        if not self.settles:
+            unused.add("settling_tolerance")
         if self.topology != "small_world":
             unused.add("rewiring")
         if self.complete:

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normsim.models.sobkowicz.parameters import Parameters
+from normsim.models.sobkowicz.parameters import FAR_TRAITS, Parameters
 from normsim.models.sobkowicz.start_table import LEFT_OUT, StartTable
 from normsim.models.sobkowicz.strategies import Counts
+
+MIXED_IN = 0.1  # the share of agents that start at random, in a far start without mutation
 
 
 class Start(NamedTuple):
@@ -41,3 +43,23 @@ class Start(NamedTuple):
                 entries[row, table[:, 0]] = table[:, 1:]
         levels, strategies = entries[..., :3].copy(), entries[..., 3].copy()
         return cls(levels, strategies, entries[..., 4] != 0, np.array(rest, np.int32), scattered)
+
+    def far(self, point: Parameters, index: int, seed: np.ndarray) -> "Start":
+        """Return one of the point's `far_starts`, in place of this start of a single replicate.
+
+        Fixed agents stay as they are, since they belong to the model. Without mutation, a uniform
+        society could never change, so some agents then start at random.
+        """
+        fixed = np.broadcast_to(self.fixed, (1, point.size)).copy()
+        draws = np.random.Generator(np.random.PCG64(seed)).random(fixed.shape)
+        mixed_in = draws < (0 if point.mutation_rate else MIXED_IN)
+        traits = (0, 0, 0) if point.strategies else FAR_TRAITS[index]
+        levels = np.where(mixed_in[..., None], LEFT_OUT, np.multiply(traits, point.steps))
+        strategies = np.where(mixed_in, LEFT_OUT, index)
+        return Start(
+            np.where(fixed[..., None], self.levels, levels).astype(np.int32),
+            np.where(fixed, self.strategies, strategies).astype(np.int32),
+            fixed,
+            rest=np.arange(len(point.names.strategies), dtype=np.int32),
+            scattered=self.scattered[:0].copy(),
+        )

@@ -35,6 +35,11 @@ LENGTH_FACTORS = (0.25, 1, 5)
 LENGTH_REPLICATES = 8
 LENGTH_TREASURES = 12
 
+# At final values, most experiments run until they have settled. These run plainly to the limit,
+# since their claims compare starts, or look at the last stretch of a run.
+RUN_TO_THE_LIMIT = ("starts", "no_mutation", "pockets")
+FINAL_FIGURES = tuple(f"{name}_final" for name in FIGURES)
+
 # The report's parts, by their targets' names, and the datasets that each reads.
 PARTS = {
     "replication": (
@@ -45,6 +50,10 @@ PARTS = {
         *ONLY_PLOTTED,
     ),
     "robustness": tuple(f"{name}_all_readings" for name in JUDGED),
+    "final_verdicts": (
+        *(f"{name}{length}_readings" for name in ON_NETWORKS for length in ("", "_final")),
+        *(f"{name}{length}" for name in ON_COMPLETE_GRAPH for length in ("", "_final")),
+    ),
     "axelrod": tuple(
         f"axelrod_{name}"
         for name in (
@@ -62,6 +71,8 @@ def add_variants(config: Config) -> Config:
     for name in filter(config.experiments.__contains__, JUDGED):
         for suffix, changes in _variants(name, config):
             variant = f"{name}_{suffix}"
+            if variant in config.experiments and suffix.startswith("final"):
+                continue  # Released configs may have such a name, so the user's experiment stands.
             if variant in config.experiments:
                 place = config.places[variant]
                 raise InputError(
@@ -72,7 +83,18 @@ def add_variants(config: Config) -> Config:
                 config.experiments[variant] = _variant(config.experiments[name], variant, changes)
             except InputError as error:  # The variant has too many points. The original can run.
                 config.refused[variant] = f"{variant}, which the report makes of {name}: {error}"
+            else:
+                if variant in FINAL_FIGURES:
+                    _add_final_figure(config, name, variant)
     return config
+
+
+def _add_final_figure(config: Config, name: str, variant: str) -> None:
+    """Give the variant the figure of its original, unless that shows what the variant fixes."""
+    figure = config.figures.get(name)
+    if figure and config.experiments[variant].sizes == config.experiments[name].sizes:
+        title = f"{figure.title}: final values" if figure.title else "Final values"
+        config.figures[variant] = replace(figure, title=title)
 
 
 def _variants(name: str, config: Config) -> Iterator[tuple[str, Changes]]:
@@ -84,6 +106,11 @@ def _variants(name: str, config: Config) -> Iterator[tuple[str, Changes]]:
     if name in PRECISE:
         yield "precise_readings", degrees | PRECISE[name] | _more_replicates(original)
     yield "lengths", degrees | _cheaper(original) | _lengths(original, LENGTH_FACTORS)
+    final = config.final | {"until": None if name in RUN_TO_THE_LIMIT else "settled"}
+    if name in (*FIGURES, *ON_COMPLETE_GRAPH):
+        yield "final", final
+    if degrees:
+        yield "final_readings", degrees | final
     swept = as_sweep(name, choices(config))
     yield "all_readings", swept
     yield "fresh_seed", swept | {"seed": (_value(original, "seed") + 1) % 2**63}

@@ -25,14 +25,13 @@ def check_on_society(
     point: Parameters,
     society: Society,
     networks: Network,
-    row: int,
     control: Control,
 ) -> list[str]:
-    """Compare the functions on a sample of the society, which lives on this row of `networks`."""
+    """Compare the functions on a sample of the society, which lives on the last of `networks`."""
     if control.stop[0]:  # the society may be half made
         return []
     numbers = society.numbers[:, : point.size]
-    sample = list(_sample(point, society, Network(*(part[row] for part in networks))))
+    sample = list(_sample(point, society, Network(*(part[-1] for part in networks))))
     # With `changes`, the sets of values that the run passes through take turns.
     periods = range(sum(start <= point.generations for start in point.periods))
     found = []

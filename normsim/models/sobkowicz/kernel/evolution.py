@@ -101,15 +101,17 @@ def evolve(
     extras: Extras | None,
     pairs: Pairs,
     ranking: Ranking,
-    generations: range,
+    period: range,
+    first: int,
+    last: int,
     records: Records,
     row: int,
     control: Control,
 ) -> bool:
-    """Run one period, and say whether the replicate goes on. Generation 0 is the start."""
-    rules, last, afresh, stopped = world.rules, records.ends[-1], False, False
-    for generation in generations:
-        pay(world, extras, afresh or generation == generations.start)
+    """Run a period's generations from `first` to `last`, and say whether the replicate goes on."""
+    rules, afresh, stopped = world.rules, False, False
+    for generation in range(max(period.start, first), period.stop):
+        pay(world, extras, afresh or generation == period.start)
         if extras is not None:
             stopped = observe(world, extras, records, generation)
             if failed(extras.functions):
@@ -142,13 +144,19 @@ def evolve_batch(
     streams: np.ndarray,
     records: Records,
     control: Control,
+    first: int,
+    last: int,
 ) -> None:
-    """Run one replicate for each stream. Returning to Python after each would wait for the GIL."""
+    """Run one replicate for each stream. Returning to Python after each would wait for the GIL.
+
+    Generation 0 is the start. If `first` is later, a single replicate goes on where it paused.
+    """
     for row in range(len(streams)):
         index = row % len(networks.offsets)  # a single network serves all replicates
         network, rng = Network(networks.offsets[index], networks.neighbours[index]), streams[row]
-        ranking.bars[:], records.due[:] = -np.inf, 0
-        populate(rules, society, None if extras is None else extras.functions, start, row, rng)
+        if first == 0:
+            ranking.bars[:], records.due[:] = -np.inf, 0
+            populate(rules, society, None if extras is None else extras.functions, start, row, rng)
         if extras is not None:
             if control.stop[0] or failed(extras.functions):
                 return
@@ -157,8 +165,8 @@ def evolve_batch(
         for period in range(len(periods.amounts)):
             parameters = parameters_of(periods, period)
             world = World(rules, parameters, society, network, around, rng)
-            generations = range(periods.starts[period], periods.starts[period + 1])
-            if not evolve(world, extras, pairs, ranking, generations, records, row, control):
+            span = range(periods.starts[period], periods.starts[period + 1])
+            if not evolve(world, extras, pairs, ranking, span, first, last, records, row, control):
                 break
         if control.stop[0] or (extras is not None and failed(extras.functions)):
             return

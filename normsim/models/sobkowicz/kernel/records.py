@@ -11,7 +11,11 @@ import numpy as np
 
 from normsim.engine.jit import in_any_order, step
 from normsim.models.sobkowicz.kernel.state import OWN, Rules, Society
-from normsim.models.sobkowicz.layout import sample_generations, snapshot_generations, variables
+from normsim.models.sobkowicz.layout import (
+    recorded_variables,
+    sample_generations,
+    snapshot_generations,
+)
 from normsim.models.sobkowicz.names import STOPPED_AT
 from normsim.models.sobkowicz.parameters import Parameters
 from normsim.networks.graph import Network
@@ -37,18 +41,29 @@ class Records(NamedTuple):
     due: np.ndarray  # the index of the next SAMPLE, SNAPSHOT and END
 
     @classmethod
-    def empty(cls, group: Sequence[Parameters], replicates: int) -> "Records":
-        ends, first = np.unique([point.generations for point in group]), group[0]
+    def empty(
+        cls,
+        group: Sequence[Parameters],
+        replicates: int,
+        ends: Sequence[int] = (),
+        agents: bool = True,
+    ) -> "Records":
+        """Make room for results at `ends`, which by default are the lengths of the points.
+
+        Without `agents`, no single agents are kept, even if the points ask for them.
+        """
+        at, first = np.unique(ends or [point.generations for point in group]), group[0]
         sample_at, snapshot_at = (
             np.unique(np.concatenate(list(map(generations, group))))
             for generations in (sample_generations, snapshot_generations)
         )
-        rows = len(first.names.recorded)
+        snapshot_at = snapshot_at if agents else snapshot_at[:0]
+        rows, kept = len(first.names.recorded), first.size if first.per_agent and agents else 0
         return cls(
-            ends=ends,
-            means=np.zeros((replicates, rows, len(ends))),
-            final=np.zeros((replicates, rows, len(ends), first.size if first.per_agent else 0)),
-            stopped_at=np.full((replicates, len(ends)), np.nan),
+            ends=at,
+            means=np.zeros((replicates, rows, len(at))),
+            final=np.zeros((replicates, rows, len(at), kept)),
+            stopped_at=np.full((replicates, len(at)), np.nan),
             sample_at=sample_at,
             trajectories=np.zeros((replicates, rows - 1, len(sample_at))),
             snapshot_at=snapshot_at,
@@ -57,9 +72,11 @@ class Records(NamedTuple):
         )
 
 
-def result_of(point: Parameters, records: Records, networks: Network) -> dict[str, np.ndarray]:
-    """Cut one point's variables out of the records of its group."""
-    end = records.ends.searchsorted(point.generations)
+def result_of(
+    point: Parameters, length: int, records: Records, networks: Network
+) -> dict[str, np.ndarray]:
+    """Cut one point's variables out of the records of its group, as they were at this length."""
+    end = records.ends.searchsorted(length)
     recorded = {
         "{}": (records.means, end),
         "agent_{}": (records.final, end),
@@ -81,7 +98,7 @@ def result_of(point: Parameters, records: Records, networks: Network) -> dict[st
     if point.per_agent:
         degrees = point.degree if point.complete else np.diff(networks.offsets)
         arrays["agent_degree"] = np.full(arrays["agent_payoff"].shape, degrees, float)
-    return {name: arrays[name] for name in variables(point)}
+    return {name: arrays[name] for name in recorded_variables(point)}
 
 
 @step

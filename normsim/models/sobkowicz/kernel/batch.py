@@ -1,0 +1,95 @@
+"""Some replicates of a point, with all that the kernel needs to run them."""
+
+import numpy as np
+
+from normsim.engine.callbacks import callbacks
+from normsim.engine.control import Control
+from normsim.engine.random import replicate_streams
+from normsim.models.sobkowicz.kernel.checks import Functions, check_coupling, check_on_society
+from normsim.models.sobkowicz.kernel.evolution import kernel
+from normsim.models.sobkowicz.kernel.imitation.neighbourhood import Survey
+from normsim.models.sobkowicz.kernel.imitation.pairs import Pairs
+from normsim.models.sobkowicz.kernel.imitation.ranking import Ranking
+from normsim.models.sobkowicz.kernel.payoffs.complete import Kinds
+from normsim.models.sobkowicz.kernel.payoffs.local import Neighbourhoods
+from normsim.models.sobkowicz.kernel.payoffs.own import OwnNumbers
+from normsim.models.sobkowicz.kernel.periods import Periods
+from normsim.models.sobkowicz.kernel.records import Records
+from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
+from normsim.models.sobkowicz.kernel.state import Rules, Society
+from normsim.models.sobkowicz.kernel.world import Extras
+from normsim.models.sobkowicz.parameters import Parameters
+from normsim.models.sobkowicz.start import Start
+
+
+def needs_extras(point: Parameters) -> bool:
+    """Say whether the point needs the full kernel."""
+    beyond_figures = point.selection != "extremes" or point.until == "uniform" or point.complete
+    return bool(point.user_functions or beyond_figures)
+
+
+class Batch:
+    """Replicates that take turns in one work space, and fill in `records`.
+
+    A batch of a single replicate can be advanced again, and then goes on as if it had not paused.
+    `start` and `streams` may be replaced before the first step.
+    """
+
+    def __init__(
+        self,
+        point: Parameters,
+        functions: Functions,
+        replicates: range,
+        records: Records,
+        control: Control,
+    ) -> None:
+        self.point, self.functions, self.records, self.control = point, functions, records, control
+        self.rules = rules = Rules.of(point)
+        self.periods, self.networks = Periods.of(point), replicate_networks(point, replicates)
+        self.start, self.streams = Start.of(point, replicates), replicate_streams(point, replicates)
+        self.society, quorum = Society.empty(point), self.periods.quorums.max()
+        self.work_space = (
+            Neighbourhoods.empty(rules, quorum),
+            Pairs.empty(rules),
+            Ranking.empty(rules, bool(self.start.fixed.any())),
+        )
+        self.extra_work_space = (
+            OwnNumbers.empty(point, control.stop),
+            Survey.empty(rules),
+            Kinds.empty(rules, quorum),
+        )
+        self.generation = 0
+
+    def advance(self, last: int) -> None:
+        """Run up to the generation `last`. The society is then that of the last replicate."""
+        with callbacks(self.functions, self.point.size) as called:
+            kernel(
+                self.rules,
+                self.periods,
+                self.start,
+                self.society,
+                self.networks,
+                *self.work_space,
+                Extras(called, *self.extra_work_space) if needs_extras(self.point) else None,
+                self.streams,
+                self.records,
+                self.control,
+                self.generation,
+                last,
+            )
+        self.generation = last
+
+    def differences(self) -> list[str]:
+        """Compare the user's functions with plain Python on the society, and return warnings."""
+        return check_on_society(
+            self.functions, self.point, self.society, self.networks, self.control
+        )
+
+
+def differences_at_start(point: Parameters, functions: Functions, stop: np.ndarray) -> list[str]:
+    """Compare the user's functions with plain Python on the start of the first replicate."""
+    differences = check_coupling(functions, point)
+    only_start = Records.empty([point], 1, ends=[0])
+    batch = Batch(point, functions, range(1), only_start, Control.new(stop))
+    batch.advance(0)
+    return differences + batch.differences()
