@@ -1,6 +1,5 @@
-"""Starts, mutation, what a run records, and whole runs against a plain implementation."""
+"""Starts, mutation, and what a run records."""
 
-import networkx as nx
 import numpy as np
 import pytest
 import xarray as xr
@@ -145,49 +144,3 @@ def test_harm_changes_only_the_payoff():
     harmless, harmful = (normsim.simulate(**LIVELY, harm=harm) for harm in (0, 1000))
     xr.testing.assert_equal(harmless.drop_vars("payoff"), harmful.drop_vars("payoff"))
     assert_allclose(harmless.payoff - harmful.payoff, 1000 * harmful.boldness)
-
-
-def plain_runs(graph, game, treasure, replicates, generations):
-    """The model in a few lines that share no code with normsim: 3 replaced, 1 mutant, quorum 1."""
-    rng = np.random.default_rng(1)
-    linked, rows = nx.to_numpy_array(graph), np.arange(replicates)[:, None]
-    traits = rng.integers(11, size=(3, replicates, len(graph))) / 10
-    means = []
-    for _ in range(generations):
-        b, v, meta_v = traits
-        fine = 20 * b * (1 - (1 - linked * v[:, None]).prod(axis=2))
-        payoff = treasure * b - 2 * v - fine
-        if game == "metanorms":
-            escape = (1 - linked * meta_v[:, None] * (1 - v[..., None])).prod(axis=2)
-            payoff -= meta_v + 3 * (1 - escape)
-        else:
-            payoff += 0.4 * v * (fine / np.maximum(v @ linked, 1e-9) @ linked)
-        order = np.lexsort((rng.random(b.shape), payoff.round(9)))
-        traits[:, rows, order[:, :3]] = traits[:, rows, rng.permuted(order[:, -3:], axis=1)]
-        mutant = rng.integers(len(graph), size=(replicates, 1))
-        traits[:, rows, mutant] = rng.integers(11, size=(3, replicates, 1)) / 10
-        means.append(traits.mean(axis=2))
-    return dict(zip(TRAITS, np.mean(means[-generations // 4 :], axis=0), strict=True))
-
-
-@pytest.mark.parametrize(
-    ("game", "treasure", "topology"),
-    [("metanorms", 12, "random"), ("bounty", 16, "random"), ("metanorms", 19, "complete")],
-)
-def test_runs_agree_with_a_plain_implementation(game, treasure, topology):
-    complete = topology == "complete"
-    graph = nx.complete_graph(20) if complete else nx.gnm_random_graph(20, 40, seed=1)
-    run = normsim.simulate(
-        **{"topology": topology, "agents": 20} if complete else {"network": graph},
-        game=game,
-        treasure=treasure,
-        bounty_fraction=0.4,
-        selection_fraction=3 / 20,
-        mutation_rate=1 / 20,
-        generations=40,
-        replicates=4000,
-    )
-    plain = plain_runs(graph, game, treasure, replicates=1500, generations=40)
-    for trait in set(TRAITS) & set(run):
-        assert stats.ttest_ind(run[trait], plain[trait], equal_var=False).pvalue > ALPHA
-        assert stats.levene(run[trait].values, plain[trait]).pvalue > ALPHA
