@@ -109,6 +109,18 @@ def judge(study: Study, part: str, output: Any, log: str) -> None:
         write_bytes(Path(output.recipe), part_recipe(study, part).encode())
 
 
+def judge_final(study: Study, output: Any, log: str) -> None:
+    """Judge the paper's claims at final values, and write the verdicts, figures and table."""
+    with report_failure("Judging final_verdicts", log):
+        from normsim.replication.report import final_verdicts
+        from normsim.results.formats import read_dataset
+
+        datasets = {name: read_dataset(_dataset_file(name)) for name in PARTS["final_verdicts"]}
+        findings, pictures, table = map(Path, (output.findings, output.pictures, output.table))
+        final_verdicts.write(datasets, findings, pictures, table, raise_if_stopped)
+        write_bytes(Path(output.recipe), part_recipe(study, "final_verdicts").encode())
+
+
 def judge_readings(study: Study, cores: int, output: Any, log: str) -> None:
     """Judge the paper's claims under every joint reading, and write the verdicts and tables."""
     with report_failure("Judging robustness", log):

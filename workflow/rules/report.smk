@@ -11,7 +11,7 @@ rule axelrod:
         reports.PAGE_FILES,
 
 
-# If the config has an experiment of this name, the target belongs to that experiment.
+# If the config has an experiment of one of the next two names, the target belongs to that experiment.
 if "robustness" not in study.config.experiments:
 
     rule robustness:
@@ -19,6 +19,15 @@ if "robustness" not in study.config.experiments:
         input:
             reports.PAGE_FILES,
             lambda wildcards: rules.judge_readings.output,
+
+
+if "final_verdicts" not in study.config.experiments:
+
+    rule final_verdicts:
+        """Judge the paper's claims at final values, and add them to the page."""
+        input:
+            reports.PAGE_FILES,
+            lambda wildcards: rules.judge_final.output,
 
 
 rule judge:
@@ -74,6 +83,32 @@ rule judge_readings:
         **job_resources.on_cluster(lambda wildcards: reports.cost_of_readings(study)),
     run:
         reports.judge_readings(study, threads, output, log[0])
+
+
+rule judge_final:
+    """Compute the verdicts at final values, and compare them with those of the usual runs."""
+    input:
+        lambda wildcards: reports.judge_inputs(study, "final_verdicts"),
+    output:
+        findings="results/replication/parts/final_verdicts.json",
+        pictures=report(
+            directory("results/replication/pictures/final_verdicts"),
+            patterns=["{picture,[^/]+}.png"],
+            caption="../report/final.rst",
+            category="Replication",
+            subcategory="final_verdicts",
+            labels={"picture": "{picture}"},
+        ),
+        table="results/replication/final_verdicts.csv",
+        recipe="results/recipes/final_verdicts.part",
+    log:
+        "results/logs/judge/final_verdicts.log",
+    resources:
+        **job_resources.on_cluster(
+            lambda wildcards: job_resources.cost_of_judging(study, "final_verdicts")
+        ),
+    run:
+        reports.judge_final(study, output, log[0])
 
 
 rule page:

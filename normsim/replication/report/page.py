@@ -11,6 +11,7 @@ from typing import Any
 
 import jinja2
 
+from normsim.replication.claims.catalogue import CLAIMS
 from normsim.replication.claims.verdicts import CONCLUSIONS, FEWEST_REPLICATES
 from normsim.replication.report import wording
 from normsim.replication.report.colours import COLOURS
@@ -61,7 +62,7 @@ def write_verdicts(parts: dict[str, Findings], path: Path) -> None:
     rows = [
         {"claim": claim["name"], "degree_reading": reading} | verdict_columns(judged)
         for part, found in parts.items()
-        if part != "robustness"  # that part writes robustness.csv
+        if part in CLAIMS  # the other parts write tables of their own
         for claim in found["claims"]
         for reading, judged in claim["readings"].items()
     ]

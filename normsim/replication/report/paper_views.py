@@ -85,6 +85,12 @@ def views(datasets: Datasets) -> Iterator[View]:
     )
 
 
+def final_view(name: str, dataset: xr.Dataset) -> View:
+    """Return one of the five figures at final values, under both numbers of neighbours."""
+    canvases = _per_reading(f"{name}_final", dataset, x="treasure", onset=name == "figure4")
+    return View(f"{name}_final", "final", CURVES[name], MEANS, canvases, for_print=False)
+
+
 def _per_reading(name: str, dataset: xr.Dataset, **options: Any) -> dict[str, Canvas]:
     """Plot a dataset once for each reading of the number of neighbours."""
     return {

@@ -1,7 +1,7 @@
 """Judges and plots the report's parts `replication` and `axelrod`."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from normsim.replication.claims.verdicts import PASS
 from normsim.replication.report import axelrod_views, paper_views
 from normsim.replication.report.effects import effects_picture
 from normsim.replication.report.verdict_grid import degree_grid
+from normsim.replication.report.view import View
 from normsim.results.files import write_bytes
 
 VIEWS = {"replication": paper_views.views, "axelrod": axelrod_views.views}
@@ -29,7 +30,7 @@ def write_part(
     `check_stop` is called between steps. It raises an exception if the work should end.
     """
     main = datasets["figure1_readings" if part == "replication" else "axelrod_long"]
-    found: dict[str, Any] = {"claims": [], "views": [], "run": run_settings(main)}
+    found: dict[str, Any] = {"claims": [], "run": run_settings(main)}
     for claim in CLAIMS[part]:
         check_stop()
         judged = {
@@ -38,13 +39,7 @@ def write_part(
         found["claims"].append(_claim_findings(claim, judged))
         picture = effects_picture(judged).render("png", SCREEN_DPI)
         write_bytes(pictures / "effects" / f"{claim.name}.png", picture)
-    for view in VIEWS[part](datasets):
-        for name, canvas in view.canvases.items():
-            check_stop()
-            write_bytes(pictures / f"{name}.png", canvas.render("png", SCREEN_DPI))
-            if view.for_print:
-                canvas.save(pictures / f"{name}.pdf")
-        found["views"].append({**view._asdict(), "canvases": list(view.canvases)})
+    found["views"] = write_views(VIEWS[part](datasets), pictures, check_stop)
     if part == "replication":
         grid = degree_grid(found["claims"])
         write_bytes(pictures / "verdicts.png", grid.render("png", SCREEN_DPI))
@@ -59,6 +54,21 @@ def write_part(
             for other in alternatives(datasets)
         ]
     write_bytes(findings, json.dumps(found, indent=1).encode())
+
+
+def write_views(
+    views: Iterable[View], pictures: Path, check_stop: Callable[[], None]
+) -> list[dict[str, Any]]:
+    """Write the views' pictures, and return what the page needs to show them."""
+    described = []
+    for view in views:
+        for name, canvas in view.canvases.items():
+            check_stop()
+            write_bytes(pictures / f"{name}.png", canvas.render("png", SCREEN_DPI))
+            if view.for_print:
+                canvas.save(pictures / f"{name}.pdf")
+        described.append({**view._asdict(), "canvases": list(view.canvases)})
+    return described
 
 
 def _claim_findings(claim: Claim, judged: dict[str, Judgement]) -> dict[str, Any]:
