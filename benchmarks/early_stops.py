@@ -29,7 +29,7 @@ OTHER_MODELS: list[dict[str, Any]] = [
     {"agents": 400, "mean_degree": 8, "selection": "fermi", "selection_fraction": 0.1},
 ]
 PLAIN: dict[str, Any] = {"generations": 2 * FINAL["generations"], "replicates": 6, "seed": 1}
-SHORT: dict[str, Any] = {"generations": 2000}
+SHORT: dict[str, Any] = {"generations": 2000, "replicates": FINAL["replicates"]}
 
 
 def points() -> Iterator[tuple[str, dict[str, Any]]]:
@@ -46,7 +46,7 @@ def compare(values: dict[str, Any]) -> dict[str, float]:
     """Return where a point stopped, and the largest error of its traits then and at the outset."""
     settled = normsim.simulate(**values | FINAL, until="settled", progress=False)
     plain = normsim.simulate(**values | PLAIN, progress=False)
-    short = normsim.simulate(**values | FINAL | SHORT, progress=False)
+    short = normsim.simulate(**values | SHORT, progress=False)
     traits = [each.name for each in variables_of(plain) if each.trajectory]
 
     def error(runs: Any) -> float:

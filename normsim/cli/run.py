@@ -216,8 +216,9 @@ def _table(point: Point, dataset: "xr.Dataset") -> str:
         row = _summary(dataset, each)
         mean = "none" if math.isnan(row["mean"]) else f"{row['mean']:.4f}"
         interval = "{low:.4f} to {high:.4f}" if math.isfinite(row["low"]) else "needs 2 replicates"
-        note = f"; {describe_missing(dataset, each)}" if each.missing else ""
-        lines.append(f"{each.name:{width}}{mean:>9}  {interval.format(**row)}{note}")
+        notes = [] if mean == "none" else [interval.format(**row)]
+        notes += [describe_missing(dataset, each)] if each.missing else []
+        lines.append(f"{each.name:{width}}{mean:>9}  {'; '.join(notes)}")
     return "\n".join(lines)
 
 

@@ -97,7 +97,8 @@ class Controls:
             return Control(*named, options={_sent_as(first): first})
         if kind.bounds != OWN_NUMBER.bounds:
             return Control(*named, stops=_stops(kind, about.default, first))
-        values = [about.default, first, *kind.words, *([True, False] if kind is SWITCH else [])]
+        words = [word for word in kind.words if word != "settled"]
+        values = [about.default, first, *words, *([True, False] if kind is SWITCH else [])]
         if kind.compound:
             values += self.config.experiments["starts"].sweep.get(key, [])
         return Control(*named, options={_sent_as(value): value for value in values})
@@ -193,6 +194,11 @@ class Controls:
 def _first_point(given: Mapping[str, Any]) -> Any:
     """Return the point that the page opens with. It has the paper's degree unless one is given."""
     point: Any = DEFAULT_MODEL.unchecked(given)
+    if point.settles:
+        raise InputError(
+            "until is settled, which is too slow for the page. Here it must be uniform, or "
+            "FILE:NAME of your own function. For settled, use `normsim run` or the workflow."
+        )
     if given.keys().isdisjoint(["mean_degree", "filling_factor", "degree_reading"]):
         paper: Any = DEFAULT_MODEL.unchecked({})
         return with_value(point, "mean_degree", min(paper.degree, point.agents - 1))

@@ -17,6 +17,7 @@ from normsim.plots.fitting import fit
 from normsim.plots.fonts import font_settings
 from normsim.plots.kinds import curves, heatmap, trajectories
 from normsim.plots.network import network
+from normsim.plots.unsettled import with_flags
 from normsim.results.differences import warn_of_differences
 from normsim.results.formats import as_dataset
 from normsim.results.values import columns_of
@@ -82,6 +83,7 @@ def draw(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     warn_of_differences(dataset)
     kept = (*spec.roles, POINT, "replicate")
     dataset = dataset.squeeze([dim for dim in swept_sizes(dataset) if dim not in kept])
+    dataset = with_flags(dataset)
     settings = font_settings(spec)
     with style(settings):
         canvas = KINDS[spec.kind](dataset, spec)

@@ -16,6 +16,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
@@ -85,6 +86,8 @@ SAVING: dict[str, dict[str, Any]] = {
     "tiff": {"pil_kwargs": {"compression": "tiff_lzw"}},
 }
 PANEL = (3.0, 1.75)  # inches; two columns fill a printed page's width
+LINE = 0.19  # inches, for a line of the legend
+KEY_CHARACTERS, HANDLE_WIDTH = 15.5, 7  # of a legend: characters in an inch, and in a handle's room
 
 _drawing = threading.RLock()  # matplotlib's settings and fonts are shared by all threads
 logging.getLogger("fontTools").setLevel(logging.ERROR)
@@ -101,8 +104,9 @@ def style(settings: Mapping[Any, Any] | None = None) -> Iterator[None]:
 class Canvas(Figure):
     """A matplotlib figure that shows itself in a notebook, and never leaves half a file."""
 
-    fitted = False  # whether `fitting.fit` lays it out, using the three values below
+    fitted = False  # whether `fitting.fit` lays it out, using the four values below
     heading = ""
+    note = ""  # on the runs' length; it stands above the legend
     handles: Sequence[Artist] = ()
     aspect = 0.6  # a panel's height over its width
     settings: Mapping[str, Any] | None = None  # matplotlib's settings that differ from STYLE
@@ -172,8 +176,33 @@ class Canvas(Figure):
         self.handles = handles
         if self.fitted:
             return
-        columns = len(handles) if self.get_figwidth() > 6 and len(handles) <= 4 else 3
-        self.legend(handles=handles, loc="lower center", ncols=columns, columnspacing=1.4)
+        characters = sum(len(str(each.get_label())) + HANDLE_WIDTH for each in handles)
+        columns = max(1, len(handles)) if characters <= KEY_CHARACTERS * self.get_figwidth() else 3
+        lines = textwrap.wrap(self.note, int(KEY_CHARACTERS * self.get_figwidth()))
+        self.note = "\n".join(lines)
+        self._add_lines(-(-len(handles) // columns) + len(lines) - 1)
+        self.add_legend(loc="lower center", ncols=columns, columnspacing=1.4)
+
+    def add_legend(self, **layout: Any) -> Legend:
+        """Add a legend of the `handles`, with the `note` above them."""
+        size = mpl.rcParams["legend.fontsize"]
+        return self.legend(handles=self.handles, title=self.note, title_fontsize=size, **layout)
+
+    def _add_lines(self, count: int) -> None:
+        """Make the figure taller, by room for this many more lines below the panels."""
+        grid: Any = self.axes[0].get_gridspec()
+        old, more = self.get_figheight(), LINE * max(count, 0)
+
+        def moved(level: float) -> float:
+            return (level * old + more) / (old + more)
+
+        self.set_figheight(old + more)
+        grid.top, grid.bottom = moved(grid.top), moved(grid.bottom)
+        for ax in self.axes:
+            if place := ax.get_subplotspec():
+                ax.set_position(place.get_position(self))
+        for text in self.texts:
+            text.set_y(moved(text.get_position()[1]))
 
 
 def panels(

@@ -23,6 +23,7 @@ from normsim.plots.facets import cells, facets, hues, legend_marks, mean_label, 
 from normsim.plots.kinds import colour_bar, colour_scale, finish, value_range
 from normsim.plots.labels import Axis, axis
 from normsim.plots.missing import legend_entries, write_counts
+from normsim.plots.unsettled import in_words, key_entries, mark_points, run_length
 from normsim.results.values import columns_of, values_of
 
 BINS = 25
@@ -56,11 +57,12 @@ def distribution(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
             _dots(ax, across.ravel(), runs.values.ravel(), mark, alpha=0.55)
             ax.plot(beside(centres, place), runs.mean("replicate"), **MEAN, zorder=5)
             write_counts(ax, data, variable, beside(x.of(data[spec.x]), place), colour=mark.colour)
+            mark_points(ax, data, variable, beside(x.of(data[spec.x]), place), mark=mark)
         if len(x.positions) <= 8 and not x.names and not logarithmic:
             ax.set_xticks(x.positions, [f"{position:.3g}" for position in x.positions])
         finish(ax, x, spec, shown)
     marks, mean = _handles(legend_marks(shown, by_hue)), Line2D([], [], label="mean", **MEAN)
-    canvas.key([*marks, mean, *legend_entries(canvas.axes, shown)])
+    canvas.key([*marks, mean, *legend_entries(canvas.axes, shown), *key_entries(canvas.axes)])
     return canvas
 
 
@@ -68,6 +70,7 @@ def _histograms(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     """Draw a histogram of the replicates for each series, with a line at its mean."""
     shown, by_hue = variables(dataset, spec), hues(dataset, spec)
     canvas, parts = facets(dataset, spec, mean_label(shown, spec), "runs")
+    canvas.note += in_words(dataset, shown)
     results = np.concatenate([dataset[each.name].values.ravel() for each in shown])
     bins = np.histogram_bin_edges([], BINS, value_range(shown, results))
     for ax, panel in parts:
@@ -110,12 +113,13 @@ def scatter(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
                 colours = shaded[1].to_rgba(_positions(shaded[0], data[spec.hue], means))
             _dots(ax, across, means.values.ravel(), mark, 0.8, colours)
             write_counts(ax, data, variable, x.of(data[key]) + beside, colour=mark.colour)
+            mark_points(ax, data, variable, x.of(data[key]) + beside, mark=mark)
         finish(ax, x, spec, shown)
     marks = legend_marks(shown, by_hue)
     if shaded:
         colour_bar(canvas, shaded[1], shaded[0].label)
         marks = [mark._replace(colour="0.3") for mark in marks if len(marks) > 1]
-    canvas.key([*_handles(marks), *legend_entries(canvas.axes, shown)])
+    canvas.key([*_handles(marks), *legend_entries(canvas.axes, shown), *key_entries(canvas.axes)])
     return canvas
 
 
@@ -134,11 +138,12 @@ def _map(dataset: xr.Dataset, spec: FigureSpec, variable: Variable) -> Canvas:
         edges = {"edgecolor": "0.4", "linewidth": 0.25, "s": 2.5 * _size(len(values))}
         _dots(ax, across[known], up[known], circle, 1, scale.to_rgba(values[known]), **edges)
         write_counts(ax, panel, variable, x.of(panel[spec.x]), y.of(panel[spec.y]))
+        mark_points(ax, panel, variable, x.of(panel[spec.x]), y.of(panel[spec.y]))
         finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)
             ax.set_ylim(-0.5, len(y.names) - 0.5)
-    canvas.key(legend_entries(canvas.axes, [variable]))
+    canvas.key([*legend_entries(canvas.axes, [variable]), *key_entries(canvas.axes)])
     colour_bar(canvas, scale, f"mean {variable.label}")
     return canvas
 
@@ -171,7 +176,7 @@ def _panel_for_each_column(
     canvas, axes = panels(
         lines * len(parts), across, "", y_label, spec.title, spec.dpi, share_x=False
     )
-    canvas.fitted = True
+    canvas.fitted, canvas.note = True, run_length(dataset)
     places = []
     for (title, part), block in zip(parts, axes.reshape(len(parts), -1), strict=True):
         for ax, key in itertools.zip_longest(block, keys):

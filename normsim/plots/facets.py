@@ -14,6 +14,7 @@ from normsim.experiments.point_table import POINT
 from normsim.parameters.variables import MARKERS, Variable
 from normsim.plots.canvas import Canvas, Mark, panels
 from normsim.plots.labels import TITLE_WIDTH, panel_title, setting
+from normsim.plots.unsettled import run_length
 from normsim.results.values import columns_of, select, values_of
 from normsim.results.variables import describe_missing, variables_of
 
@@ -88,6 +89,7 @@ def facets(
     )
     styled = spec.hue or spec.width or spec.font or spec.font_size
     canvas.fitted = bool(crowded or styled or not plain or spec.kind not in PLAIN_KINDS)
+    canvas.note = run_length(dataset)
     for ax, title in zip(axes.flat, titles, strict=True):
         ax.set_title(title, y=1)
     return canvas, list(zip(axes.flat, parts, strict=True))

@@ -112,15 +112,12 @@ def _broken(line: str, most: int) -> str:
 
 def _fit_legend(canvas: Canvas, room: float) -> None:
     """Add the legend, in as many columns as fit. If even one is too wide, wrap its labels."""
-    for columns in range(min(len(canvas.handles), 5), 0, -1):
+    for columns in range(min(len(canvas.handles), 5) or bool(canvas.note), 0, -1):
         canvas.legends.clear()
-        legend = canvas.legend(
-            handles=canvas.handles,
-            loc="outside lower center",
-            ncols=columns,
-            columnspacing=1.2,
-            borderaxespad=0.2,
+        legend = canvas.add_legend(
+            loc="outside lower center", ncols=columns, columnspacing=1.2, borderaxespad=0.2
         )
+        _wrap(legend.get_title(), canvas.note, 0.9 * room)
         if legend.get_window_extent().width <= room:
             return
     for legend in canvas.legends:

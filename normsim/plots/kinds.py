@@ -23,6 +23,7 @@ from normsim.plots.canvas import Canvas, Mark
 from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.labels import Axis, axis
 from normsim.plots.missing import legend_entries, write_counts
+from normsim.plots.unsettled import in_words, key_entries, mark_points
 from normsim.results.intervals import mean_interval
 from normsim.results.values import value_of, values_of
 
@@ -37,7 +38,7 @@ def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     assert spec.x
     shown, x, by_hue = variables(dataset, spec), axis(dataset, spec.x), hues(dataset, spec)
     onset = spec.onset and x.label == "T/P" and len(values_of(dataset, "enforcement_cost")) > 0
-    below = 1 + onset + bool(x.names)  # names may take two lines
+    below = 1 + bool(x.names)  # names may take two lines
     y_label = mean_label(shown, spec)
     canvas, parts = facets(dataset, spec, x.label, y_label, x.names, legend_rows=below)
     joined = x.names is None and spec.x != POINT
@@ -48,6 +49,7 @@ def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
             across = x.at(data[spec.x]) + beside
             band(ax, across, data[variable.name], mark, markers=True, joined=joined)
             write_counts(ax, data, variable, x.of(data[spec.x]) + beside, colour=mark.colour)
+            mark_points(ax, data, variable, x.of(data[spec.x]) + beside, mark=mark)
             if onset and (cost := value_of(data, "enforcement_cost")) is not None:
                 onsets.append((1 - cost / value_of(data, "penalty"), mark.colour))
         if x.label == "T/P" and x.positions.min() <= 1 <= x.positions.max():
@@ -56,7 +58,7 @@ def curves(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
         finish(ax, x, spec, shown)
     line = [Line2D([], [], label="predicted onset (P − E)/P", **ONSET)] if onset else []
     marks = _legend(dataset, legend_marks(shown, by_hue), markers=True)
-    canvas.key([*marks, *line, *legend_entries(canvas.axes, shown)])
+    canvas.key([*marks, *line, *legend_entries(canvas.axes, shown), *key_entries(canvas.axes)])
     return canvas
 
 
@@ -67,6 +69,7 @@ def trajectories(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
         dataset = dataset.drop_sel(generation=0)
     x = Axis("generation", dataset.generation.values, None, dataset.generation.values)
     canvas, parts = facets(dataset, spec, x.label, mean_label(shown, spec))
+    canvas.note += in_words(dataset, shown)
     line = []
     for ax, panel in parts:
         changes = []
@@ -97,7 +100,14 @@ def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     scale = colour_scale(variable, dataset[variable.name].mean("replicate").values)
     left = 0.65 + 0.07 * max(map(len, y.names or [""]))
     canvas, parts = facets(
-        dataset, spec, x.label, y.label, x.names, legend_rows=bool(x.names), right=0.9, left=left
+        dataset,
+        spec,
+        x.label,
+        y.label,
+        x.names,
+        legend_rows=1 + bool(x.names),
+        right=0.9,
+        left=left,
     )
     edges = _edges(x.positions, spec.log), _edges(y.positions, log=False)
     for ax, panel in parts:
@@ -105,11 +115,11 @@ def heatmap(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
             cells = data[variable.name].mean("replicate").transpose(spec.y, spec.x)
             ax.pcolormesh(*edges, cells, cmap=scale.cmap, rasterized=True).set_norm(scale.norm)
             write_counts(ax, data, variable, x.of(data[spec.x]), y.of(data[spec.y]))
+            mark_points(ax, data, variable, x.of(data[spec.x]), y.of(data[spec.y]))
         finish(ax, x, spec, [])
         if y.names:
             ax.set_yticks(y.positions, y.names)
-    if entries := legend_entries(canvas.axes, [variable]):
-        canvas.key(entries)
+    canvas.key([*legend_entries(canvas.axes, [variable]), *key_entries(canvas.axes)])
     colour_bar(canvas, scale, f"mean {variable.label}")
     return canvas
 

@@ -21,6 +21,7 @@ from normsim.plots.facets import facets, series, variables
 from normsim.plots.fitting import fit
 from normsim.plots.kinds import colour_bar, colour_scale
 from normsim.plots.positions import dot_size, positions
+from normsim.plots.unsettled import in_words
 from normsim.results.networks import Wiring, network_point, wiring
 
 MOST_NAMED = 60  # agents
@@ -33,7 +34,7 @@ def network(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     shown = variables(dataset, spec)
     replicate = spec.replicate or 0
     canvas, parts = facets(dataset, spec, "", "")
-    canvas.aspect = 1
+    canvas.aspect, canvas.note = 1, canvas.note + in_words(dataset, shown)
     drawn: list[tuple[Axes, Wiring, np.ndarray]] = []
     for ax, panel in parts:
         ax.set_axis_off()

@@ -137,7 +137,7 @@ def _with_settling(found: xr.Dataset, data: xr.Dataset, limit: xr.DataArray) -> 
     verdict = verdict.where(~own.moving, UNSETTLED)
     verdict = verdict.where(~(own.at_limit & _changed_late(data, limit)), CHANGED_LATE)
     other = other.assign(unsettled=own.moving, verdict=verdict, start_matters=own.apart)
-    return found.where(~own.tested, other)
+    return found.assign({key: found[key].where(~own.tested, other[key]) for key in found})
 
 
 def _require_trajectories(data: xr.Dataset) -> None:

@@ -4,11 +4,14 @@ The heavy libraries are imported only when a dataset is judged.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from normsim.errors import InputError
+from normsim.experiments.config import FINAL
 from normsim.parameters.stated import listed
+from normsim.parameters.variables import FROM_FAR_START, HALFWAY
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,11 +25,19 @@ class UnsettledPoints(NamedTuple):
     variables: list[str]  # those that have not settled at one point or more
 
 
-def count_unsettled(dataset: "xr.Dataset") -> UnsettledPoints:
-    """Count the points at which any variable has not settled."""
+def flagged_points(dataset: "xr.Dataset", keys: Sequence[str]) -> dict[str, list[str]]:
+    """Return the keys of all points, of the `unsettled` ones and of those where `start_matters`.
+
+    `keys` names the points in the dataset's order. Experiments can share points, and sets of keys
+    count each only once.
+    """
     from normsim.results.drift import drift
 
-    return _count(drift(dataset).unsettled)
+    found = drift(dataset)
+    return {"all": list(keys)} | {
+        flag: list(compress(keys, found[flag].any("variable").values.ravel()))
+        for flag in ("unsettled", "start_matters")
+    }
 
 
 def _count(unsettled: "xr.DataArray") -> UnsettledPoints:
@@ -38,15 +49,18 @@ def _count(unsettled: "xr.DataArray") -> UnsettledPoints:
 
 
 def caption_note(dataset: "xr.Dataset") -> str:
-    """Return a sentence on the points that have not settled, or "" if there are none.
+    """Return sentences on the points that have not settled, or "" if there are none.
 
-    The sentence starts with a space, so that it can be appended to a caption.
+    Each starts with a space, so that they can be appended to a caption.
     """
-    unsettled, points, variables = count_unsettled(dataset)
-    if not unsettled:
-        return ""
+    from normsim.results.drift import drift
+
+    found = drift(dataset)
+    unsettled, points, variables = _count(found.unsettled)
     where = f"At {unsettled:,} of {points:,} points" if points > 1 else "At the end of the runs"
-    return f" {where}, {_subject(variables, unsettled, 'has', 'have')} not settled."
+    moving = f" {where}, {_subject(variables, unsettled, 'has', 'have')} not settled."
+    apart = _count(found.start_matters).unsettled
+    return (moving if unsettled else "") + (f" {start_matters_at(apart, points)}" if apart else "")
 
 
 def _subject(variables: list[str], unsettled: int, singular: str, plural: str) -> str:
@@ -58,12 +72,19 @@ def _subject(variables: list[str], unsettled: int, singular: str, plural: str) -
 
 def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
     """Say for a methods paragraph how drift was tested, and what the test found."""
-    from normsim.results import drift
+    from normsim.results import drift, settling
 
     try:
         found = drift.drift(dataset)
     except InputError:  # The user has saved the dataset without its trajectories.
         return
+    if settling.was_settling(dataset):
+        own = settling.findings(dataset).any("variable")
+        yield from _outcome_of_settling(own)
+        found = found.assign(
+            verdict=found.verdict.where(~own.tested.values[..., None], drift.STOPPED),
+            unsettled=found.unsettled & ~own.tested.values[..., None],
+        )
     tested = found.verdict.isin([drift.UNSETTLED, drift.NO_CLEAR_DRIFT]).any("variable")
     if not tested.any():
         if not found.verdict.isin([drift.STOPPED, drift.ABSENT]).all():
@@ -89,27 +110,45 @@ def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
         yield f"This test found no clear drift{where}, which does not rule out a slow one."
 
 
+def _outcome_of_settling(found: "xr.Dataset") -> Iterator[str]:
+    """Say at how many points `until: settled` succeeded, and why it did not at the others."""
+    points, at_limit = int(found.tested.sum()), int(found.at_limit.sum())
+    if points == 1:
+        yield f"The runs {'reached the limit without settling' if at_limit else 'settled'}."
+    else:
+        yield f"By this rule, {points - at_limit:,} of {points:,} sets of values settled."
+    if apart := int(found.apart.sum()):
+        yield start_matters_at(apart, points)
+
+
 def drift_report(dataset: "xr.Dataset") -> Iterator[str]:
     """Yield a table of the points and variables that have not settled, and lines that sum it up."""
-    from normsim.results import drift
+    from normsim.results import drift, settling
 
     found = drift.drift(dataset)
     unsettled, points, _ = _count(found.unsettled)
-    if unsettled:
+    apart = _count(found.start_matters).unsettled
+    if unsettled or apart:
         # The swept values and a table's columns say which point a row is.
         varying = (key for key in found.coords if found[key].ndim)
         keys = [key for key in dict.fromkeys([*found.dims, *varying]) if key != "variable"]
         rows = found.to_dataframe().reset_index()
-        rows = rows.loc[rows.unsettled, [*keys, "variable", "change", "low", "high"]]
+        columns = [*keys, "variable", "change", "low", "high", *(["verdict"] if apart else [])]
+        rows = rows.loc[rows.unsettled | rows.start_matters, columns]
         digits = dict.fromkeys(("change", "low", "high"), "{:.3g}".format)
         yield rows.to_string(index=False, formatters=digits)
-        yield (
-            "`change` is the rise from the third quarter of the run to the fourth, with a 95% "
-            "interval from `low` to `high`."
-        )
+        span = "from the third quarter of the run to the fourth"
+        if settling.was_settling(dataset):
+            span = "since half the run's length, at points with until: settled"
+        yield f"`change` is the rise {span}, with a 95% interval from `low` to `high`."
+    if unsettled:
         yield f"{have_not_settled(unsettled, points)} Raise generations to see where they end up."
     elif (found.verdict == drift.NO_CLEAR_DRIFT).any():
         yield "The test found no clear drift, which does not rule out a slow one."
+    if apart:
+        yield start_matters_at(apart, points)
+    if settled := int(found.verdict.isin([drift.SETTLED, drift.ABSENT]).all("variable").sum()):
+        yield f"{settled:,} of {points:,} point{'s' * (points > 1)} settled."
     for reason in (drift.TOO_FEW, drift.TOO_SHORT, drift.CHANGED_LATE, drift.STOPPED):
         if count := int((found.verdict == reason).any("variable").sum()):
             yield f"Not tested at {count:,} of {points:,} point{'s' * (points > 1)}: {reason}."
@@ -121,10 +160,45 @@ def have_not_settled(unsettled: int, points: int) -> str:
     return f"{unsettled:,} of {points:,} point{'s' * (points > 1)} {verb} not settled."
 
 
+def start_matters_at(apart: int, points: int) -> str:
+    """Return a sentence such as "At 3 of 40 points, runs from another start end elsewhere."."""
+    where = f"At {apart:,} of {points:,} points, runs" if points > 1 else "Runs"
+    return f"{where} from another start end elsewhere."
+
+
+def _log_settling(dataset: "xr.Dataset") -> None:
+    """Say when a single point settled, or else what kept it from settling."""
+    from normsim.results import settling
+
+    logger, found = logging.getLogger("normsim"), settling.findings(dataset).to_dataframe()
+    if not found.at_limit.any():
+        logger.info("The result settled after %s generations.", f"{dataset.stopped_at[0]:,.0f}")
+        return
+    limit = int(dataset.generation.max())
+    logger.warning("The result has not settled within the limit of %s generations.", f"{limit:,}")
+    for name in found[found.moving | found.apart].index:
+        far = dataset[FROM_FAR_START.format(name)].mean("replicate").to_series().dropna()
+        others = [f"{dataset[HALFWAY.format(name)].mean():.3f} at half the length"]
+        others += [f"{value:.3f} from the start {start}" for start, value in far.items()]
+        logger.warning("%s is %.3f, but %s.", name, dataset[name].mean(), listed(others))
+    longer = f"--generations {max(4 * limit, FINAL['generations'])}"
+    if found.apart.any():
+        logger.warning(
+            "So far the result depends on the start. To see if it lasts, try %s.", longer
+        )
+    elif found.moving.any():
+        logger.warning("Raise the limit, as with %s, or add replicates to lower the noise.", longer)
+    else:
+        logger.warning("The limit must be at least twice the time to the last of --changes.")
+
+
 def log_drift(dataset: "xr.Dataset") -> None:
     """Warn of each variable of a single point that has not settled, or note why none was tested."""
-    from normsim.results import drift
+    from normsim.results import drift, settling
 
+    if settling.was_settling(dataset):
+        _log_settling(dataset)
+        return
     logger, found = logging.getLogger("normsim"), drift.drift(dataset).to_dataframe()
     for name, row in found[found.unsettled].iterrows():
         logger.warning(
@@ -138,7 +212,7 @@ def log_drift(dataset: "xr.Dataset") -> None:
     if found.unsettled.any():
         logger.warning(
             "The intervals above do not include that drift. To see where the society ends up, run "
-            "it for longer, as with --generations %d.",
+            "it for longer, as with --generations %d, and perhaps add --until settled.",
             10 * int(dataset.generation.max()),
         )
     needs = {

@@ -25,7 +25,7 @@ STORING_CODE = (
     "results/variables.py",
 )
 DRAWING_CODE = (
-    *("plots/*.py", "results/intervals.py", "results/drift*.py"),
+    *("plots/*.py", "results/intervals.py", "results/drift*.py", "results/settling.py"),
     *(
         "results/values.py",
         "results/*networks.py",

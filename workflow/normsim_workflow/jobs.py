@@ -86,7 +86,7 @@ def merge(study: Study, name: str, output: Any, log: str) -> None:
             Path(f"results/figures/{name}.{suffix}").unlink(missing_ok=True)
         write_netcdf(dataset, Path(output.netcdf))
         write_csv(dataset, Path(output.csv))
-        settling.write_count(dataset, Path(output.drift))
+        settling.write_flags(dataset, experiment, Path(output.drift))
         write_bytes(Path(output.recipe), recipes.of_dataset(experiment).encode())
 
 

@@ -283,7 +283,14 @@ def _observing(values: StatedValues) -> Iterator[str]:
     if kept or _roles_of_functions(values):
         for table, case in values.without("attributes", UNSET).cases("attributes"):
             yield case.sentence(f'each agent had the fixed attributes in the table "{table}"')
-    for until, case in values.without("until", UNSET).cases("until"):
+    if settling := values.having("until", "settled"):
+        values.used.add("until")
+        yield settling.sentence(
+            "the runs were doubled in length until their mean results agreed, to within "
+            f"{settling.text('settling_tolerance')}, with those at half the length and with those "
+            "of runs from far-apart starts"
+        )
+    for until, case in values.without("until", UNSET, "settled").cases("until"):
         end = "all agents were alike" if until == "uniform" else f"the custom function {until} held"
         yield case.sentence(
             f"a run stopped as soon as {end}, and its state then replaced any average over time"
