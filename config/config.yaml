@@ -101,10 +101,14 @@ experiments:
   # Why Figure 3 has a spike of boldness at small T. docs/replication.md explains it.
   spike:
     fixed: {enforcers: 3, enforcement_cost: 5}
-    sweep:
-      treasure: [1, 6]
-      changes: [unset, {500: {treasure: 1}}, {500: {treasure: 6}}]
-    plot: {kind: trajectories, log: true}
+    points:
+      - {point: as in Figure 3}
+      - {point: three times the fine, penalty: 60}
+      - {point: half the costs, enforcement_cost: 2.5, meta_enforcement_cost: 0.5, meta_penalty: 1.5}
+      - {point: twice the costs, enforcement_cost: 10, meta_enforcement_cost: 2, meta_penalty: 6}
+      - {point: from a collapsed norm, start: [1, 0, 0]}
+    sweep: {treasure: [0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10]}
+    plot: {kind: curves, x: treasure, hue: point, title: The spike of Figure 3}
 
   # `snakemake replication` needs these as well as the five figures, and plots them itself.
   complete:

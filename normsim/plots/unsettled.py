@@ -98,9 +98,9 @@ def mark_points(
         look = HOLLOW | {"marker": mark.marker, "edgecolors": mark.colour}
         ax.scatter(across[moving], up[moving], size, label=f"_{MOVING_LABEL}", **look)
     if apart.any():
-        along_top = {"transform": ax.get_xaxis_transform()} if y is None else {}
+        look = CROSS | {"transform": ax.get_xaxis_transform() if y is None else ax.transData}
         level = np.full(apart.sum(), 1.01) if y is None else up[apart]
-        ax.scatter(across[apart], level, color=GREY, label=f"_{START_LABEL}", **CROSS, **along_top)
+        ax.scatter(across[apart], level, color=GREY, label=f"_{START_LABEL}", **look)
 
 
 def key_entries(axes: Sequence[Axes]) -> list[Artist]:
