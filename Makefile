@@ -40,6 +40,7 @@ benchmark: .venv/with-benchmark
 # Refreshes the tables and pictures of the docs from a full run, and from the last benchmark.
 docs: .venv/with-core
 	$(BIN)/snakemake --cores $(CORES) robustness replication axelrod published_results \
+		all_figures final_figures final_verdicts spike \
 		phase_diagram topologies figure1_fermi added_fines two_humps \
 		published_moralists published_moralists_lattice
 	$(BIN)/python -m docs.refresh

@@ -1,6 +1,6 @@
 """Counts how often `until: settled` stops too early.
 
-Run it as `python -m benchmarks.early_stops`. It prints the table of docs/results.md.
+Run it as `python -m benchmarks.early_stops`. It prints the table of docs/settling.md.
 
 Each point runs as it does for `final_figures`, and again as plain runs of twice the limit. Those
 have another seed, so they share no luck with the runs that stopped.

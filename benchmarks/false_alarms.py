@@ -1,6 +1,6 @@
 """Counts how often `normsim.drift` says "has not settled" of runs that have.
 
-Run it as `python -m benchmarks.false_alarms`. It prints the table of docs/results.md.
+Run it as `python -m benchmarks.false_alarms`. It prints the table of docs/settling.md.
 
 The societies are small and mutate often, so they forget their start early in the run, and still
 fluctuate widely. Each sweep is run once with many replicates. These are independent, so they can be

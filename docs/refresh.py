@@ -1,6 +1,7 @@
 """Rewrites the generated blocks of the docs, and copies in pictures and the best reading.
 
-`make docs` runs this. A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. With
+`make docs` runs this. A block stands between `<!-- generated: NAME -->` and `<!-- end -->`. What
+comes from a result that is missing or out of date stays as it is, and the exit code is then 1. With
 `--reference`, only the blocks that come from the code are rewritten, which needs no results. With
 `--benchmark`, the blocks and pictures that come from the benchmark are rewritten too.
 """
@@ -9,61 +10,42 @@ import inspect
 import re
 import shutil
 import sys
-from collections import Counter
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import click
-import pandas as pd
-import xarray as xr
 
 from benchmarks import table as benchmark
+from docs import result_blocks
+from docs.blocks import table
 from normsim.cli import main
-from normsim.experiments.config import load_config
+from normsim.experiments.config import Config, load_config
 from normsim.inputs.network_options import OPTIONS
 from normsim.models import MODELS
-from normsim.models.traits import TRAIT_NAMES
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
-from normsim.replication.claims.claim import ANY_READING
-from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
-from normsim.replication.claims.verdicts import CONCLUSIONS, HOLDS, STILL_OPEN
+from normsim.replication.claims.experiments import FIGURES, FINAL_FIGURES, PARTS, add_variants
 from normsim.replication.published import catalogue
-from normsim.replication.report import page, wording
-from normsim.replication.report.wording import Findings
 from normsim.results import recipes
-from normsim.results.drift import drift
 
 PAGES = [Path("README.md"), Path("config/README.md"), *Path("docs").glob("*.md")]
 EXAMPLES = (
     *("phase_diagram", "topologies", "figure1_fermi", "added_fines", "two_humps"),
     *("published_moralists", "published_moralists_lattice"),
 )
-PICTURES = [
-    *(f"figures/figure{number}.png" for number in range(1, 6)),
-    *(f"figures/{name}.png" for name in EXAMPLES),
-    "replication/pictures/replication/pockets.png",
-    "replication/pictures/robustness/readings.png",
-    "replication/pictures/axelrod/axelrod_long_runs.png",
-    "published/published_results.png",
-]
 
 # The keys of the benchmark's rows that docs/performance.md shows.
 SHOWN_ROWS = (
     *("numpy", "numpy_worst", "numpy_off_grid", "numba", "numba_worst", "mesa", "own_game"),
     *("million_agents", "compile", "public_goods", "public_goods_million", "invasion", "explorer"),
 )
-IN_README = {STILL_OPEN: "is open: the runs cannot tell"}  # The others explain themselves.
 SPEED = """\
 On one core and on the paper's curves, the engine is {numpy:.0f} times as fast as vectorised NumPy
 ({numpy_worst:.0f} times on the worst curve, {numpy_off_grid:.0f} times at other points) and
 {numba:.0f} times as fast as a plain numba loop. At the defaults it is {mesa:.0f} times as fast as
 Mesa, and a game of your own is {own_game:.0f} times as fast as NumPy. A million agents fit in
 {million_agents:.1f} GB."""
-
-
-def table(heading: list[str], rows: list[list[str]]) -> str:
-    """Return a Markdown table."""
-    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["---"] * len(heading), *rows])
 
 
 def parameters(model: type[Point]) -> str:
@@ -101,107 +83,60 @@ def commands() -> str:
     return "\n\n".join(sections)
 
 
-def findings(robust: Findings) -> str:
-    """Return the paper's claims as lists, one for each conclusion."""
-    sections = []
-    for conclusion, claims in wording.by_conclusion(robust["claims"]).items():
-        lines = "\n".join(f"- {c['words']} ({c['group']}, {c['source']})" for c in claims)
-        sections.append(f"**{conclusion.capitalize()}.** {CONCLUSIONS[conclusion]}\n\n{lines}")
-    return "\n\n".join(sections)
-
-
-def verdict_table(claims: list[Findings]) -> str:
-    """Return a table of claims that have only one reading, with their sources and verdicts."""
-    rows = [[c["words"], c["source"], c["readings"][ANY_READING]["verdict"]] for c in claims]
-    return table(["Claim", "Source", "Verdict"], rows)
-
-
-def tally(parts: dict[str, Findings]) -> str:
-    """Return the README's summary: how many claims reach each conclusion, and the best reading."""
-    robust, axelrod = parts["robustness"], parts["axelrod"]["claims"]
-    claims = wording.published(robust["claims"])
-    counts = Counter(claim["conclusion"] for claim in claims)
-    rows = [[IN_README.get(name, name), str(counts[name])] for name in CONCLUSIONS if counts[name]]
-    fewest = min(len(claim["cells"]) for claim in claims)  # only Figure 3 varies the quorum too
-    best, ours = (
-        wording.verdicts_under(robust, robust[key]).get(HOLDS, 0) for key in ("best", "ours")
-    )
-    fresh = sum(claim["fresh"]["verdict"] == HOLDS for claim in claims)
-    return (
-        table([f"Over {fewest} readings, the claim …", f"Of {len(claims)} claims"], rows)
-        + f"\n\nUnder the reading that fits best, {best} of the {len(claims)} claims hold.\n"
-        f"When it is run again with new random numbers, {fresh} hold. "
-        f"Under normsim's default reading, {ours} hold.\n"
-        f"Of {len(axelrod)} further claims, on Axelrod's original games, "
-        f"{wording.tally(axelrod, ANY_READING)}."
-    )
-
-
-def unsettled_figures(drifts: dict[str, xr.Dataset]) -> str:
-    """Return a table of how many points of Figures 1–5 have not settled, and where they lie."""
-    rows = []
-    for name, found in drifts.items():
-        moving, anywhere = found.unsettled, found.unsettled.any("variable")
-        by_trait = [
-            str(int(moving.sel(variable=trait).sum())) if trait in moving["variable"] else "–"
-            for trait in TRAIT_NAMES
-        ]
-        # Give the quartiles of T, which a few outlying points do not stretch.
-        treasures = anywhere.to_series().loc[lambda each: each].index.get_level_values("treasure")
-        low, high = treasures.to_series().quantile([0.25, 0.75], interpolation="nearest")
-        largest = float(abs(found.change).where(moving).max())
-        where = [f"{low:g} to {high:g}", f"{largest:.3f}"] if anywhere.any() else ["–", "–"]
-        count = f"{int(anywhere.sum())} of {anywhere.size}"
-        rows.append([name.removeprefix("figure"), count, *by_trait, *where])
-    heading = ["Figure", "Points that have not settled", "in b", "in v", "in v′"]
-    return table([*heading, "Half of them lie at T =", "Largest change"], rows)
-
-
-def unsettled_count(drifts: dict[str, xr.Dataset]) -> str:
-    """Return the README's sentence on the points of Figures 1–5 that have not settled."""
-    moving = [found.unsettled.any("variable") for found in drifts.values()]
-    unsettled, points = sum(int(each.sum()) for each in moving), sum(each.size for each in moving)
-    return (
-        f"At {unsettled:,} of the {points:,} settings that Figures 1–5 plot, the society is still "
-        "changing when its runs end."
-    )
-
-
-def listed(lines: dict[str, str]) -> str:
-    """Return a Markdown list with one "what: tally" for each entry."""
-    return "\n".join(f"- {what}: {tally}." for what, tally in lines.items())
-
-
 def reference_blocks() -> dict[str, str]:
     """Return the blocks that come from the code, by name."""
     return {"commands": commands()} | {name: parameters(model) for name, model in MODELS.items()}
 
 
-def result_blocks() -> dict[str, str]:
-    """Return the blocks that come from results, by name. Exit unless a full run made those."""
-    config = add_variants(load_config())
-    for part, names in PARTS.items():
-        if not recipes.made_by(recipes.of_part(config, names), f"{part}.part"):
-            sys.exit(
-                f"results/ holds no full, up-to-date run of `snakemake {part}`. Run `make docs`."
-            )
-    parts = page.read_parts(list(PARTS))
-    robust = parts["robustness"]
-    shifts = [
-        [row["choice"], row["words"], *(wording.interval(row["shifts"][trait]) for trait in "bv")]
-        for row in parts["replication"]["sensitivity"]
-    ]
-    drifts = {name: drift(f"results/datasets/{name}.nc") for name in FIGURES}
-    return {
-        "headline": wording.headline(robust["claims"]),
-        "findings": findings(robust),
-        "best reading": listed(wording.scores(robust)),
-        "axelrod verdicts": verdict_table(parts["axelrod"]["claims"]),
-        "sensitivity": table(["Choice", "Alternative", "Largest shift of b", "of v"], shifts),
-        "tally": tally(parts),
-        "unsettled": unsettled_figures(drifts),
-        "unsettled count": unsettled_count(drifts),
-    }
+class Source(NamedTuple):
+    """A Snakemake target, and what the docs take from it."""
+
+    target: str
+    is_current: bool
+    pictures: list[str]  # paths below results/
+    blocks: Callable[[Config], dict[str, str]] = lambda config: {}
+
+
+def sources(config: Config) -> Iterator[Source]:
+    """Yield everything that the docs take from results."""
+
+    def part(name: str, *pictures: str) -> tuple[str, bool, list[str]]:
+        is_current = recipes.made_by(recipes.of_part(config, PARTS[name]), f"{name}.part")
+        return name, is_current, [f"replication/pictures/{name}/{each}.png" for each in pictures]
+
+    def figures(target: str, *names: str) -> tuple[str, bool, list[str]]:
+        wanted = {n: recipes.of_figure(config.experiment(n), config.figures[n]) for n in names}
+        is_current = all(recipes.made_by(recipe, f"{n}.figure") for n, recipe in wanted.items())
+        return target, is_current, [f"figures/{name}.png" for name in names]
+
+    yield Source(*figures("all_figures", *FIGURES), result_blocks.figures)
+    both = figures("all_figures final_figures", *FIGURES, *FINAL_FIGURES)
+    yield Source(*both, result_blocks.final_figures)
+    yield Source(*figures("spike", "spike"), result_blocks.spike)
+    yield from (Source(*figures(name, name)) for name in EXAMPLES)
+    yield Source(*part("robustness", "readings"), result_blocks.robustness)
+    yield Source(*part("replication", "pockets"), result_blocks.replication)
+    yield Source(*part("axelrod", "axelrod_long_runs"), result_blocks.axelrod)
+    finals = part("final_verdicts", *(f"{name}_text" for name in FINAL_FIGURES))
+    yield Source(*finals, result_blocks.final_verdicts)
+    is_current = recipes.made_by(catalogue.recipe(config), catalogue.RECIPE)
+    picture = "published/published_results.png"
+    yield Source("published_results", is_current, [picture], result_blocks.published)
+
+
+def take_results(blocks: dict[str, str]) -> list[str]:
+    """Add the blocks and copy the files of current results. Return the targets of the others."""
+    config, missing = add_variants(load_config()), []
+    for source in sources(config):
+        if not source.is_current:
+            missing.append(source.target)
+            continue
+        if source.target == "robustness":
+            shutil.copy("results/replication/best_reading.yaml", result_blocks.BEST_READING)
+        blocks |= source.blocks(config)
+        for picture in source.pictures:
+            shutil.copy(Path("results", picture), "docs/pictures/")
+    return missing
 
 
 def benchmark_blocks(parts: dict[str, benchmark.Part]) -> dict[str, str]:
@@ -222,38 +157,6 @@ def benchmark_blocks(parts: dict[str, benchmark.Part]) -> dict[str, str]:
     return {"benchmark": shown, "speed": speed}
 
 
-def published_blocks() -> dict[str, str]:
-    """Return the tally and the table of published numbers. Exit unless a full run made them."""
-    if not recipes.made_by(catalogue.recipe(load_config()), catalogue.RECIPE):
-        sys.exit(
-            "results/ holds no full, up-to-date run of `snakemake published_results`. "
-            "Run `make docs`."
-        )
-    compared, rows = pd.read_csv(catalogue.TABLE), []
-    for row in compared.itertuples():
-        digits = {catalogue.SHARE: 3, catalogue.FIXATION: 5, catalogue.THRESHOLD: 2}[row.quantity]
-        published, ours, low, high = (
-            f"{value:.{digits}f}" for value in (row.published, row.ours, row.low, row.high)
-        )
-        if row.quantity == catalogue.THRESHOLD:  # An end of the bracket may lie beyond the scan.
-            ends = (f"above {low}", f"below {high}")
-            ours = " and ".join(end for end in ends if "inf" not in end) or "not bracketed"
-        else:
-            ours = f"{ours} ({low} to {high})"
-        runs = f"{row.runs:,}"
-        if row.quantity == catalogue.FIXATION:
-            runs += f", of which {row.never_stopped:,} never stopped"
-        elif stopped := row.runs - row.never_stopped:
-            runs += f", of which {stopped} stopped early"
-        rows.append([row.source, row.quantity, row.setting, published, ours, runs, row.verdict])
-    verdicts = ", ".join(f"{n} “{word}”" for word, n in compared.verdict.value_counts().items())
-    heading = ["Source", "Quantity", "Setting", "Published", "Ours", "Runs", "Verdict"]
-    return {
-        "published tally": f"The verdicts on {len(compared)} published numbers are {verdicts}.",
-        "published table": table(heading, rows),
-    }
-
-
 def refreshed(text: str, blocks: dict[str, str]) -> str:
     """Return a page's text with these blocks filled in, and any other block left as it is."""
 
@@ -269,10 +172,11 @@ if __name__ == "__main__":
         blocks |= benchmark_blocks(benchmark.load())
         for plot in benchmark.FOLDER.glob("*.png"):
             shutil.copy(plot, "docs/pictures/")
-    if not {"--reference", "--benchmark"} & set(sys.argv):
-        blocks |= result_blocks() | published_blocks()
-        shutil.copy("results/replication/best_reading.yaml", "config/")
-        for picture in PICTURES:
-            shutil.copy(Path("results", picture), "docs/pictures/")
+    missing = [] if {"--reference", "--benchmark"} & set(sys.argv) else take_results(blocks)
     for path in PAGES:
         path.write_text(refreshed(path.read_text(encoding="utf-8"), blocks), encoding="utf-8")
+    if missing:
+        sys.exit(
+            f"results/ holds no full, up-to-date run of `snakemake {' '.join(missing)}`, so what "
+            "the docs take from that stays as it is. `make docs` runs everything."
+        )

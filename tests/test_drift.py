@@ -12,6 +12,7 @@ from scipy import stats
 import normsim
 from benchmarks import false_alarms
 from normsim.cli import main
+from normsim.experiments.grid import Experiment
 from normsim.parameters.variables import Variable
 from normsim.results.drift_notes import caption_note, settling_sentences
 from normsim.results.variables import as_attributes
@@ -212,7 +213,7 @@ def test_the_workflow_prints_one_line_and_captions_count_the_points(checkout):
     checkout.configure(a=experiment(100, 2000), b=experiment(80, 100), c=experiment(1900, 2000))
     text = checkout.snakemake("a", "b", "c").text
     assert text.count("settled") == 1
-    assert "In a and b, 3 of 4 points have not settled." in text
+    assert "In a and b, 2 of 3 points have not settled." in text  # they share one
     assert "At 1 of 2 points, boldness" in (checkout / "results/recipes/a.caption").read_text()
     assert "settled" not in (checkout / "results/recipes/c.caption").read_text()
     assert "settled" not in checkout.snakemake("a", "b", "c").text
@@ -220,10 +221,12 @@ def test_the_workflow_prints_one_line_and_captions_count_the_points(checkout):
 
 def test_the_workflow_s_line_stays_short_and_survives_a_lost_count(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in "abcdefg":
-        settling.write_count(made_up([[0.1] * 4, [0] * 4]), Path(f"results/recipes/{name}.drift"))
+    for index, name in enumerate("abcdefg"):  # they all share the point that has settled
+        experiment = Experiment.of("sobkowicz", {}, {"treasure": [1 + index, 0]})
+        path = Path(f"results/recipes/{name}.drift")
+        settling.write_flags(made_up([[0.1] * 4, [0] * 4]), experiment, path)
     Path("results/recipes/g.drift").write_text("{")
-    assert settling.summary("abcdefgh").startswith("In a, b, c, d and 2 more experiments, 6 of 12 ")
+    assert settling.summary("abcdefgh").startswith("In a, b, c, d and 2 more experiments, 6 of 7 ")
     assert settling.summary("a") == (
         "In a, 1 of 2 points has not settled. To see which: normsim drift results/datasets/a.nc"
     )

@@ -10,7 +10,7 @@ import xarray as xr
 import yaml
 from matplotlib.colors import to_hex
 
-from docs import refresh
+from docs import result_blocks
 from normsim import InputError
 from normsim.experiments.config import load_config
 from normsim.replication.claims.checks import Effect, Outcome, at_least
@@ -193,15 +193,10 @@ def one_of_each(tmp_path_factory):
     return found, folder
 
 
-def test_the_table_and_the_readme_tell_the_conclusions_apart(one_of_each):
-    found, folder = one_of_each
+def test_the_table_tells_the_conclusions_apart(one_of_each):
+    _, folder = one_of_each
     table = pd.read_csv(folder / "all.csv")
     assert table.drop_duplicates(["claim", "conclusion"]).conclusion.tolist() == list(CONCLUSIONS)
-    readme = refresh.tally({"robustness": found, "axelrod": {"claims": []}})
-    rows = re.findall(r"\| (.*) \| 1 \|", readme)
-    assert rows == [refresh.IN_README.get(each, each) for each in CONCLUSIONS]
-    assert "| Over 9 readings, the claim … | Of 8 claims |" in readme
-    assert "fits best, 3 of the 8 claims hold" in readme
 
 
 def test_each_conclusion_has_its_own_colour_in_the_picture_and_on_the_page(one_of_each):
@@ -231,8 +226,10 @@ def test_the_page_opens_with_the_findings_and_the_picture(one_of_each):
     assert "Of 9 readings, it holds under 6 and is undecided under 3." in text
 
 
-def test_the_docs_list_each_claim_under_its_conclusion(one_of_each):
-    listed = re.findall(r"\*\*(.*)\.\*\*.*\n\n- (.*) \(", refresh.findings(one_of_each[0]))
+def test_the_docs_list_each_claim_under_its_conclusion(one_of_each, monkeypatch):
+    monkeypatch.setattr(page, "read_parts", lambda parts: {"robustness": one_of_each[0]})
+    findings = result_blocks.robustness(load_config())["findings"]
+    listed = re.findall(r"\*\*(.*)\.\*\*.*\n\n- (.*) \(", findings)
     claims = (claim.words for claim in CLAIMS.values())
     assert listed == list(zip(map(str.capitalize, CONCLUSIONS), claims, strict=False))
 

@@ -1,11 +1,15 @@
 """`until: settled`: a point runs on until neither its length nor its start matters."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from click.testing import CliRunner
 
 import normsim
+from normsim.cli import main
 from normsim.engine import settling
 from normsim.models import Parameters
 from normsim.models.sobkowicz.kernel.batch import Batch
@@ -179,3 +183,43 @@ def test_new_names_are_taken_only_by_points_that_settle(name):
     assert run[name].attrs["strategy"]
     with pytest.raises(normsim.InputError, match="Rename it"):
         normsim.simulate(until="settled", **values)
+
+
+def test_the_command_line_says_how_it_ended(caplog):
+    def said(*options):
+        caplog.clear()
+        common = ["run", "--until=settled", "--coupling=exclusive", "--replicates=2"]
+        assert CliRunner().invoke(main, [*common, *options]).exit_code == 0
+        return caplog.text
+
+    assert "settled after 2,000 generations" in said("--generations=64000")
+    assert "Raise the limit" in said(
+        "--generations=1000", "--settling-tolerance=0.2", "--treasure=19"
+    )
+    text = said("--enforcers=3")
+    assert re.search(
+        r"boldness is 0\.0\d+, but .* and (1\.0|0\.9)\d+ from the start \(1, 0, 0\)", text
+    )
+    assert "depends on the start" in text
+
+
+def test_a_saved_sweep_is_described_listed_and_verified(tmp_path):
+    values = {"coupling": "exclusive", "until": "settled", "replicates": 2}
+    normsim.sweep({"enforcers": [1, 3]}, **values).to_netcdf(path := tmp_path / "runs.nc")
+    described, listed, verified = (
+        CliRunner().invoke(main, [command, str(path)]).output
+        for command in ("describe", "drift", "verify")
+    )
+    assert "to within 0.02" in described
+    assert "1 of 2 sets of values settled. At 1 of 2 points, runs from another start" in described
+    assert re.search(r" 3 +boldness .* depends on the start", listed)
+    assert "1 of 2 points settled." in listed
+    assert "2 of 2 recomputed points match" in verified
+
+
+def test_a_sweep_may_mix_settling_with_other_runs_and_tolerances():
+    over = {"settling_tolerance": [1e-9, 0.02], "until": ["settled", None]}
+    found = normsim.drift(normsim.sweep(over, **QUICK)).sel(variable="boldness")
+    assert found.verdict.values[:, 1].tolist() == ["no clear drift"] * 2
+    assert found.verdict.values[0, 0] in ("has not settled", "depends on the start")
+    assert found.verdict.values[1, 0] == "settled"

@@ -1,4 +1,4 @@
-"""The rule of `until: settled`: when a point's result is final. docs/results.md explains it."""
+"""The rule of `until: settled`: when a point's result is final. docs/settling.md explains it."""
 
 from typing import Any
 

@@ -1,6 +1,6 @@
 """Judges from a dataset's trajectories whether its runs have settled.
 
-docs/results.md gives the criterion, and how often it errs.
+docs/settling.md gives the criterion, and how often it errs.
 """
 
 import warnings

@@ -55,7 +55,8 @@ def _counted(counts: Iterable[tuple[int, tuple[str, str]]]) -> str:
     return listed(f"{n} {one if n == 1 else several}" for n, (one, several) in counts if n)
 
 
-def _counted_verdicts(found: Iterable[str] | Mapping[str, int]) -> str:
+def counted_verdicts(found: Iterable[str] | Mapping[str, int]) -> str:
+    """Say how often each verdict occurs, as in "3 hold and 1 is undecided"."""
     counts = Counter(found)
     return _counted((counts[verdict], VERDICT_PHRASES[verdict]) for verdict in VERDICTS)
 
@@ -72,7 +73,7 @@ def judged_under(claim: Findings, degree_reading: str) -> Findings:
 
 def tally(claims: list[Findings], degree_reading: str) -> str:
     """Say how many published claims get each verdict under one number of neighbours."""
-    return _counted_verdicts(judged_under(c, degree_reading)["verdict"] for c in published(claims))
+    return counted_verdicts(judged_under(c, degree_reading)["verdict"] for c in published(claims))
 
 
 def by_conclusion(claims: list[Findings]) -> dict[str, list[Findings]]:
@@ -122,12 +123,12 @@ def scores(found: Findings) -> dict[str, str]:
     """Count the verdicts under the best reading, under it on a fresh seed, and under ours."""
     best = verdicts_under(found, found["best"])
     tied = sum(score["verdicts"].get(HOLDS) == best.get(HOLDS) for score in found["scores"]) - 1
-    fresh = _counted_verdicts(claim["fresh"]["verdict"] for claim in published(found["claims"]))
+    fresh = counted_verdicts(claim["fresh"]["verdict"] for claim in published(found["claims"]))
     lines = {
-        f"The best reading ({spelt_out(found['best'])})": _counted_verdicts(best)
+        f"The best reading ({spelt_out(found['best'])})": counted_verdicts(best)
         + (f"; as many hold under {tied} of the other readings" if tied else ""),
         f"The same reading on the fresh seed {found['run']['fresh_seed']}": fresh,
     }
     if ours := found["ours"]:
-        lines[f"Our reading ({spelt_out(ours)})"] = _counted_verdicts(verdicts_under(found, ours))
+        lines[f"Our reading ({spelt_out(ours)})"] = counted_verdicts(verdicts_under(found, ours))
     return lines
