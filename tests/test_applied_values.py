@@ -50,8 +50,11 @@ def described(fixed, sweep=None, model="sobkowicz"):
 
 
 def left_out(fixed, sweep=None, model="sobkowicz"):
+    """The tolerance is not counted. None of these runs settles, so it is always left out."""
     data = described(fixed, sweep, model)[1]
-    return MODELS[model].model_fields.keys() - data.attrs.keys() - data.coords.keys()
+    assert "settling_tolerance" not in data.attrs
+    stated = {*data.attrs, *data.coords, "settling_tolerance"}
+    return MODELS[model].model_fields.keys() - stated
 
 
 @pytest.mark.parametrize(

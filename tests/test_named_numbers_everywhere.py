@@ -159,5 +159,5 @@ def test_an_own_parameter_hides_a_built_in_one_of_its_name(folder):
     with pytest.raises(InputError, match="hides the built-in one"):
         normsim.simulate(game=game, until="uniform")
     (folder / "old.yaml").write_text("until: 100")
-    with pytest.raises(InputError, match=r"line 1: until is 100.*, but must be uniform"):
+    with pytest.raises(InputError, match=r"line 1: until is 100.*, but must be one of uniform"):
         load_config(main=folder / "old.yaml")

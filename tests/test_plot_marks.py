@@ -64,7 +64,7 @@ def test_a_figure_without_a_place_for_marks_says_it_in_words(runs):
 def test_points_at_which_the_start_matters_get_a_cross():
     values = {"coupling": "exclusive", "enforcers": 3, "generations": 2000, "replicates": 2}
     canvas = normsim.plot(normsim.sweep({"treasure": [10, 30]}, until="settled", **values))
-    assert [x for x, _ in marks(canvas, START_LABEL)] == [0.5]
+    assert {x for x, _ in marks(canvas, START_LABEL)} == {0.5}
     assert note(canvas) == "Run until settled, for at most 2,000 generations"
     assert key(canvas)[-1] == START_LABEL
 

@@ -175,7 +175,7 @@ def test_a_network_is_coloured_by_strategy_unless_a_variable_is_named():
         drawn = list(map(to_hex, ax.collections[1].get_facecolors()))
         assert drawn == [colours[each] for each in followed]
     by_wealth = normsim.plot(data, kind="network", variables="wealth")
-    assert not by_wealth.legends
+    assert not by_wealth.legends[0].texts  # It only states the run's length.
     assert by_wealth.axes[-1].get_ylim() == (-5, 45)
 
 

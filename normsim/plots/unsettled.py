@@ -95,7 +95,7 @@ def mark_points(
     moving, apart, across, up = (each.values.ravel() for each in arrays)
     if moving.any():
         size = (mark.look(markers=True)["markersize"] + 0.3) ** 2
-        look = HOLLOW | {"marker": mark.marker, "edgecolors": mark.colour}
+        look: dict[str, Any] = HOLLOW | {"marker": mark.marker, "edgecolors": mark.colour}
         ax.scatter(across[moving], up[moving], size, label=f"_{MOVING_LABEL}", **look)
     if apart.any():
         look = CROSS | {"transform": ax.get_xaxis_transform() if y is None else ax.transData}

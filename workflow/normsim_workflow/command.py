@@ -17,7 +17,7 @@ SCHEDULER_SUBSAMPLE = 64  # how many jobs the scheduler considers in each round
 # Those of normsim's rules that do work. The others only name targets.
 JOB_RULES = (
     *("simulate", "simulate_pack", "merge", "draw", "draw_other_format"),
-    *("judge", "judge_readings", "judge_published", "page"),
+    *("judge", "judge_readings", "judge_final", "judge_published", "page"),
 )
 
 

@@ -10,10 +10,11 @@ from normsim.models.sobkowicz import conventions
 from normsim.models.sobkowicz.kernel.batch import Batch, differences_at_start, needs_extras
 from normsim.models.sobkowicz.kernel.evolution import kernel
 from normsim.models.sobkowicz.kernel.records import Records, result_of
+from normsim.models.sobkowicz.kernel.replicate_networks import replicate_networks
 from normsim.models.sobkowicz.kernel.settling import settle
 from normsim.models.sobkowicz.parameters import Parameters
 
-__all__ = ["kernel", "prepare", "run", "settle"]
+__all__ = ["kernel", "prepare", "replicate_networks", "run", "settle"]
 
 _loaded: set[bool] = set()  # the kernels that are ready, by whether they have the extras
 
