@@ -1,13 +1,16 @@
 """Small games made at random give Python's payoffs, or the user is told, with the line."""
 
+import math
 import random
+import statistics
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import normsim
-from tests.test_python_meaning import BRIEF, game_of, traits_of
+from tests.test_python_meaning import BRIEF, GLOBALS, game_of, traits_of
 
 GRAPH = nx.barabasi_albert_graph(120, 2, seed=1)
 # Each form is written once for normsim and, after a |, once in lists and Python's own numbers.
@@ -17,19 +20,44 @@ WHOLES = [
     "({A} > 0.5).sum()|sum([x > 0.5 for x in {A}])",
     "({A}[0] > 0.3)",
     *("({W} + {W})", "({W} - {W})", "({W} * {W})", "-{W}", "abs({W})", "({W} // 2)", "({W} % 3)"),
-    *("({W} if {N} > 0.51 else {W})", "({N} < {N} + 0.013)"),
+    *("({W} if {N} > 0.51 else {W})", "({N} < {N} + 0.013)", "(not {W})", "({W} and {W})"),
+    *("me.degree|len(B)", "({W} or {W})", "round({N} + 0.013)", "math.floor({N} + 0.013)"),
+    *("(b in {0, 1})", "(v * 2 not in (1, 2))", "({W} in SWAP)", "(b * 3 in {1: 2, 3: 4})"),
+    *("SWAP[{W} % 2]", "max({W}, {W})", "(0 < {W} <= 2)", "int({N} + 0.013)"),
+    *("np.argmax({A})|{A}.index(max({A}))", "({A} == b).any()|any([x == b for x in {A}])"),
+    "np.count_nonzero({A})|sum([x != 0 for x in {A}])",
 ]
 NUMBERS = [
     *("b", "v", "0.25", "{W}", "{A}.sum()|sum({A})", "{A}.max()|max({A})", "{A}[-1]"),
     *("{A}.mean()|(sum({A}) / len({A}))", "{A}[V > 0.5].sum()|masked_sum({A}, V)"),
     *("({N} + {N})", "({N} - {N})", "({N} * {N})", "({N} / {W})", "min({N}, {N})"),
     *("(2 ** {W})", "(3 ** -{W})", "(({N}) ** 2)", "(({W}) ** (len(B) - 3))"),
+    *("round(b / 2 + v / 4, 1)", "round(b * 250, -1)", "round(v * 0.15, 2)", "float({W})"),
+    *(
+        "math.exp(-abs({N}))",
+        "math.tanh({N})",
+        "math.sqrt(abs({N}) + 1)",
+        "(b // 0.2)",
+        "(-v % 0.3)",
+    ),
+    *("math.log(1 + abs({N}))", "max({N}, {W}, {N})", "divmod({W} - 5, 2)[1]", "squared({N})"),
+    *("MIXED[{W} % 2][{W} % 2]", "WHOLE[SWAP][0, 1]|1", "WHOLE[SWAP, 0].sum()|8"),
+    *("{A}[me.degree - 1]|{A}[-1]", "{A}[: me.degree // 2].sum()|sum({A}[: len(B) // 2])"),
+    *("np.sort({A})[1]|sorted({A})[1]", "sorted({A})[-2]", "np.prod(1 - {A})|prod_of_rest({A})"),
+    *("np.median({A})|statistics.median({A})", "np.std({A})|statistics.pstdev({A})"),
+    *("np.minimum({A}, b).sum()|sum([min(x, b) for x in {A}])", "sum([x * {N} for x in {A}])"),
+    *("np.cumsum({A})[1]|sum({A}[:2])", "np.clip({A}, 0.2, 0.6)[0]|min(max({A}[0], 0.2), 0.6)"),
+    "(np.ones(me.degree) @ {A})|sum({A})",
 ]
 LOOPS = [
     "for x in V:\n    t += x * {N}",
     "for i in range(len(B)):\n    n *= {W} + 1",
     "for i in range(len(B)):\n    n += B[i] > {N} + 0.013",
     "while n < len(B):\n    n += 2\n    t -= {N}",
+    "for i in range(int(me.degree)):\n    if V[i] > b:\n        continue\n    t += {N}",
+    "for i, x in enumerate(B):\n    t += i * x\n    if x > 0.75:\n        break",
+    "for x, y in zip(B, V):\n    t = max(t, x - y, {N})",
+    "kept = [0.0]\nfor x in B:\n    kept.append(x + {N})\nt = sum(kept) / len(kept)",
 ]
 
 
@@ -50,11 +78,21 @@ def generate(form, rng, depth):
 def python_payoffs(body, b, v):
     """None if Python raises for any agent."""
     scope = {"masked_sum": lambda xs, ys: sum(x for x, y in zip(xs, ys, strict=True) if y > 0.5)}
-    exec("def plain(b, v, B, V):\n    " + body.replace("\n", "\n    "), scope)
+    scope |= GLOBALS | {"statistics": statistics}
+    scope["prod_of_rest"] = lambda xs: math.prod(1 - x for x in xs)
+    exec("def plain(me, b, v, B, V):\n    " + body.replace("\n", "\n    "), scope)
     around = [sorted(GRAPH[agent]) for agent in GRAPH]
     try:
         return [
-            float(scope["plain"](b[a].item(), v[a].item(), b[js].tolist(), v[js].tolist()))
+            float(
+                scope["plain"](
+                    SimpleNamespace(degree=len(js)),
+                    b[a].item(),
+                    v[a].item(),
+                    b[js].tolist(),
+                    v[js].tolist(),
+                )
+            )
             for a, js in enumerate(around)
         ]
     except ArithmeticError:
@@ -75,9 +113,7 @@ def outcome(seed):
         too_large = "beyond 2**" in str(refusal) or "It must return one finite" in str(refusal)
         assert expected is None or too_large, f"{ours}\n{refusal}"
         return "refused"
-    if "python_differences" in run.attrs:
-        assert expected is None or not np.allclose(run.agent_payoff[0], expected), ours
-        return "warned"
+    assert "python_differences" not in run.attrs, ours
     assert expected is not None, ours
     assert np.allclose(run.agent_payoff[0], expected, rtol=1e-9), ours
     return "right"

@@ -12,6 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import normsim
 from normsim import InputError
+from normsim.engine import bound_function
+from normsim.engine.semantics.decimals import rounded
 from tests.checkout import ROOT, SMALL
 
 TRAITS = ("boldness", "vengefulness", "meta_vengefulness")
@@ -24,6 +26,9 @@ GLOBALS = {
     "expit": scipy.special.expit,
     "MIXED": [[3, 0], [5, 1.5]],
     "WHOLE": np.array([[3, 0], [5, 1]]),
+    "SWAP": [1, 0],
+    "CELL": (1, 0),
+    "squared": lambda x: x * x,
 }
 
 
@@ -81,6 +86,23 @@ RIGHT = {
         lambda b, v, B, V: b + v + V.sum() + B[0]
     ),
     "return sum([x * y for x, y, _ in zip(*neighbours)]) + len(me)": lambda b, v, B, V: B @ V + 3,
+    "return WHOLE[SWAP].sum() * b + WHOLE[CELL] + WHOLE[SWAP, 0][0] * SWAP[0]": (
+        lambda b, v, B, V: 9 * b + 10
+    ),
+    "return round(b / 2 + 0.1, 1) + round(250 * v, ndigits=-1)": (
+        lambda b, v, B, V: round(b / 2 + 0.1, 1) + round(250 * v, -1)
+    ),
+    "n = len(B)\nreturn (b in {0, 1}) + 2 * (v not in {0, n - 22}) + 4 * (v in {0: 1, 1: 2})": (
+        lambda b, v, B, V: (b in {0, 1}) + 2 * (v not in {0, 1}) + 4 * (v in {0, 1})
+    ),
+    "for j in range(me.degree):\n    b += V[j]\nreturn b": lambda b, v, B, V: b + V.sum(),
+    "x = np.ones(me.degree)\nx[me.degree - 1] = 0\nreturn x @ V + len([0.0] * me.degree)": (
+        lambda b, v, B, V: V[:-1].sum() + 23
+    ),
+    "return WHOLE[me.degree % 2, 0] + V[: me.degree // 2].sum() + np.full(2, me.degree)[0] / 2": (
+        lambda b, v, B, V: 5 + V[:11].sum() + 11.5
+    ),
+    "return 1 / (1 + math.exp(1000 * b))": lambda b, v, B, V: scipy.special.expit(-1000 * b),
     "return np.stack(neighbours)[:2].sum()": lambda b, v, B, V: B.sum() + V.sum(),
     "return np.where(B > 0, V / B, 0).sum()": lambda b, v, B, V: (V[B > 0] / B[B > 0]).sum(),
 }
@@ -110,6 +132,8 @@ REFUSED = {
     "if b > 0.05:\n    return 1.0": "line 1: game returned None for an agent with boldness 0,",
     "if b > 0.05:\n    x = 1.0\nreturn x": "line 5: UnboundLocalError",
     "for _ in range(b + 1):\n    v += 1\nreturn v": "line 3: TypeError",
+    "return V[b / 2]": r"line 3: (Index|Type)Error",
+    "return V[: b / 2].sum()": "line 3: TypeError",
     "return float(math.sqrt(b - 0.5) > 0)": "line 3: ValueError",
 }
 
@@ -188,6 +212,7 @@ def test_print_prints_a_few_times(capsys, caplog):
 
 # Compiled, a value that may be whole or 0.5 is always a float, and loses its last digit here.
 DIFFERING = "return 2.0 - ((2**53 + 1 if b < 2 else 0.5) - 2**53) if {} else 2.0"
+SLIGHTLY_DIFFERING = DIFFERING.replace("2.0", "20000.0")
 
 
 @pytest.mark.parametrize(
@@ -200,14 +225,44 @@ DIFFERING = "return 2.0 - ((2**53 + 1 if b < 2 else 0.5) - 2**53) if {} else 2.0
     ],
     ids=["the hub", "the isolated agent", "the start", "the end"],
 )
-def test_a_difference_is_found_and_recorded(where, values, caplog, tmp_path):
-    run = normsim.simulate(game=game_of(DIFFERING.format(where)), **BRIEF | values)
-    warning = "rules.py, line 1: compiled, game gives 2, but in plain Python it gives 1.0, for"
+def test_a_clear_difference_is_found_and_refused(where, values):
+    message = "^rules.py, line 1: compiled, game gives 2, but in plain Python it gives 1.0, for"
+    with pytest.raises(InputError, match=message):
+        normsim.simulate(game=game_of(DIFFERING.format(where)), **BRIEF | values)
+
+
+def test_a_difference_in_the_last_digits_is_recorded(caplog, tmp_path):
+    run = normsim.simulate(game=game_of(SLIGHTLY_DIFFERING.format("b")), **BRIEF)
+    warning = "rules.py, line 1: compiled, game gives 20000, but in plain Python it gives 19999.0"
     assert run.attrs["python_differences"].startswith(warning)
     assert caplog.text.count(warning) == 1
     run.to_netcdf(tmp_path / "run.nc")
     normsim.plot(tmp_path / "run.nc")
     assert caplog.text.count(warning) == 2
+
+
+def test_the_comparison_is_with_the_user_s_own_lists():
+    """Inside a helper, compiled code cannot tell that the index was a list."""
+    game = game_of("return np.sum(pick(WHOLE, SWAP))")
+    game.__globals__["pick"] = lambda matrix, rows: matrix[rows]
+    with pytest.raises(InputError, match="gives 5, but in plain Python it gives 9"):
+        normsim.simulate(game=game, **BRIEF)
+
+
+def test_rounding_does_not_excuse_a_step_in_an_agent_s_own_numbers(monkeypatch):
+    """numba's own round stands for any fault that shows only on a threshold."""
+    monkeypatch.setattr(bound_function, "compilers", lambda: (None,))
+    with pytest.raises(InputError, match=r"gives 0\.\d, but in plain Python it gives 0\.\d,"):
+        normsim.simulate(game=game_of("return round(0.1 + b / 2, 1)"), **BRIEF)
+
+
+def test_round_gives_pythons_digits():
+    rng = np.random.default_rng(0)
+    ties = (rng.integers(-(10**6), 10**6, 3000) + 0.5) / 10.0 ** rng.integers(-3, 7, 3000)
+    for number in [*ties.tolist(), *rng.normal(size=300).tolist(), 1e300, math.inf]:
+        assert [rounded(number, n) for n in range(-3, 8)] == [
+            round(number, n) for n in range(-3, 8)
+        ]
 
 
 def test_payoffs_and_couplings_are_compared_too(caplog):
@@ -217,7 +272,8 @@ def test_payoffs_and_couplings_are_compared_too(caplog):
     def coupling(b, v, m):
         return b, (2**53 + 1 if b < 2 else 0.5) - 2**53, m
 
-    assert "coupling gives" in normsim.simulate(coupling=coupling, **SMALL).python_differences
+    with pytest.raises(InputError, match="compiled, coupling gives"):
+        normsim.simulate(coupling=coupling, **SMALL)
 
 
 @pytest.mark.parametrize(
@@ -247,7 +303,7 @@ def test_payoffs_works_in_a_fresh_interpreter():
 
 @pytest.mark.slow
 def test_the_workflow_repeats_the_warning_for_cached_points(checkout):
-    body = DIFFERING.format("me.boldness").replace("b <", "me.boldness <")
+    body = SLIGHTLY_DIFFERING.format("me.boldness").replace("b <", "me.boldness <")
     (checkout / "rules.py").write_text(f"def game(me, neighbours):\n    {body}\n")
     checkout.configure(study={"fixed": {"game": "rules.py:game"}, "sweep": {"seed": [1, 2]}})
     checkout.snakemake("study")

@@ -88,8 +88,10 @@ class BoundFunction:
             try:
                 return _machine_code(self.user_function, self.convention, self.unpacking)
             except Exception as error:  # numba has many kinds
-                sample = np.full(self.convention.length(3), 0.5)
-                trial, _ = self.in_python(sample, 0)
+                # A made-up value may not suit the function, as 0.5 does not for a count.
+                samples = (np.full(self.convention.length(3), value) for value in (0.5, 1.0, 3.0))
+                trials = [self.in_python(sample, 0)[0] for sample in samples]
+                trial = next((each for each in trials if not each.error), trials[0])
                 raise trial.not_compiled(error, self.convention.returns) from None
 
     def in_python(
@@ -158,7 +160,7 @@ def _unpacked(index: int, column: tuple[Any, ...]) -> str:
     return f"int(row[{index}])" if whole else f"row[{index}]"
 
 
-@cached(LRUCache(64), key=lambda user_function, *rest: (user_function.digest, *rest))
+@cached(LRUCache(64), key=lambda user_function, *rest: (user_function.identity, *rest))
 def _machine_code(
     user_function: UserFunction, convention: Convention, unpacking: str
 ) -> MachineCode:

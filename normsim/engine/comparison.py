@@ -13,10 +13,11 @@ import numpy as np
 from normsim.engine.bound_function import BoundFunction, quietly
 from normsim.engine.semantics import has_guards
 from normsim.errors import InputError
-from normsim.inputs.functions.plain_python import NotAListError
+from normsim.inputs.functions.plain_python import MisuseError, NotAListError
 
 FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
-RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
+# Relative and absolute tolerances. Between the two, a difference may come from lost digits.
+SAME, CLEARLY_DIFFERENT = (1e-6, 1e-9), (1e-3, 1e-6)
 NUDGE = 1e-9  # far more than rounding, and far less than the step between two levels of a trait
 
 Call = tuple[np.ndarray, int]  # its values, and its row of further arguments
@@ -27,17 +28,25 @@ class Compared(NamedTuple):
     """The outcome of one call."""
 
     results: list[float] | None  # in plain Python; None if it failed there
-    difference: str | None = None  # the warning, if compiled code gave other results
+    difference: str | None = None  # what compiled code gave instead, if it gave other results
+    is_clear: bool = False  # whether that is too far off for a simulation
 
 
 def first_difference(function: BoundFunction, calls: Iterable[Call]) -> str | None:
     """The warning for the first call whose compiled result is not Python's, if there is one.
 
-    Raises InputError if compiled code gives a number where Python raises an exception.
+    Raises InputError if the two clearly differ, or if only Python raises an exception.
     """
     with _compiled(function) as compiled, quietly():
-        found = [_compare(function, compiled, *call).difference for call in calls]
-    return next(filter(None, found), None)
+        found = [_compare(function, compiled, *call) for call in calls]
+    for each in (each for each in found if each.is_clear):
+        raise InputError(
+            f"{each.difference} A simulation would use the compiled value, so it is refused. Write "
+            "that step in another way. If a value lies exactly on a threshold, move the threshold "
+            "a little."
+        )
+    warning = "{} A simulation uses the compiled value, so its last digits may be wrong."
+    return next((warning.format(each.difference) for each in found if each.difference), None)
 
 
 def python_results(function: BoundFunction, calls: Iterable[Call]) -> tuple[np.ndarray, str | None]:
@@ -88,32 +97,37 @@ def _compare(function: BoundFunction, compiled: Compiled, values: np.ndarray, ro
     if ours is None:
         relies_on_them = second.valid and isinstance(trial.error, AttributeError)
         return Compared(second_results if relies_on_them else None)
-    may_be_trusted = has_guards() or not isinstance(trial.error, NotAListError)
-    if second.valid and may_be_trusted and _close(ours, second_results):
+    # NumPy may loop over `neighbours` for good reason. The guards catch a user's own loop.
+    is_guarded = has_guards() and isinstance(trial.error, NotAListError)
+    is_misuse = isinstance(trial.error, MisuseError) and not is_guarded
+    if second.valid and not is_misuse and _close(ours, second_results):
         return Compared(second_results)
-    if _is_rounding(function, compiled, values, row):
+    # Where math.exp overflows, compiled code goes on with infinity, which gives the right limit.
+    if isinstance(trial.error, OverflowError) or _is_rounding(function, compiled, values, row):
         return Compared(ours)
     case = function.convention.describe(values)
-    # Where math.exp overflows, compiled code goes on with infinity, which often serves.
-    if not trial.valid and not isinstance(trial.error, OverflowError):
+    if not trial.valid:
         raise trial.failed(case, function.convention.returns)
     place, name = function.user_function.place, function.user_function.name
     shown = ", ".join(f"{each:.9g}" for each in ours[:6]) + ", ..." * (len(ours) > 6)
-    in_python = f"fails ({trial.raised})" if trial.error else f"gives {trial.shown}"
     return Compared(
-        results if trial.valid else None,
-        f"{place}: compiled, {name} gives {shown}, but in plain Python it {in_python}, "
-        f"for {case}. A simulation uses the compiled value, so its results may be wrong.",
+        results,
+        f"{place}: compiled, {name} gives {shown}, but in plain Python it gives {trial.shown}, "
+        f"for {case}.",
+        not _close(ours, results, CLEARLY_DIFFERENT),
     )
 
 
 def _is_rounding(function: BoundFunction, compiled: Compiled, values: np.ndarray, row: int) -> bool:
-    """Whether the two agree as soon as the values are nudged up or down.
+    """Whether only the order of a sum over the neighbours can have made the two differ.
 
-    Then the call lies on a threshold, such as `sum(...) > 3`, and its last digit decides the side.
-    Values such as 0, 0.5 and 1 stay as they are, since they are not rounded.
+    Then the call lies on a threshold, such as `np.dot(...) > 3`, and its last digit decides the
+    side. The two must agree once the neighbours' values are nudged up or down. An agent's own
+    values stay as they are, since nothing that is computed from them alone has an order. So do
+    values such as 0, 0.5 and 1, which are exact.
     """
     inexact = values * 1024 % 1 != 0
+    inexact[: function.convention.head] = False
     for nudge in (NUDGE, -NUDGE):
         nudged = values * (1 + nudge * inexact)
         ours = compiled(nudged, row)
@@ -123,6 +137,8 @@ def _is_rounding(function: BoundFunction, compiled: Compiled, values: np.ndarray
     return True
 
 
-def _close(ours: list[float], python: list[float]) -> bool:
-    pairs = zip(ours, python, strict=True)
-    return all(abs(a - b) <= ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(b) for a, b in pairs)
+def _close(ours: list[float], python: list[float], tolerances: tuple[float, float] = SAME) -> bool:
+    relative, absolute = tolerances
+    return all(
+        abs(a - b) <= absolute + relative * abs(b) for a, b in zip(ours, python, strict=True)
+    )

@@ -47,6 +47,10 @@ class Editor:
             return getattr(self.named_object(found.value), found.attr, None)
         return found.value if isinstance(found, ir.Global | ir.FreeVar) else None
 
+    def calls(self, call: Any, *functions: Any) -> bool:
+        """Say whether an expression calls one of these functions."""
+        return any(self.named_object(call.func) is function for function in functions)
+
     def assign(self, value: Any, numba_type: Any = None) -> Any:
         """Add a statement that stores `value` in a new variable, and return that variable."""
         variable = self.block.scope.redefine("$normsim", self.location)

@@ -132,17 +132,21 @@ def _guard_call(editor: Editor, call: Any, result: Any) -> None:
         return
     for argument in call.args:
         if isinstance(editor.types[argument.name], types.Float):
-            if isinstance(result, types.RangeType):
-                _check(editor, _is_whole, [argument], "range needs whole numbers")
+            if isinstance(result, types.RangeType | types.SliceType):
+                _check(editor, _is_whole, [argument], "a range or a slice needs whole numbers")
             elif isinstance(result, types.Integer) and len(call.args) == 1:  # as int() or round()
                 _check(editor, _fits, [argument], TOO_LARGE)
 
 
 def _guard_index(editor: Editor, container: Any, index: Any) -> None:
-    """numba's own check of bounds misses masks, arrays of indices and `.flat`."""
+    """numba's own check of bounds misses masks, arrays of indices and `.flat`. It cuts a key."""
     if index is None:
         return
     outer, inner = editor.types[container.name], editor.types[index.name]
+    if isinstance(outer, types.DictType):
+        if isinstance(outer.key_type, WHOLE) and isinstance(inner, types.Float):
+            _check(editor, _is_whole, [index], "a decimal is a key among whole numbers")
+        return
     if isinstance(outer, types.NumpyFlatType):
         condition = _index_fits
     elif isinstance(outer, types.Array) and isinstance(inner, types.Array) and inner.ndim == 1:

@@ -8,7 +8,7 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.typed_passes import NopythonTypeInference
 from numba.core.untyped_passes import InlineClosureLikes
 
-from normsim.engine.semantics import guards, rewrites
+from normsim.engine.semantics import guards, rewrites, whole_numbers
 from normsim.engine.semantics.editor import Editor
 
 
@@ -36,11 +36,15 @@ _BEFORE_TYPING = [
         rewrites.unpack_first_fields,
         rewrites.even_out_matrices,
         rewrites.multiply_matrices_as_floats,
+        rewrites.index_with_lists,
+        rewrites.round_as_python_does,
+        rewrites.look_up_without_cutting,
         guards.guard_unset_variables,
         guards.guard_length_of_neighbours,
     )
 ]
 _DECIMAL_POWERS = _as_pass(rewrites.raise_to_powers_as_floats)
+_WHOLE_NUMBERS = _as_pass(whole_numbers.convert_indices_and_counts)
 _AFTER_TYPING = _as_pass(guards.guard_operations)
 
 
@@ -59,5 +63,10 @@ def _compiler(before_typing: list[type]) -> type:
 
 # To be tried in this order. In Python, 2 ** n is whole or not depending on the sign of n, but
 # compiled code must choose one type. A float has the right value in both cases. It cannot serve as
-# an index, though, so the second compiler keeps powers whole and refuses a negative exponent.
-COMPILERS = (_compiler([*_BEFORE_TYPING, _DECIMAL_POWERS]), _compiler(_BEFORE_TYPING))
+# an index, though, so the second compiler keeps powers whole and refuses a negative exponent. The
+# third lets any float that is whole be an index.
+COMPILERS = (
+    _compiler([*_BEFORE_TYPING, _DECIMAL_POWERS]),
+    _compiler(_BEFORE_TYPING),
+    _compiler([*_BEFORE_TYPING, _DECIMAL_POWERS, _WHOLE_NUMBERS]),
+)

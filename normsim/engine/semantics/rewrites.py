@@ -9,8 +9,9 @@ from numba import types
 from numba.core import ir
 from numba.extending import overload
 
+from normsim.engine.semantics import decimals
 from normsim.engine.semantics.editor import Editor, expression_of
-from normsim.inputs.functions.freezing import with_one_number_type
+from normsim.inputs.functions.freezing import as_tuple_of_one_type, with_one_number_type
 
 WHOLE = (types.Integer, types.Boolean)
 ROWS = ("build_list", "build_tuple")
@@ -37,14 +38,14 @@ def raise_to_powers_as_floats(editor: Editor) -> None:
         if each.op != "call":
             if each.fn in (operator.pow, operator.ipow):
                 each.lhs = base_for(each.lhs, each.rhs)
-        elif len(each.args) == 2 and _calls(editor, each, pow, operator.pow):
+        elif len(each.args) == 2 and editor.calls(each, pow, operator.pow):
             each.args = [base_for(*each.args), each.args[1]]
 
 
 def convert_truth_values(editor: Editor) -> None:
     """Compute `float(x)` as `float(x * 1.0)`, since numba has no `float` of a truth value."""
     for call in editor.expressions("call"):
-        if len(call.args) == 1 and _calls(editor, call, float):
+        if len(call.args) == 1 and editor.calls(call, float):
             call.args = [editor.call(_float_if_whole, [call.args[0], call.args[0]])]
 
 
@@ -122,14 +123,48 @@ def multiply_matrices_as_floats(editor: Editor) -> None:
         is_method = getattr(method, "op", None) == "getattr"
         if is_method and method.attr == "dot" and len(each.args) == 1:
             each.func, each.args = editor.refer_to(np.dot), [method.value, *each.args]
-        elif not (len(each.args) == 2 and _calls(editor, each, np.dot, np.matmul)):
+        elif not (len(each.args) == 2 and editor.calls(each, np.dot, np.matmul)):
             continue
         each.func = editor.refer_to(np.dot)
         each.args = [editor.call(_factor, [factor]) for factor in each.args]
 
 
-def _calls(editor: Editor, call: Any, *functions: Any) -> bool:
-    return any(editor.named_object(call.func) is function for function in functions)
+def index_with_lists(editor: Editor) -> None:
+    """Compute `MATRIX[ROWS]` with an array for the list ROWS. As a tuple, it would mean a cell."""
+    lists = getattr(editor.state.func_id.func, "former_lists", ())
+
+    def as_index(variable: Any) -> Any:
+        if any(editor.named_object(variable) is each for each in lists):
+            return editor.call(np.array, [variable])
+        if getattr(parts := editor.definition(variable), "op", None) == "build_tuple":
+            parts = ir.Expr.build_tuple(list(map(as_index, parts.items)), editor.location)
+            return editor.assign(parts)
+        return variable
+
+    for statement in editor.statements() if lists else ():
+        each = statement if isinstance(statement, ir.SetItem) else expression_of(statement)
+        if isinstance(each, ir.SetItem) or getattr(each, "op", None) == "getitem":
+            each.index = as_index(each.index)
+
+
+def round_as_python_does(editor: Editor) -> None:
+    """Replace `round(x, digits)`. numba rounds 10 * 0.35 to 4, though 0.35 is a little less."""
+    for call in editor.expressions("call"):
+        if len(call.args) + len(call.kws) == 2 and editor.calls(call, round):
+            call.func = editor.refer_to(_round)
+
+
+def look_up_without_cutting(editor: Editor) -> None:
+    """Replace `x in {0, 1}`. numba would cut 0.4 to 0 before it looks."""
+    for statement in editor.statements():
+        each = expression_of(statement)
+        if each and each.op == "binop" and each.fn is operator.contains:
+            container = editor.definition(each.lhs)
+            if isinstance(container, ir.Const) and isinstance(container.value, frozenset):
+                members = as_tuple_of_one_type(container.value)
+                each.lhs = editor.assign(ir.Const(members, statement.loc))
+            elif not isinstance(container, ir.Const):
+                statement.value = editor.call(_contains, [each.lhs, each.rhs])
 
 
 # Each of the functions below exists only in compiled code. Its overload looks at the types of the
@@ -139,6 +174,8 @@ def _calls(editor: Editor, call: Any, *functions: Any) -> bool:
 def _float_if_whole(number: Any, other: Any) -> Any: ...
 def _entry(entry: Any, matrix: Any) -> Any: ...
 def _factor(factor: Any) -> Any: ...
+def _contains(container: Any, item: Any) -> Any: ...
+def _round(number: Any, ndigits: Any) -> Any: ...
 
 
 @overload(_float_if_whole, strict=False)
@@ -163,3 +200,21 @@ def _factor_for_types(factor: Any) -> Any:
     if isinstance(factor, types.Array) and not isinstance(factor.dtype, WHOLE):
         return lambda factor: factor
     return lambda factor: np.asarray(factor).astype(np.float64)
+
+
+@overload(_contains, strict=False)
+def _contains_for_types(container: Any, item: Any) -> Any:
+    held = getattr(container, "key_type", getattr(container, "dtype", None))
+    by_hash = isinstance(container, types.Set | types.DictType)
+    if by_hash and isinstance(held, WHOLE) and isinstance(item, types.Float):
+        return lambda container, item: item == np.floor(item) and int(item) in container
+    return lambda container, item: item in container
+
+
+@overload(_round, strict=False)
+def _round_for_types(number: Any, ndigits: Any) -> Any:
+    if isinstance(ndigits, types.NoneType):
+        return lambda number, ndigits: round(number)
+    if isinstance(number, WHOLE):
+        return lambda number, ndigits: int(decimals.rounded(number * 1.0, ndigits))
+    return lambda number, ndigits: decimals.rounded(number, ndigits)

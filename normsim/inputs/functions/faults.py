@@ -14,7 +14,7 @@ import numpy as np
 
 from normsim.errors import InputError
 from normsim.inputs.functions.freezing import ADVICE
-from normsim.inputs.functions.plain_python import NotAListError, as_plain_python
+from normsim.inputs.functions.plain_python import MisuseError, as_plain_python
 from normsim.inputs.functions.user_function import UserFunction
 
 _PLACES = re.compile(r'File "(.*)", line (\d+)|During: .* at (.*) \((\d+)\)')
@@ -76,12 +76,12 @@ class Trial:
             for f in frames
             if f.filename in self.user_function.files
         ]
-        kind = "" if isinstance(self.error, NotAListError) else f"{type(self.error).__name__}: "
+        kind = "" if isinstance(self.error, MisuseError) else f"{type(self.error).__name__}: "
         return f"{[self.user_function.place, *places][-1]}: {kind}{self.error}".rstrip(". ")
 
     def failed(self, case: str, returns: str) -> InputError:
         """The message for a call that failed. `case` describes its arguments."""
-        if isinstance(self.error, NotAListError):
+        if isinstance(self.error, MisuseError):
             return InputError(f"{self.raised}.")
         if self.error:
             return InputError(f"{self.raised}, for {case}.")
@@ -95,7 +95,7 @@ class Trial:
         text = re.sub(r"\x1b\[[\d;]*m", "", str(refusal))
         place = self._place(text)
         if self.raised and (
-            self.raised.startswith(place or "") or isinstance(self.error, NotAListError)
+            self.raised.startswith(place or "") or isinstance(self.error, MisuseError)
         ):
             return InputError(f"{self.raised}.")
         if not place and not self.valid:

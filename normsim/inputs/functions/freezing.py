@@ -13,7 +13,7 @@ import itertools
 import logging
 import numbers
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -28,17 +28,20 @@ MOST_PRINTS = 20
 class Freezer:
     """Copies one function with all that it reads, and refuses what could not be compiled.
 
-    `finish` is applied to each copied function, for example to compile it. Afterwards,
-    `description` lists everything that the function's result depends on.
+    The copy means in Python what the original does. If `compiler` is given, it is applied to each
+    copied function, and constants get the form that numba needs. Afterwards, `description` and
+    `lists` hold everything that the function's result depends on.
     """
 
-    def __init__(self, finish: Callable[[FunctionType], Any] = lambda function: function) -> None:
-        self.finish = finish
+    def __init__(self, compiler: Callable[[FunctionType], Any] | None = None) -> None:
+        self.compiler = compiler
+        self.lists: list[int] = []  # the places in `description` of the sequences that are lists
+        self.former_lists: list[tuple[Any, ...]] = []  # what has become of them for the compiler
         self.description: list[Any] = []
         self.files: set[str] = set()  # the user's, whose lines a message may name
         self.texts: set[str] = set()  # that the code writes out, or reads from a constant
         self.copies: dict[FunctionType, Any] = {}
-        self.builtins = vars(builtins) | {"print": _limited_print()}
+        self.builtins = vars(builtins) | {"print": _limited_print(), "round": _round}
 
     def function(self, original: FunctionType) -> Any:
         """Return the frozen copy, which takes all its arguments by position and has no defaults."""
@@ -100,7 +103,8 @@ class Freezer:
             elif not hasattr(builtins, name):
                 raise _undefined(name, place)
         copy = FunctionType(code, scope, original.__name__, defaults, tuple(cells.values()))
-        self.copies[original] = self.finish(copy)
+        vars(copy)["former_lists"] = self.former_lists
+        self.copies[original] = self.compiler(copy) if self.compiler else copy
         return self.copies[original]
 
     def _reads(self, code: CodeType) -> Iterator[tuple[bool, list[str], str]]:
@@ -146,12 +150,7 @@ class Freezer:
         if isinstance(value, FunctionType):
             return self._helper(value, place)
         if isinstance(value, tuple | list):
-            self.description.append([len(value), getattr(value, "_fields", None)])
-            items = [self._value(item, name, [], place) for item in value]
-            if hasattr(value, "_fields"):
-                return type(value)(*items)
-            mixed = {type(item) for item in items} == {int, float}  # which numba could not index
-            return with_one_number_type(tuple(map(float, items) if mixed else items))
+            return self._sequence(value, name, place)
         if callable(value):
             raise InputError(f"{place}: {name} cannot be compiled. {ADVICE}")
         from_numpy = _library_of(type(value), name, place) == "numpy" and hasattr(value, "tobytes")
@@ -168,6 +167,21 @@ class Freezer:
             "may read numbers, lists, tuples, NumPy arrays and other plain functions."
         )
 
+    def _sequence(self, value: Any, name: str, place: str) -> Any:
+        """Copy a list or a tuple. numba can read a constant only if it is a tuple."""
+        if isinstance(value, list):
+            self.lists.append(len(self.description))
+        self.description.append([len(value), getattr(value, "_fields", None)])
+        items = [self._value(item, name, [], place) for item in value]
+        if hasattr(value, "_fields"):
+            return type(value)(*items)
+        if not self.compiler:
+            return items if isinstance(value, list) else tuple(items)
+        copy = as_tuple_of_one_type(items)
+        if isinstance(value, list):
+            self.former_lists.append(copy)
+        return copy
+
     def _module(self, module: ModuleType, name: str, chains: list[list[str]], place: str) -> Any:
         """Return a library as it is. Of a user's module, copy only what the code reads."""
         if _library_of(module, name, place):
@@ -183,6 +197,12 @@ class Freezer:
             value = self._value(getattr(module, attribute), f"{name}.{attribute}", rest, place)
             setattr(copy, attribute, value)
         return copy
+
+
+def as_tuple_of_one_type(items: Collection[Any]) -> tuple[Any, ...]:
+    """Make all numbers floats if some are, since numba cannot index a tuple of several types."""
+    mixed = {type(item) for item in items} == {int, float}
+    return with_one_number_type(tuple(map(float, items) if mixed else items))
 
 
 def with_one_number_type(matrix: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -206,6 +226,11 @@ def _as_floats(value: Any) -> Any:
     if type(value) is tuple:
         return tuple(map(_as_floats, value))
     return float(value) if type(value) is int else value
+
+
+def _round(number: Any, ndigits: Any = None) -> Any:
+    """Round as Python does, even a number that comes out of NumPy, which has a way of its own."""
+    return round(float(number) if isinstance(number, float) else number, ndigits)
 
 
 def _limited_print() -> Callable[..., None]:

@@ -3,6 +3,8 @@
 NumPy's scalars do not behave as the numbers that an author has in mind. Two of its truth values add
 up to True, and its whole numbers have no negative powers. So every single number that the function
 meets is made one of Python's own.
+
+Each named number is a decimal, even `me.degree`. If whole, it can be an index or a count.
 """
 
 import dis
@@ -20,8 +22,52 @@ NOT_A_LIST = (
 UNPACKING = ("UNPACK_SEQUENCE", "UNPACK_EX", "CALL_FUNCTION_EX", "LIST_EXTEND")
 
 
-class NotAListError(TypeError):
+class MisuseError(TypeError):
+    """A function did something that Python allows, but that cannot be what its author meant."""
+
+
+class NotAListError(MisuseError):
     """A function used `neighbours` as if it were a list of agents."""
+
+
+def _keeping_class(name: str) -> Any:
+    """Return a method of float, changed so that a result that is a float is a Number."""
+    method = getattr(float, name)
+    return lambda *operands: _as_number(method(*operands))
+
+
+class Number(float):
+    """A decimal that is also an index if it is whole, and that refuses comparison with a text."""
+
+    def __index__(self) -> int:
+        if not self.is_integer():
+            raise TypeError(f"{self!r} is used as an index or a count, but is not a whole number")
+        return int(self)
+
+    def __eq__(self, other: object) -> bool:
+        _refuse_text(other)
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        _refuse_text(other)
+        return super().__ne__(other)
+
+    __hash__ = float.__hash__
+
+
+for _name in ("add", "sub", "mul", "floordiv", "truediv", "mod"):
+    setattr(Number, f"__{_name}__", _keeping_class(f"__{_name}__"))
+    setattr(Number, f"__r{_name}__", _keeping_class(f"__r{_name}__"))
+for _name in ("__neg__", "__abs__", "__pow__", "__rpow__"):
+    setattr(Number, _name, _keeping_class(_name))
+
+
+def _refuse_text(other: object) -> None:
+    if isinstance(other, str):
+        raise MisuseError(
+            f"a number is compared with the text {other!r}, which it never equals. An attribute's "
+            "texts arrive as the numbers 0, 1, … in their sorted order, so compare with those"
+        )
 
 
 class NamedNumbers:
@@ -44,10 +90,18 @@ class Array(np.ndarray):
         return _as_number(super().__getitem__(index))
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.tolist()) if self.ndim == 1 else super().__iter__()
+        return map(_as_number, self.tolist()) if self.ndim == 1 else super().__iter__()
+
+    def __eq__(self, other: object) -> Any:
+        _refuse_text(other)
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> Any:
+        _refuse_text(other)
+        return super().__ne__(other)
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return array.item() if array.ndim == 0 else array.view(Array)
+        return _as_number(array.item()) if array.ndim == 0 else array.view(Array)
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
         result = super().__array_function__(func, types, args, kwargs)
@@ -64,7 +118,7 @@ class Array(np.ndarray):
         """
         if axis or any(each is not None for each in options.values()) or self.dtype != float:
             return super().sum(*axis, **options)
-        return np.asarray(self).cumsum()[-1].item() if self.size else 0.0
+        return Number(np.asarray(self).cumsum()[-1] if self.size else 0.0)
 
     def mean(self, *axis: Any, **options: Any) -> Any:
         if axis or any(each is not None for each in options.values()) or not self.size:
@@ -81,11 +135,12 @@ def as_plain_python(argument: Any) -> Any:
         )
     if isinstance(argument, tuple):
         return type(argument)(*map(_as_number, argument[:]))
-    return _as_number(argument)
+    return argument.item() if isinstance(argument, np.generic) else argument
 
 
 def _as_number(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
+    value = value.item() if isinstance(value, np.generic) else value
+    return Number(value) if type(value) is float else value
 
 
 @cache

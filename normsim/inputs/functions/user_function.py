@@ -44,6 +44,7 @@ class UserFunction(UserInput):
     files: frozenset[str]  # of it and its helpers
     reads: NamesRead  # of `me` and `neighbours`
     texts: frozenset[str]  # the strings in its code and its constants
+    lists: tuple[int, ...]  # which of its constants are lists; the digest takes them for tuples
     digest: str = field(default="")
 
     @property
@@ -54,7 +55,8 @@ class UserFunction(UserInput):
     def identity(self) -> str:
         """Its code, the compiler's code, and its defaults' types, which its arguments take on."""
         types = [type(each).__name__ for each in self.parameters.values()]
-        return " ".join([self.digest, computation_fingerprint(*COMPILING_CODE), *types])
+        compiler = computation_fingerprint(*COMPILING_CODE)
+        return " ".join([self.digest, *map(str, self.lists), compiler, *types])
 
     @property
     def place(self) -> str:
@@ -107,6 +109,7 @@ def function_or(words: tuple[str, ...], leading: str, model: Callable[[], type[P
             frozenset(freezer.files),
             names_read(function.__code__, [each.__code__ for each in list(freezer.copies)[1:]]),
             frozenset(freezer.texts),
+            tuple(freezer.lists),
             digest(freezer.description),
         )
 
