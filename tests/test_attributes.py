@@ -69,7 +69,8 @@ def test_attributes_stay_with_their_agents_and_are_coordinates(tmp_path):
 def test_a_column_x_or_index_is_kept_unless_it_numbers_the_rows(heading, rows, kept, tmp_path):
     (tmp_path / "class.csv").write_text("\n".join([heading, *rows]))
     for table in (tmp_path / "class.csv", pd.read_csv(tmp_path / "class.csv")):
-        assert list(ATTRIBUTES.read(table).columns) == kept
+        read = ATTRIBUTES.read(table)
+        assert list(read.indices(read.stated_column)) == kept
 
 
 def test_swept_tables_give_a_coordinate_for_each():
@@ -84,16 +85,13 @@ def test_swept_tables_give_a_coordinate_for_each():
     [
         ("Cy,0,blue,true\n", "", "class.csv has no row for 1 of the 4 agents: Cy"),
         ("Cy,0", "Cy,", "line 4: status of the agent Cy is empty"),
-        ("Cy,0", "Cy,NA", "line 4: status of the agent Cy is empty or NA"),
+        ("Cy,0", "Cy,NA", "line 4: status of the agent Cy is 'NA', which marks a gap"),
         ("Cy,0", "Cy,low", "line 4: status of the agent Cy is 'low', but must be a number"),
         ("Cy,0", "Cy,15%", "line 4: status of the agent Cy is '15%', but must be a plain number"),
         ("Cy,", "Cyd,", "line 4: agent is 'Cyd', but must be a name in the network"),
         ("Cy,", "Ann,", r"line 4: the agent Ann is listed twice \(first at .*line 2\)"),
         ("Cy,0", "Cy,0,5", "line 4: this row has 5 cells, but the heading has 4"),
-        ("agent,", "pupil,", "no column agent|heading is missing"),
         ("prefect", "house", "the column house is there twice"),
-        ("prefect", "degree", "an attribute is named degree, but degree is used by normsim"),
-        ("prefect", "2nd", "'2nd' cannot be the name of an attribute"),
         ("status", "rank", "no attribute 'status'.*can read: .*rank, house, prefect, degree"),
     ],
 )
@@ -101,6 +99,32 @@ def test_a_wrong_table_gets_the_line_and_the_cause(old, new, message, tmp_path):
     (tmp_path / "class.csv").write_text(CLEAN.replace(old, new))
     with pytest.raises(InputError, match=message):
         normsim.simulate(game=standing, attributes=tmp_path / "class.csv", **RUN)
+
+
+def test_a_column_whose_name_is_taken_is_refused_if_it_is_read_and_else_left_out(caplog):
+    table = pd.DataFrame({"agent": list(CLASS), "degree": 9, "2nd": 0})
+    with pytest.raises(InputError, match="an attribute is named degree, but degree is used by"):
+        normsim.payoffs(CLASS, 0, 0, game=lambda me, neighbours: me.degree, attributes=table)
+    assert "2nd" not in normsim.simulate(attributes=table, **RUN).coords
+    assert "the column 2nd is left out: '2nd' cannot be the name" in caplog.text
+
+
+def misspelt(me, neighbours):
+    return me.house == "rde"
+
+
+def misspelt_among_neighbours(me, neighbours):
+    return sum([house in ("rde", "bleu") for house in neighbours.house])
+
+
+@pytest.mark.parametrize("game", [misspelt, misspelt_among_neighbours])
+def test_comparing_a_number_with_any_other_text_is_refused(game, tmp_path):
+    (tmp_path / "class.csv").write_text(CLEAN)
+    message = r"line \d+: a number is compared with the text 'rde'"
+    with pytest.raises(InputError, match=message):
+        normsim.simulate(game=game, attributes=tmp_path / "class.csv", **RUN)
+    with pytest.raises(InputError, match=message):
+        normsim.payoffs(CLASS, 0, 0, game=game, attributes=tmp_path / "class.csv")
 
 
 WARM = ("Red", "orange")

@@ -2,7 +2,10 @@
 
 import pytest
 
-from normsim.parameters.fingerprint import computation
+from normsim.inputs.functions.user_function import COMPILING_CODE
+from normsim.models import MODELS
+from normsim.parameters.fingerprint import PACKAGE, computation, files_matching, with_imports
+from normsim.results.recipes import DRAWING_CODE, STORING_CODE
 
 SOURCE = '''
 """About the module."""
@@ -14,7 +17,7 @@ def check(value: int) -> int:
     if value > 5:  # too many
         raise InputError(f"{value} is too large.", hint(value))
     warn(f"{value} has no effect with the others.")
-    return eval(f"row[{value}] != 0") + 1
+    return value != 0 + 1
 '''
 
 
@@ -44,6 +47,49 @@ def test_rewording_changes_nothing(edit):
 )
 def test_a_change_to_the_computation_counts(edit):
     assert computation(SOURCE.replace(*edit)) != computation(SOURCE)
+
+
+def test_text_that_is_run_as_code_counts_even_if_it_looks_like_prose():
+    source = 'body = "a if b else c"\nrun = eval(f"lambda a, b, c: {body}")'
+    for edit in [("if b", "if not b"), ("a, b, c", "b, a, c")]:
+        assert computation(source.replace(*edit)) != computation(source)
+
+
+def names(files):
+    return {file.relative_to(PACKAGE).as_posix() for file in files}
+
+
+def test_recipes_cover_all_that_their_code_imports():
+    storing, drawing = (
+        names(with_imports(files_matching(roots))) for roots in (STORING_CODE, DRAWING_CODE)
+    )
+    assert {"parameters/effect.py", "results/applied.py", "inputs/text.py"} <= storing
+    assert {"experiments/figure.py", *names(PACKAGE.glob("plots/*.py"))} <= drawing
+    assert not any(name.startswith(("plots/", "replication/", "cli/")) for name in storing)
+
+
+# What the simulation imports, but what cannot change a number unnoticed.
+OUTSIDE_THE_KEY = {
+    "a point's key has a hash or the text of what these read": (
+        *("inputs/**/*.py", "parameters/*.py", "models/traits.py"),
+        *(f"models/sobkowicz/{name}.py" for name in ("attribute*", "agent_rows", "measures")),
+        "models/sobkowicz/start_table.py",
+    ),
+    "these only check, and refuse": (
+        *("errors.py", "engine/comparison.py"),
+        *("models/sobkowicz/consistency.py", "models/sobkowicz/kernel/checks.py"),
+    ),
+    "these decide how code is stored, given memory and stopped": (
+        *("engine/arena.py", "engine/numba_internals.py", "engine/control.py", "**/__init__.py"),
+    ),
+}
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_a_point_s_key_covers_all_that_the_simulation_imports(model):
+    hashed = files_matching(model.hashed_code()) + files_matching(COMPILING_CODE)
+    excused = files_matching(tuple(each for group in OUTSIDE_THE_KEY.values() for each in group))
+    assert not names(with_imports(hashed) - {*hashed, *excused})
 
 
 def test_which_files_count(checkout):

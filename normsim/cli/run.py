@@ -159,7 +159,7 @@ def run(
     click.echo(_json(dataset) if as_json else _table(point, dataset))
     log_drift(dataset)
     if out:
-        _save(dataset, out)
+        _save(point, dataset, out)
     if picture:
         from normsim.plots import plot
 
@@ -169,14 +169,14 @@ def run(
 run.params += parameter_options() + file_options()
 
 
-def _save(dataset: "xr.Dataset", out: Path) -> None:
+def _save(point: Point, dataset: "xr.Dataset", out: Path) -> None:
     """Write the dataset as NetCDF, or as a CSV file of its agents or else of its means."""
     from normsim.results import agent_table, formats
 
     if out.suffix.lower() != ".csv":
         formats.write_netcdf(dataset, out)
     elif agent_table.agent_columns(dataset):
-        agent_table.write_agents(dataset, out)
+        agent_table.write_agents(dataset, point.fixed_agents(), out)
         message = "%s has a row for each replicate and agent. Without --per-agent it has the means."
         logging.getLogger("normsim").info(message, out)
     else:

@@ -1,4 +1,4 @@
-"""Warns that a value changes more than it seems to, as `agents` changes the degree."""
+"""Warns that values do more than they seem to, as `agents` changes the degree."""
 
 import logging
 from collections.abc import Collection, Iterable
@@ -9,8 +9,8 @@ from normsim.models import DEFAULT_MODEL
 
 
 def warn_of_side_effect(experiment: Experiment) -> None:
-    """Log at most one warning for an experiment from Python or the command line."""
-    if warning := _side_effect(experiment, experiment.fixed.keys() | experiment.sweep.keys()):
+    """Log the warnings for an experiment from Python or the command line."""
+    for warning in _warnings(experiment, experiment.fixed.keys() | experiment.sweep.keys()):
         logging.getLogger("normsim").warning("%s", warning)
 
 
@@ -21,9 +21,14 @@ def side_effects(config: Config, experiments: Iterable[Experiment]) -> list[str]
         # Only the user's values have a place. Those that a report adds to a variant have none.
         places = experiment.places
         chosen = [key for key in places if not _restates_default(config, key, places[key])]
-        if warning := _side_effect(experiment, chosen):
+        for warning in _warnings(experiment, chosen):
             names.setdefault(warning, []).append(experiment.name)
     return [f"{', '.join(each)}: {warning}" for warning, each in names.items()]
+
+
+def _warnings(experiment: Experiment, chosen: Collection[str]) -> list[str]:
+    doubts = experiment.model.doubts_about(experiment.points)
+    return list(filter(None, [_side_effect(experiment, chosen), *doubts]))
 
 
 def _side_effect(experiment: Experiment, chosen: Collection[str]) -> str | None:

@@ -172,7 +172,7 @@ def as_keywords(_file: str, options: Options) -> str:
 def as_mapping(file: str, options: Options) -> str:
     """Write a file and its options for a config: `{file: class.csv, missing: [-99]}`."""
     values = {"file": file} | _plain_values(options)
-    return "{" + ", ".join(f"{key}: {_yaml(value)}" for key, value in values.items()) + "}"
+    return "{" + ", ".join(f"{key}: {as_yaml(value)}" for key, value in values.items()) + "}"
 
 
 Notation = Callable[[str, Options], str]
@@ -193,10 +193,10 @@ def _plain_values(options: Options) -> dict[str, Any]:
     }
 
 
-def _yaml(value: Any) -> str:
+def as_yaml(value: Any) -> str:
     """Write a value in YAML's flow style, with quotes only where they are needed."""
     if isinstance(value, list):
-        return "[" + ", ".join(map(_yaml, value)) + "]"
+        return "[" + ", ".join(map(as_yaml, value)) + "]"
     word = as_text(value)
     if re.fullmatch(r"(~/|-)?[\w./]+([ -]+[\w./]+)*", word) and word.lower() != "null":
         return word

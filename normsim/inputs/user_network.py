@@ -2,8 +2,9 @@
 
 import hashlib
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,14 +27,15 @@ class UserNetwork(UserInput):
     """A user's network: the agents' names, and the links as pairs of indices into them."""
 
     source: str  # the path as the user wrote it, with any options, or FROM_PYTHON
-    names: list[str] = field()
+    names: list[str]
     links: np.ndarray
     summary: str
     path: Path | None = None
-
-    def __post_init__(self) -> None:
-        if len(self.names) < 2:
-            raise InputError(f"{self.source} has {len(self.names)} agents, but needs at least 2.")
+    dropped: tuple[str, ...] = ()  # what the source has and the model lacks, such as "weights"
+    aliases: dict[str, list[str]] = field(default_factory=dict)  # the file's "ids" and "labels"
+    columns: dict[str, list[Any]] = field(default_factory=dict)  # the agents' attributes
+    whole_names: bool = False  # whether the names were whole numbers in Python
+    original: "UserNetwork | None" = None  # the network before agents were added
 
     @cached_property
     def digest(self) -> str:
@@ -41,6 +43,28 @@ class UserNetwork(UserInput):
         low, high = np.sort(self.links, axis=1).astype("<i8").T
         pairs = np.append(np.sort(low * len(self.names) + high), len(self.names))
         return hashlib.sha256(pairs.tobytes()).hexdigest()[:20]
+
+    @property
+    def parts(self) -> tuple[UserInput, ...]:
+        """A dataset also records the network as it was read, to recognise its file."""
+        return (self, self.original) if self.original else (self,)
+
+    @property
+    def record(self) -> Any:
+        return [self.names, self.dropped, self.aliases, self.columns, self.whole_names]
+
+    def with_agents(self, written: list[str]) -> "UserNetwork":
+        """Return the network with further agents, who have no links."""
+        taken = set(self.names)  # A new agent's id may be another one's label.
+        return replace(
+            self,
+            names=self.names
+            + [f"{name} (no links)" if name in taken else name for name in written],
+            aliases={kind: names + written for kind, names in self.aliases.items()},
+            columns={name: cells + [""] * len(written) for name, cells in self.columns.items()},
+            whole_names=self.whole_names and all(map(str.isdecimal, written)),
+            original=self,
+        )
 
     @cached_property
     def graph(self) -> "Network":
@@ -53,10 +77,20 @@ class UserNetwork(UserInput):
 
 def read_user_network(value: Any) -> UserNetwork:
     """Read a network from a networkx graph, or from anything that `NetworkSource.of` takes."""
-    if isinstance(value, UserNetwork):
-        return value
-    if is_graph(value):
-        return _user_network(FROM_PYTHON, from_graph(value))
+    if not isinstance(value, UserNetwork):
+        value = network_of_graph(value) if is_graph(value) else _read_file(value)
+    if len(value.names) < 2:
+        raise InputError(f"{value} has {len(value.names)} agents, but needs at least 2.")
+    return value
+
+
+def network_of_graph(graph: Any) -> UserNetwork:
+    """Convert a networkx graph of any size."""
+    whole = all(isinstance(node, Integral) and not isinstance(node, bool) for node in graph)
+    return replace(_user_network(FROM_PYTHON, from_graph(graph)), whole_names=whole)
+
+
+def _read_file(value: Any) -> UserNetwork:
     source = NetworkSource.of(value)
     path = expand_home(source.file)
     version = None
@@ -79,4 +113,6 @@ def _read_cached(source: NetworkSource, *_identity: object) -> UserNetwork:
 
 
 def _user_network(source: str, read: NetworkFile, path: Path | None = None) -> UserNetwork:
-    return UserNetwork(source, read.names, read.links, read.summary, path)
+    return UserNetwork(
+        source, read.names, read.links, read.summary, path, read.dropped, read.aliases, read.columns
+    )

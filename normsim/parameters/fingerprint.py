@@ -9,6 +9,7 @@ import glob
 import hashlib
 import json
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from typing import Any
 PACKAGE = Path(__file__).parents[1]
 # Three words in a row mark a message or a description. No name, key or value of ours has them.
 PROSE = re.compile(r"\w\S* [A-Za-z]\S* [A-Za-z]")
+IMPORT = re.compile(r"^ *from normsim\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def digest(value: object) -> str:
@@ -25,8 +27,31 @@ def digest(value: object) -> str:
 
 @cache
 def code_fingerprint(*patterns: str) -> str:
-    """Hash the whole text of the package's files that match, whatever their line endings."""
-    return digest([file.read_text(encoding="utf-8") for file in files_matching(patterns)])
+    """Hash the whole text of the files that match, and of all that they import from the package."""
+    files = sorted(with_imports(files_matching(patterns)))
+    return digest([file.read_text(encoding="utf-8") for file in files])
+
+
+def with_imports(files: Iterable[Path]) -> set[Path]:
+    """Return the files, and the package's modules that they import, directly or through others."""
+    found, waiting = set(), list(files)
+    while waiting:
+        if (file := waiting.pop()) not in found:
+            found.add(file)
+            waiting += _imported_by(file)
+    return found
+
+
+@cache
+def _imported_by(file: Path) -> list[Path]:
+    """List the modules that a file imports. Parsing it would slow every start of the workflow."""
+    candidates = []
+    for module, names in IMPORT.findall(file.read_text(encoding="utf-8")):
+        path = PACKAGE.joinpath(*module.split("."))
+        for each in (path, *(path / name for name in re.findall(r"\w+", names))):
+            candidates += [each.with_suffix(".py"), each / "__init__.py"]
+    # The package's own __init__ only hands out the API, and would bring in everything.
+    return [each for each in candidates if each != PACKAGE / "__init__.py" and each.is_file()]
 
 
 @cache
@@ -56,11 +81,14 @@ def files_matching(patterns: tuple[str, ...]) -> list[Path]:
 
 def computation(source: str) -> str:
     """Return Python source without the parts that are written only for people."""
-    return ast.unparse(_WithoutProse().visit(ast.parse(source)))
+    tree = ast.parse(source)
+    # Where text is run as code, any string may be a part of that code, whatever it looks like.
+    runs_text = any(isinstance(n, ast.Name) and n.id in ("eval", "exec") for n in ast.walk(tree))
+    return ast.unparse((_WithoutNotes() if runs_text else _WithoutProse()).visit(tree))
 
 
-class _WithoutProse(ast.NodeTransformer):
-    """Removes docstrings, type hints and the wording of messages from a syntax tree."""
+class _WithoutNotes(ast.NodeTransformer):
+    """Removes docstrings, type hints and the arguments of exceptions from a syntax tree."""
 
     def visit_Expr(self, node: ast.Expr) -> Any:
         is_docstring = isinstance(node.value, ast.Constant)
@@ -77,6 +105,10 @@ class _WithoutProse(ast.NodeTransformer):
 
     def visit_arg(self, node: ast.arg) -> Any:
         return ast.arg(node.arg)
+
+
+class _WithoutProse(_WithoutNotes):
+    """Also removes the wording of other messages."""
 
     def visit_Constant(self, node: ast.Constant) -> Any:
         return (

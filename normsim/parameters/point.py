@@ -99,9 +99,14 @@ class Point(BaseModel):
     @classmethod
     def fingerprint(cls) -> str:
         """Return a hash of the code that can change one of the model's numbers."""
+        return computation_fingerprint(*cls.hashed_code())
+
+    @classmethod
+    def hashed_code(cls) -> tuple[str, ...]:
+        """Return the patterns of the files that hold that code."""
         folder = glob.escape(str(Path(inspect.getfile(cls)).parent))
         own = (f"{folder}/{part}.py" for part in ("parameters", "layout", "kernel", "kernel/**/*"))
-        return computation_fingerprint(*SHARED_CODE, *own, *cls.code)
+        return (*SHARED_CODE, *own, *cls.code)
 
     @classmethod
     def key_for(cls, written: str, added: Iterable[str] = ()) -> str:
@@ -222,6 +227,11 @@ class Point(BaseModel):
         """Return a warning if the parameters that were `chosen` change more than they seem to."""
         return None
 
+    @classmethod
+    def doubts_about(cls, points: Sequence[Self]) -> list[str]:
+        """Return warnings that an experiment's results may not mean what they seem to."""
+        return []
+
     @property
     def variables(self) -> tuple[Variable, ...]:
         """The numbers that each replicate of this point gives, in the order to show them."""
@@ -297,6 +307,14 @@ class Point(BaseModel):
     def agent_labels(self) -> Mapping[str, Sequence[Any]]:
         """Return columns that describe each agent, if the result holds single agents."""
         return {}
+
+    def fixed_agents(self) -> list[list[int]]:
+        """Return for each replicate the indices of the agents who never change."""
+        return [[]] * self.replicates
+
+    def needs_of_network(self) -> Collection[str]:
+        """Name the aliases and columns of a user's network without which the point cannot run."""
+        return ()
 
     def user_inputs(self) -> dict[str, UserInput]:
         """Return the values that are a user's network, function or table, by parameter."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 
 def is_graph(value: object) -> bool:
@@ -19,7 +19,6 @@ class UserInput:
 
     source: str  # as the user wrote it; if there is a `path`, it reads back to the same value
     path: Path | None = None  # None for an object from Python
-    names: Sequence[str] = ()  # labels that reach a dataset but change no number
     arguments: Sequence[str] = ()  # the parameters that a function takes
     parameters: Mapping[str, float] = {}  # those that a function adds, with their defaults
 
@@ -37,6 +36,11 @@ class UserInput:
     def identity(self) -> str:
         """A hash of all about it that can change a number. It goes into a point's key."""
         return self.digest
+
+    @property
+    def record(self) -> Any:
+        """What reaches a dataset but changes no number, such as the agents' names, as JSON."""
+        return None
 
     def renamed(self, source: str) -> Self:
         """Return a copy that shows another text as its source."""

@@ -25,7 +25,9 @@ def agent_coordinates(
         for row, point in enumerate(experiment.points):
             if column := labels[row].get(name):
                 values[row, places_of(point)] = list(map(str, column)) if is_text else column
-        values = (values if is_text else values.astype(float)).reshape(*experiment.shape, agents)
+        is_whole = all(type(value) is int and abs(value) < 2**63 for value in values.flat)
+        values = values if is_text else values.astype(int if is_whole else float)
+        values = values.reshape(*experiment.shape, agents)
         about = {"long_name": f"each agent's {name}"}
         variable = xr.Variable([*experiment.sizes, "agent"], values, about)
         coordinates[name] = without_constant_dimensions(variable, experiment)

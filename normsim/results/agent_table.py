@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from normsim.results.files import replacing
@@ -18,8 +19,11 @@ def agent_columns(dataset: xr.Dataset) -> dict[str, str]:
     return {name: name.removeprefix("agent_") for name in names}
 
 
-def write_agents(dataset: xr.Dataset, path: Path) -> None:
-    """Write a row for each replicate and agent. Its strategy, if any, is given by name."""
+def write_agents(dataset: xr.Dataset, fixed: list[list[int]], path: Path) -> None:
+    """Write a row for each replicate and agent. Its strategy, if any, is given by name.
+
+    `fixed` has each replicate's fixed agents. If there are any, a column marks them.
+    """
     names = agent_columns(dataset)
     labels = [name for name, each in dataset.coords.items() if each.dims == ("agent",)]
     agents = dataset.reset_coords()[[*names, *labels]].rename(names)
@@ -28,6 +32,9 @@ def write_agents(dataset: xr.Dataset, path: Path) -> None:
         followed = table[strategies].idxmax(axis=1)
         table = table.drop(columns=strategies)
         table.insert(2, "strategy", followed)
+    if any(fixed):
+        everybody = np.arange(dataset.sizes["agent"])
+        table["fixed"] = np.concatenate([np.isin(everybody, each) for each in fixed])
     for name in table.select_dtypes(exclude="number"):
         table[name] = table[name].astype(str).str.replace(FORMULA, "'", regex=True)
     with replacing(path) as temporary:

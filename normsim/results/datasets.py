@@ -217,7 +217,8 @@ def _attributes(experiment: Experiment) -> dict[str, Any]:
             takes = (set(function.arguments) for function in given)
             fixed[f"{key}_takes"] = " ".join(sorted(set.intersection(*takes)))
     if networks := experiment.user_inputs.get("network"):
-        fixed[stored_networks.ATTRIBUTE] = stored_networks.as_attribute(networks)
+        needed = {name for point in experiment.points for name in point.needs_of_network()}
+        fixed[stored_networks.ATTRIBUTE] = stored_networks.as_attribute(networks, needed)
     return {
         "format_version": FORMAT_VERSION,
         "experiment": experiment.name,

@@ -19,20 +19,9 @@ from normsim.parameters.fingerprint import code_fingerprint, digest
 from normsim.parameters.kinds import as_text
 from normsim.parameters.variables import merged
 
-STORING_CODE = (
-    *("results/applied.py", "results/agent_labels.py", "results/differences.py"),
-    *("results/datasets.py", "results/formats.py", "results/stored_networks.py"),
-    "results/variables.py",
-)
-DRAWING_CODE = (
-    *("plots/*.py", "results/intervals.py", "results/drift*.py", "results/settling.py"),
-    *(
-        "results/values.py",
-        "results/*networks.py",
-        "results/variables.py",
-        "parameters/variables.py",
-    ),
-)
+# What these files import counts too. A model's `methods` is imported by its name, and so is listed.
+STORING_CODE = ("results/datasets.py", "results/formats.py", "results/drift_notes.py")
+DRAWING_CODE = ("plots/__init__.py", "results/methods.py", "models/*/methods.py")
 
 
 def made_by(recipe: str, file: str) -> bool:
@@ -49,7 +38,7 @@ def of_dataset(experiment: Experiment) -> str:
     fixed = points[0].as_texts()
     swept = {key: list(map(as_text, values)) for key, values in experiment.varied.items()}
     grid = [swept, experiment.sizes, experiment.table.labels]
-    names = [value.names for values in experiment.user_inputs.values() for value in values]
+    names = [value.record for values in experiment.user_inputs.values() for value in values]
     variables = list(map(astuple, merged(point.variables for point in points)))
     code = [__version__, code_fingerprint(*STORING_CODE)]
     return digest([[point.key for point in points], fixed, grid, names, variables, code])

@@ -5,7 +5,7 @@ They are one attribute, because variables would multiply the rows of `dataset.to
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -21,13 +21,20 @@ from normsim.inputs.user_network import FROM_PYTHON, UserNetwork, read_user_netw
 ATTRIBUTE = "network_links"
 
 
-def as_attribute(networks: Iterable[Any]) -> str:
-    """Return the networks as JSON. Of a very large one, only the label is kept."""
+def as_attribute(networks: Iterable[Any], needed: Collection[str]) -> str:
+    """Return the networks as JSON. Of a very large one, the agents and links are left out.
+
+    Only the `needed` aliases and columns are kept, since others may tell more than is meant.
+    """
     entries: dict[str, dict[str, Any]] = {}
     for network in networks:
         entry = entries[network.source] = {"file": network.path is not None}
+        further = {"dropped": network.dropped}
         if max(len(network.links), len(network.names)) <= MAX_LINKS:
             entry |= {"names": network.names, "links": network.links.tolist()}
+            for part in ("aliases", "columns"):
+                further[part] = {k: v for k, v in getattr(network, part).items() if k in needed}
+        entry |= {key: value for key, value in further.items() if value}
     return json.dumps(entries, separators=(",", ":"))
 
 
@@ -68,6 +75,14 @@ def stored_sizes(data: xr.Dataset) -> dict[str, tuple[int, int]]:
     return {label: (len(copy.names), len(copy.links)) for label, (_, copy) in stored if copy}
 
 
+def stored_losses(data: xr.Dataset) -> dict[str, list[str]]:
+    """Return what was dropped from each network, such as "weights", by label."""
+    attribute = data.attrs.get(ATTRIBUTE, "{}")
+    _read(attribute)  # This refuses a damaged one.
+    entries = json.loads(attribute).items()
+    return {label: list(map(str, entry.get("dropped", ()))) for label, entry in entries}
+
+
 @lru_cache(maxsize=1)
 def _read(attribute: str) -> dict[str, tuple[bool, UserNetwork | None]]:
     """Return for each label whether it names a file, and the stored network if there is one."""
@@ -85,4 +100,8 @@ def _network(label: str, entry: dict[str, Any]) -> UserNetwork:
     names, links = list(entry["names"]), np.array(entry["links"], np.int32).reshape(-1, 2)
     if ((links < 0) | (links >= len(names))).any():
         raise ValueError
-    return UserNetwork(label, names, links, f"{label}: read from the dataset.")
+    aliases, columns = (dict(entry.get(part, {})) for part in ("aliases", "columns"))
+    if any(len(cells) != len(names) for cells in (*aliases.values(), *columns.values())):
+        raise ValueError
+    summary = f"{label}: read from the dataset."
+    return UserNetwork(label, names, links, summary, aliases=aliases, columns=columns)

@@ -20,7 +20,14 @@ from normsim.inputs.format_error import FormatError
 from normsim.inputs.network_files.advice import read_or_advise
 from normsim.inputs.network_files.choose_reader import read_delimited
 from normsim.inputs.network_files.gml import read_gml
-from normsim.inputs.network_files.listing import Listing, NetworkFile, count, simplify
+from normsim.inputs.network_files.listing import (
+    Listing,
+    NetworkFile,
+    aliases_of,
+    columns_of,
+    count,
+    simplify,
+)
 from normsim.inputs.network_files.matrix_market import read_matrix_market
 from normsim.inputs.network_files.node_link import read_node_link
 from normsim.inputs.network_files.pajek import read_pajek
@@ -142,6 +149,10 @@ def from_graph(graph: "nx.Graph") -> NetworkFile:
     ends = [index[node] for edge in graph.edges() for node in edge]
     weights = [weight for *_, weight in graph.edges(data="weight", default=1)]
     listing = Listing(list(names), ends, directed=graph.is_directed())
+    listing.columns = columns_of([values for _, values in graph.nodes(data=True)])
+    # networkx's readers, and ours, keep under these names what they do not call a node by.
+    ids, labels = (listing.columns.get(key) for key in ("id", "label"))
+    listing.aliases = aliases_of(listing.names, ids=ids, labels=labels)
     listing.weighted = not all(isinstance(weight, Real) and weight == 1 for weight in weights)
     if zeros := sum(isinstance(weight, Real) and weight == 0 for weight in weights):
         listing.warnings.append(f"{count(zeros, 'edge')} of weight 0 kept as links")
@@ -213,7 +224,8 @@ def read_network(
     networkx.Graph
         The network, with the agents' names (always strings) as nodes. Directions, weights,
         repeated links and self-loops are dropped. ``graph.graph["summary"]`` says what was read
-        and what was dropped. The graph can be passed to `simulate` as `network`.
+        and what was dropped. The nodes have the file's attributes as it writes them, and an `id` or
+        `label` that differs from the name. The graph can be passed to `simulate` as `network`.
 
     Raises
     ------
@@ -243,5 +255,10 @@ def read_network(
     names = network.names
     graph = nx.Graph(summary=network.summary)
     graph.add_nodes_from(names)
+    aliases = {kind.removesuffix("s"): cells for kind, cells in network.aliases.items()}
+    for key, cells in (network.columns | aliases).items():
+        nx.set_node_attributes(
+            graph, {n: c for n, c in zip(names, cells, strict=True) if c != ""}, key
+        )
     graph.add_edges_from((names[a], names[b]) for a, b in network.links.tolist())
     return graph

@@ -19,6 +19,7 @@ def read_gml(text: str) -> Listing:
     for path, values, line in _blocks(join_surrogates(text)):
         if path == ["graph", "node"]:
             found.add_node(values.get("id"), values.get("label", values.get("name", "")), line)
+            found.data[values["id"]] = {k: v for k, v in values.items() if k not in ("id", "label")}
         elif path == ["graph", "edge"]:
             found.edges.append((values.get("source"), values.get("target"), line))
             found.weighted |= "weight" in values or "value" in values

@@ -1,9 +1,11 @@
 """Defines what every reader returns, and turns that into a simple undirected network."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,9 @@ class NetworkFile:
     doubtful: bool = False  # Whether the summary holds a warning.
     simplified: bool = False  # Whether something was dropped that may matter, such as weights.
     flaws: tuple[str, ...] = ()  # Those warnings that only an edit of the file can remove.
+    dropped: tuple[str, ...] = ()  # Such as "directions" and "weights".
+    aliases: dict[str, list[str]] = field(default_factory=dict)  # See Listing.
+    columns: dict[str, list[Any]] = field(default_factory=dict)
 
 
 @dataclass
@@ -40,6 +45,10 @@ class Listing:
     warnings: list[str] = field(default_factory=list)  # Signs that another network was meant.
     flaws: list[str] = field(default_factory=list)  # Warnings that no option can remove.
     how: str = ""
+    # The agents' "ids" and "labels", where the file has such and they differ from the names.
+    aliases: dict[str, list[str]] = field(default_factory=dict)
+    # The agents' attributes by name, with "" where an agent lacks one.
+    columns: dict[str, list[Any]] = field(default_factory=dict)
 
 
 def simplify(listing: Listing) -> NetworkFile:
@@ -67,6 +76,12 @@ def simplify(listing: Listing) -> NetworkFile:
             parts.append(f"{count(number, noun)} {fate}")
     warnings = listing.warnings + listing.flaws + ([] if len(links) else ["nobody has a neighbour"])
     summary = "; ".join(parts + listing.notes + warnings) + "."
+    lost = {
+        "directions": listing.directed or mutual,
+        "weights": listing.weighted,
+        "repeated links": len(ends) > len(one_way),
+        "self-loops": len(listed) > len(ends),
+    }
     return NetworkFile(
         listing.names,
         links,
@@ -75,7 +90,36 @@ def simplify(listing: Listing) -> NetworkFile:
         doubtful=bool(warnings),
         simplified=listing.directed or listing.weighted,
         flaws=tuple(listing.flaws),
+        dropped=tuple(what for what, is_lost in lost.items() if is_lost),
+        aliases=listing.aliases,
+        columns=listing.columns,
     )
+
+
+def columns_of(nodes: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+    """Turn each node's attributes into columns. Only those of single numbers or texts are kept."""
+
+    def cell(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        return "" if value is None or (isinstance(value, float) and math.isnan(value)) else value
+
+    keys = dict.fromkeys(key for node in nodes for key in node)
+    columns = {str(key): [cell(node.get(key)) for node in nodes] for key in keys}
+    return {
+        name: cells
+        for name, cells in columns.items()
+        if all(isinstance(each, str | int | float) for each in cells)
+    }
+
+
+def aliases_of(names: list[str], **others: Sequence[Any] | None) -> dict[str, list[str]]:
+    """Keep those of the other ways to call the agents that are new, and tell all of them apart."""
+    texts = {kind: [str(each).strip() for each in cells or ()] for kind, cells in others.items()}
+    return {
+        kind: cells
+        for kind, cells in texts.items()
+        if cells != names and len(set(cells) - {""}) == len(names)
+    }
 
 
 def _distinct(pairs: np.ndarray, size: int) -> np.ndarray:
@@ -130,6 +174,7 @@ class Declarations:
     """Collects the nodes and edges of a format that declares nodes by id, with optional labels."""
 
     labels: dict[str, str] = field(default_factory=dict)
+    data: dict[str, Mapping[Any, Any]] = field(default_factory=dict)  # each node's attributes
     edges: list[tuple[str | None, str | None, int | None]] = field(default_factory=list)
     directed: bool = False
     weighted: bool = False
@@ -156,7 +201,15 @@ class Declarations:
                     )
                 ends.append(index[node])
         names, notes = self._names()
-        return Listing(names, ends, self.directed, self.weighted, notes)
+        columns = columns_of([self.data.get(node, {}) for node in self.labels])
+        written = {name.lower(): cells for name, cells in columns.items()}
+        labels = list(self.labels.values())
+        others = labels if any(labels) else written.get("label", written.get("name"))
+        aliases = aliases_of(names, ids=list(self.labels), labels=others)
+        columns = {name: cells for name, cells in columns.items() if cells != names}
+        return Listing(
+            names, ends, self.directed, self.weighted, notes, aliases=aliases, columns=columns
+        )
 
     def _names(self) -> tuple[list[str], list[str]]:
         """Name each agent by its label or id, without repeats. Return the names and any notes."""

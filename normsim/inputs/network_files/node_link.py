@@ -48,8 +48,13 @@ def _listing(data: dict[str, Any]) -> Listing:
     if len(set(map(repr, ids))) < len(ids):
         raise FormatError("two nodes of this JSON have the same id. Give each its own.")
     # Declare only the listed nodes. networkx adds one for any unknown end, hiding the mistake.
-    for node in list(graph)[: len(ids)]:
+    for node, values in zip(graph, nodes, strict=False):
         found.add_node(_name(node), "", None)
+        found.data[_name(node)] = {
+            _name(key): _name(value) if isinstance(value, str) else value
+            for key, value in values.items()
+            if key != "id"
+        }
     found.edges = [(_name(source), _name(target), None) for source, target in graph.edges()]
     return found.listing()
 

@@ -48,7 +48,18 @@ def read_pajek(text: str) -> Listing:
         listing.weighted |= part.weighted
         listing.warnings += part.warnings
     listing.ends = ends
+    listing.columns = _columns(text, len(listing.names))
     return listing
+
+
+def _columns(text: str, size: int) -> dict[str, list[str]]:
+    """Return each *Partition and *Vector of a project file that has a value for every vertex."""
+    section = r"^[ \t]*\*(?:partition|vector)[ \t]+(.+)\s+\*vertices.*([^*]*)"
+    columns = {}
+    for title, rows in re.findall(section, text, re.IGNORECASE | re.MULTILINE):
+        if len(values := re.sub(r"(?m)^\s*%.*", "", rows).split()) == size:
+            columns[re.sub(r"\.(clu|vec)$", "", title.strip(' "'))] = values
+    return columns
 
 
 def _sections(text: str) -> list[_Section]:

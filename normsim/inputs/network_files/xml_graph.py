@@ -1,14 +1,20 @@
 """Reads GraphML and GEXF.
 
-Only nodes and edges matter here. networkx also converts every attribute, and so refuses whole files
-over mixed directions, an unknown version or one ill-typed value.
+The nodes' attributes are kept as text. networkx converts every one, and so refuses whole files over
+mixed directions, an unknown version or one ill-typed value.
 """
 
 import re
 from xml.parsers import expat
 
 from normsim.inputs.format_error import FormatError
-from normsim.inputs.network_files.listing import Declarations, Listing, count, join_surrogates
+from normsim.inputs.network_files.listing import (
+    Declarations,
+    Listing,
+    aliases_of,
+    count,
+    join_surrogates,
+)
 
 _DIRECTED = ("directed", "true")
 
@@ -36,6 +42,9 @@ class _Reader:
         self.label_keys: dict[str, str] = {}
         self.boxes: set[str] = set()  # the nodes that are yEd's group boxes
         self.data_labels: dict[str, str] = {}
+        self.titles: dict[str, str] = {}  # of the nodes' attributes, by their ids
+        self.defaults: dict[str, str] = {}  # by the attribute's id
+        self.cells: dict[str, dict[str, str]] = {}  # by the node's id, and then the attribute's
 
     def read(self) -> Listing:
         """Parse the text, leave out yEd's group boxes, and choose the agents' names."""
@@ -57,7 +66,15 @@ class _Reader:
         serial = all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node in self.found.labels)
         if serial and len(set(labels.values())) == len(self.found.labels):
             self.found.labels.update(labels)
+        for node in self.found.labels if self.titles else ():
+            cells = self.defaults | self.cells.get(node, {})
+            self.found.data[node] = {
+                title: cells[key].strip() for key, title in self.titles.items() if key in cells
+            }
         listing = self.found.listing()
+        listing.aliases |= aliases_of(
+            listing.names, labels=[labels.get(n, "") for n in self.found.labels]
+        )
         if boxes:
             listing.notes.append(
                 f"{count(len(boxes), 'group')} of yEd left out, with all members kept"
@@ -88,6 +105,13 @@ class _Reader:
             raise FormatError("a hyperedge is not a link. Replace it with plain edges.", line)
         elif tag == "key":
             self._key(values)
+        elif tag == "attribute" and self.open[-2][1].get("class") == "node":
+            self.titles[values.get("id", "")] = values.get("title", values.get("id", ""))
+        elif tag == "attvalue" and (node := self._enclosing_node()):
+            cells, key = self.cells.setdefault(node, {}), values.get("for", values.get("id", ""))
+            # An attribute that changes in time has no one value, which counts as a gap.
+            same = cells.get(key, values.get("value")) == values.get("value")
+            cells[key] = values.get("value", "") if same else ""
         elif tag == "graph" and len(self.open) == 2:
             default = values.get("edgedefault", values.get("defaultedgetype"))
             self.found.directed = default in _DIRECTED
@@ -98,23 +122,37 @@ class _Reader:
                 )
 
     def _key(self, values: dict[str, str]) -> None:
-        """Note whether a GraphML <key> declares the weights of edges or the labels of nodes."""
+        """Note what a GraphML <key> declares: edges' weights, or nodes' labels or attributes."""
         name = values.get("attr.name", "").lower()
         domain = values.get("for", "all")
         self.found.weighted |= domain in ("edge", "all") and name == "weight"
         if name in ("name", "label"):
             self.label_keys.setdefault(domain, values.get("id", ""))
+        if name and domain in ("node", "all"):
+            self.titles[values.get("id", "")] = values["attr.name"]
 
     def _end(self, tag: str) -> None:
         self.open.pop()
 
     def _characters(self, text: str) -> None:
-        """Add text to the label of the enclosing node, if it stands in an element for labels."""
+        """Add text to the label, the attribute or the default that it stands in."""
         tag, values = self.open[-1]
-        # yEd keeps a label in an element of its own, deep inside the node.
-        key = self.label_keys.get("node", self.label_keys.get("all"))
-        if tag == "nodelabel" or (tag == "data" and values.get("key", "") == key):
-            owners = (each for each in self.open[::-1] if each[0] in ("node", "edge", "graph"))
-            owner, attributes = next(owners, ("", {}))
-            if owner == "node" and (node := attributes.get("id", "")) in self.found.labels:
+        if tag == "default" and self.open[-2][1].get("id") in self.titles:
+            edge_attribute = self.open[-3][1].get("class") == "edge"  # GEXF numbers them apart
+            key = self.open[-2][1]["id"]
+            self.defaults[key] = self.defaults.get(key, "") + text * (not edge_attribute)
+        elif tag in ("nodelabel", "data") and (node := self._enclosing_node()):
+            key = values.get("key", "")
+            if tag == "data":
+                cells = self.cells.setdefault(node, {})
+                cells[key] = cells.get(key, "") + text
+            # yEd keeps a label in an element of its own, deep inside the node.
+            if tag == "nodelabel" or key == self.label_keys.get("node", self.label_keys.get("all")):
                 self.data_labels[node] = self.data_labels.get(node, "") + text
+
+    def _enclosing_node(self) -> str | None:
+        """Return the id of the node that the open element belongs to, if it belongs to one."""
+        owners = (each for each in self.open[::-1] if each[0] in ("node", "edge", "graph"))
+        owner, attributes = next(owners, ("", {}))
+        node = attributes.get("id", "")
+        return node if owner == "node" and node in self.found.labels else None

@@ -1,181 +1,267 @@
-"""The value of `attributes`: a table of what stays with each agent, such as its status."""
+"""What stays with each agent, such as its status: from the table `attributes`, or the network."""
 
 import keyword
+import logging
 import re
-import reprlib
 import unicodedata
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from normsim.errors import InputError
 from normsim.inputs.functions.user_function import UserFunction
-from normsim.inputs.table import Table, is_frame, read_table
-from normsim.inputs.text import read_path
-from normsim.models.sobkowicz.agent_rows import AGENT, agent_finder, require_agent_column
+from normsim.inputs.table import is_frame, plain_value
+from normsim.inputs.table_options import TableSource
+from normsim.models.sobkowicz.agent_rows import (
+    AGENT,
+    MOST_NAMED,
+    AgentTable,
+    Reading,
+    few,
+    read_agent_table,
+)
+from normsim.models.sobkowicz.attribute_column import Column
 from normsim.parameters.fingerprint import digest
 from normsim.parameters.kinds import Kind, spelling
-from normsim.parameters.point import OWN_NUMBER, ParameterError
-from normsim.parameters.user_input import UserInput
-
-# Such as 1,200.50, 15% or $3. As text, these would silently turn into codes.
-FORMATTED_NUMBER = re.compile(r"[-+]?[$€£]?\s*\d[\d.,'\s]*[%$€£]?")
-MOST_NAMED = 5  # of the agents that have no row
-
-Column = list[float] | list[str]
-
-
-class Matched(NamedTuple):
-    """The table's columns in the order of a society's agents."""
-
-    labels: dict[str, Column]  # as they were written, for a dataset
-    numbers: dict[str, list[float]]  # with a code for each text, for the user's functions
-    digest: str
+from normsim.parameters.point import ParameterError
 
 
 @dataclass(frozen=True, eq=False)
-class Attributes(UserInput):
-    source: str = field()
-    path: Path | None = field()
-    table: Table
+class Attributes(AgentTable):
+    """A table with a row for every agent, as the value of the parameter `attributes`."""
 
-    @cached_property
-    def columns(self) -> dict[str, Column]:
-        """Each column but `agent`, by its name in Python."""
-        found: dict[str, Column] = {}
+    lists_everybody = True
+
+    def column(self, index: int, rows: Iterable[int]) -> Column:
+        table, missing = self.table, self.given.options.get("missing")
+        cells = [table.rows[row][index] for row in rows]
+        return Column(table.columns[index], cells, table.value, missing)
+
+    def indices(self, ids: int | None) -> dict[str, int]:
+        """Return the place of each column by its name in Python, without the column of ids."""
+        found: dict[str, int] = {}
         for index, heading in enumerate(self.table.columns):
-            if heading != AGENT:
-                if (name := _python_name(heading)) in found:
+            if index != ids and not self.table.is_index(index):
+                if (name := python_name(heading)) in found:
                     raise InputError(
-                        f"{self.source}: the column {name} is there twice. Remove one."
+                        f"{self.table.source}: the column {name} is there twice. Remove one."
                     )
-                found[name] = _column(self.table, index)
+                found[name] = index
         return found
 
     @cached_property
     def digest(self) -> str:
-        return digest([[str(row[AGENT]) for row in self.table.records()], self.columns])
+        ids, rows = self.stated_column, range(len(self.table.rows))
+        kept = range(len(self.table.columns)) if ids is None else None
+        indices = dict(zip(map(str, kept), kept, strict=True)) if kept else self.indices(ids)
+        columns = {name: self.column(index, rows).labels for name, index in indices.items()}
+        written = [] if ids is None else [str(row[ids]) for row in self.table.rows]
+        return digest([written, columns, *self.given.options.items()])
 
     @property
-    def names(self) -> list[str]:  # type: ignore[override]
-        return [self.digest]  # another text may have the same code, but is another label
+    def record(self) -> Any:
+        """Another text may have the same code, and another heading the same values."""
+        return [self.digest, self.table.columns]
 
-    def refuse_texts_in(self, function: UserFunction) -> None:
+
+class Found(NamedTuple):
+    """An attribute in the order of the agents, and where it comes from."""
+
+    column: Column
+    key: str  # the parameter that gave it
+    source: str
+    place: Callable[[int], str]  # names an agent's cell, for a message
+    declaring: Callable[[list[str]], str]  # says how to declare that these codes are gaps
+
+
+@dataclass(frozen=True, eq=False)
+class AgentAttributes:
+    """All attributes of a society's agents, by their names in Python."""
+
+    found: dict[str, Found]
+    _checked: set[str] = field(default_factory=set)
+
+    def labels(self, names: Iterable[str]) -> dict[str, list[Any]]:
+        return {name: self.found[name].column.labels for name in names}
+
+    def numbers(self, names: Iterable[str]) -> dict[str, list[float]]:
+        return {name: self.found[name].column.numbers for name in names}
+
+    @lru_cache(maxsize=64)  # noqa: B019 (every point of a sweep asks)
+    def digest(self, names: tuple[str, ...]) -> str:
+        return digest(self.numbers(names))
+
+    def check(self, name: str) -> None:
+        """Refuse an attribute that a function cannot be given, and warn once of a doubtful one."""
+        if name in self._checked:
+            return
+        column, key, source, place, declaring = self.found[name]
+        if fault := column.fault():
+            raise ParameterError(key, f"{key}: {place(fault[0])} {fault[1]}")
+        doubts = list(column.doubts())
+        if codes := column.gap_codes():
+            doubts.append(
+                f"has {few(codes)}, which may mark a gap, but reaches your function as a value. "
+                + declaring(codes)
+            )
+        for doubt in doubts:
+            logging.getLogger("normsim").warning("%s: %s %s", source, column.heading, doubt)
+        self._checked.add(name)
+
+    def refuse_texts_in(self, function: UserFunction, name: str) -> None:
         """Refuse `me.status == "high"`, which is never true because a text arrives as a code."""
-        names, texts = (
-            {spelling(x) for x in each} for each in (function.reads.of_any, function.texts)
+        texts, found = set(map(spelling, function.texts)), self.found[name]
+        for text, code in found.column.codes.items():
+            if spelling(text) in texts:
+                raise ParameterError(
+                    found.key,
+                    f"{function.place_and_name} uses the text {text!r}, but the attribute "
+                    f"{name} arrives as a number for each text. Write {code:.0f} in its "
+                    "place, or give the table a column of true and false.",
+                )
+
+
+@lru_cache(maxsize=16)
+def attributes_of(table: Attributes | None, network: Any, agents: int) -> AgentAttributes:
+    """Join a table's columns with the network's own. Raises ParameterError for a misfit."""
+    try:
+        found = _of_table(table, network, agents) if table else {}
+    except InputError as error:
+        raise ParameterError("attributes", f"attributes: {error}") from None
+    taken = set(map(spelling, found))
+    for heading in network.columns if network else ():
+        if spelling(name := python_name(heading)) not in taken:
+            found[name] = _of_network(network, heading)
+            taken.add(spelling(name))
+    return AgentAttributes(found)
+
+
+def _of_network(network: Any, heading: str) -> Found:
+    def place(agent: int) -> str:
+        was_added = agent >= len((network.original or network).names)
+        whose = f"{network.names[agent]}{', who was added by unlinked: keep,' * was_added}"
+        return f"{network.source}: {heading} of the agent {whose}"
+
+    return Found(
+        Column(heading, network.columns[heading], plain_value),
+        "network",
+        network.source,
+        place,
+        lambda codes: "If it is a gap, give those agents a value.",
+    )
+
+
+def _of_table(table: Attributes, network: Any, agents: int) -> dict[str, Found]:
+    reading = table.reading(network, agents)
+    rows = _row_of_each_agent(table, reading, network, agents)
+    table.note_reading(reading, network, agents)
+    if not (indices := table.indices(reading.column)):
+        raise InputError(f"{table.table.source} has only ids. Add a column for each attribute.")
+
+    def found(index: int) -> Found:
+        def place(agent: int) -> str:
+            whose = (
+                f"{table.table.columns[index]} of the agent {table.called(reading, rows[agent])}"
+            )
+            return f"{table.table.place(rows[agent])}: {whose}"
+
+        def declaring(codes: list[str]) -> str:
+            gaps, values = (table.given.written_with(missing=each) for each in (codes, []))
+            return f"If it is a gap, write {gaps}. If it is not, write {values}."
+
+        return Found(table.column(index, rows), "attributes", table.table.source, place, declaring)
+
+    return {name: found(index) for name, index in indices.items()}
+
+
+def _row_of_each_agent(table: Attributes, reading: Reading, network: Any, agents: int) -> list[int]:
+    """Return the rows in the agents' order. Raises InputError unless each agent has just one."""
+    place, rows = table.table.place, dict[int, int]()
+    for row, agent in enumerate(reading.agents):
+        if agent is not None and (first := rows.setdefault(agent, row)) != row:
+            raise InputError(
+                f"{place(row)}: the agent {table.called(reading, row)} is listed twice "
+                f"(first at {place(first)})."
+            )
+    others = [row for row, agent in enumerate(reading.agents) if agent is None]
+    unlinked = table.given.options.get("unlinked")
+    # A built-in topology links everybody, and so cannot keep anybody without neighbours.
+    if others and not (unlinked == "drop" or (unlinked and network)):
+        blank = [row for row in others if not table.called(reading, row)]
+        if len(rows) < agents or not network or blank:
+            row = (blank or others)[0]
+            raise InputError(f"{place(row)}: {table.nobody(reading, row, network, agents)}")
+        keep, drop = (table.given.written_with(unlinked=each) for each in ("keep", "drop"))
+        raise InputError(
+            f"{place(others[0])}: the network lacks {len(others):,} of the people in the table: "
+            f"{few([table.called(reading, row) for row in others])}. To keep them as agents "
+            f"without neighbours, write {keep}. To leave them out, write {drop}."
         )
-        for name, column in self.columns.items():
-            if isinstance(column[0], str) and spelling(name) in names:
-                codes = _codes(column)
-                for text in (text for text in codes if spelling(text) in texts):
-                    raise ParameterError(
-                        "attributes",
-                        f"{function.place_and_name} uses the text {text!r}, but the attribute "
-                        f"{name} arrives as a number for each text. Write {codes[text]:.0f} in its "
-                        "place, or give the table a column of true and false.",
+    if len(rows) < agents:
+        lacking = [a for a in range(min(len(rows) + MOST_NAMED + 1, agents)) if a not in rows]
+        raise InputError(
+            f"{table.table.source} has no row for {agents - len(rows):,} of the {agents:,} agents: "
+            f"{few([network.names[a] if network else a for a in lacking])}. Every agent needs one."
+        )
+    return [rows[agent] for agent in range(agents)]
+
+
+@lru_cache(maxsize=16)
+def with_unlinked(network: Any, table: Attributes) -> Any:
+    """Return the network with an agent without neighbours for each row that names nobody in it."""
+    try:
+        reading = table.reading(network, len(network.names))
+    except InputError as error:
+        raise ParameterError("attributes", f"attributes: {error}") from None
+    others = (row for row, agent in enumerate(reading.agents) if agent is None)
+    names = dict.fromkeys(filter(None, (table.called(reading, row) for row in others)))
+    return network.with_agents(list(names)) if names else network
+
+
+def texts_with_two_codes(each: Iterable[tuple[AgentAttributes, Collection[str]]]) -> str | None:
+    """Return a warning if societies give one text different codes, in an attribute that is read."""
+    first: dict[tuple[str, str], tuple[float, str]] = {}
+    for attributes, names in each:
+        for name in names:
+            found = attributes.found[name]
+            for text, code in found.column.codes.items():
+                earlier, source = first.setdefault((name, text), (code, found.source))
+                if earlier != code:
+                    return (
+                        f"The text {text!r} of the attribute {name} arrives as {earlier:.0f} from "
+                        f"{source}, but as {code:.0f} from {found.source}, because each numbers "
+                        "its own texts. Write numbers, or true and false, in place of the texts."
                     )
-
-    def matched(self, network: Any, agents: int) -> Matched:
-        """Match the rows with the agents of a society. Raises ParameterError for a misfit."""
-        return _matched(self, network, agents)
+    return None
 
 
-def _python_name(heading: str) -> str:
+def python_name(heading: str) -> str:
     """Make a heading fit to follow `me.`: "Age (years)" becomes Age_years, and class class_."""
     name = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", heading)).strip("_") or heading
     return f"{name}_" if keyword.iskeyword(name) else name
 
 
-def _column(table: Table, index: int) -> Column:
-    """Read one column as numbers if at least half its cells are numbers, and else as text."""
-    heading, cells = table.columns[index], [table.value(row[index]) for row in table.rows]
-
-    def refuse(row: int, cause: str) -> InputError:
-        agent = table.rows[row][table.columns.index(AGENT)]
-        return InputError(f"{table.place(row)}: {heading} of the agent {agent} {cause}")
-
-    numbers: dict[int, float] = {}
-    for row, cell in enumerate(cells):
-        if cell is None:
-            raise refuse(row, "is empty or NA, but every agent needs a value.")
-        with suppress(ValueError):
-            numbers[row] = OWN_NUMBER.read(cell)
-    for row, cell in enumerate(cells):
-        if row not in numbers and FORMATTED_NUMBER.fullmatch(str(cell)):
-            raise refuse(
-                row,
-                f"is {cell!r}, but must be a plain number, such as 1200.5. "
-                "To make it text, put a letter before it.",
-            )
-        if row not in numbers and 2 * len(numbers) >= len(cells):
-            raise refuse(
-                row,
-                f"is {reprlib.repr(cell)}, but must be a number, as half the column or more is. "
-                "To make the column text, put a letter before its numbers.",
-            )
-    return list(numbers.values()) if len(numbers) == len(cells) else list(map(str, cells))
-
-
-@lru_cache(maxsize=16)
-def _matched(attributes: Attributes, network: Any, agents: int) -> Matched:
-    table, find = attributes.table, agent_finder(network, agents)
-    rows: dict[int, int] = {}
-    for row, record in enumerate(table.records()):
-        try:
-            if (first := rows.setdefault(find(record[AGENT]), row)) != row:
-                raise InputError(
-                    f"the agent {record[AGENT]} is listed twice (first at {table.place(first)})."
-                )
-        except InputError as error:
-            raise ParameterError("attributes", f"attributes: {table.place(row)}: {error}") from None
-    if len(rows) < agents:
-        lacking = [agent for agent in range(len(rows) + MOST_NAMED) if agent not in rows]
-        named = [str(network.names[a] if network else a) for a in lacking if a < agents]
-        raise ParameterError(
-            "attributes",
-            f"attributes: {table.source} has no row for {agents - len(rows):,} of the {agents:,} "
-            f"agents: {', '.join(named[:MOST_NAMED])}{', …' * (agents - len(rows) > MOST_NAMED)}. "
-            "Every agent needs one.",
-        )
-    labels: dict[str, Any] = {
-        name: [column[rows[agent]] for agent in range(agents)]
-        for name, column in attributes.columns.items()
-    }
-    numbers = {name: _as_numbers(column) for name, column in labels.items()}
-    return Matched(labels, numbers, digest(numbers))
-
-
-def _as_numbers(column: list[Any]) -> list[float]:
-    """Replace each text by its code."""
-    if not isinstance(column[0], str):
-        return column
-    codes = _codes(column)
-    return [codes[text] for text in column]
-
-
-def _codes(column: list[Any]) -> dict[str, float]:
-    """Number the column's sorted texts from 0."""
-    return {text: float(code) for code, text in enumerate(sorted(set(column)))}
-
-
 def _unread(value: Any) -> Any:
-    return value if isinstance(value, Attributes) or is_frame(value) else read_path(value)
+    if isinstance(value, Attributes):
+        return value
+    source = TableSource.of(value)
+    return value if is_frame(source.file) else str(source)
 
 
 def _read(value: Any) -> Attributes:
-    if isinstance(value := _unread(value), Attributes):
+    if isinstance(value, Attributes):
         return value
-    table = read_table(value, [AGENT], None, keep_others=True)
-    require_agent_column(table)
-    attributes = Attributes(table.source, table.path, table)
-    if not attributes.columns:  # this also refuses a bad cell
-        raise InputError(f"{table.source} has only the column agent. Add one for each attribute.")
-    return attributes
+    source = TableSource.of(value)
+    table = read_agent_table(source, [AGENT])
+    return Attributes(str(source), table.path, table, source)
 
 
 ATTRIBUTES = Kind(
-    _read, "a CSV file with a column agent (in Python also a DataFrame)", unread=_unread
+    _read,
+    "a CSV file or a workbook with a row for each agent, or {file: PATH} with options (in Python "
+    "also a DataFrame)",
+    compound=True,
+    unread=_unread,
+    file_of=lambda text: TableSource.of(text).file,
 )

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from normsim.errors import unknown
+from normsim.models.sobkowicz.names import name_fault
 from normsim.models.sobkowicz.start_table import StartTable, off_levels, on_levels
 from normsim.models.sobkowicz.strategies import Counts
 from normsim.parameters.kinds import as_text, spelling
@@ -32,20 +33,15 @@ def check_all(point: Any) -> None:
         )
     if point.settles:
         _check_tolerance(point)
-    if point.strategies or point.measures or point.attributes:
-        check_names(point)
-    if point.attributes:
-        point.attributes.matched(point.network, point.size)
+    check_names(point)
     _check_start(point)
     if point.changes:
         _check_changes(point)
 
 
 def check_names(point: Any) -> None:
-    # Released programs may use these names, so they are taken only where they are needed.
-    unneeded = () if point.settles else ("settling_tolerance",)
-    parameters = [key for key in type(point).model_fields if key not in unneeded]
-    point.names.check([*parameters, *point.added], point.settles)
+    if point.strategies or point.measures:
+        _ = point.taken_names
     if not point.names.has_traits and not point.own_game:
         raise ParameterError(
             "strategies",
@@ -53,9 +49,25 @@ def check_names(point: Any) -> None:
             "and v′. Write them as {enforcer: [0, 1, 0], breaker: [1, 0, 0]}, or give a game of "
             "your own.",
         )
-    if point.attributes:
-        for function in point.user_functions:
-            point.attributes.refuse_texts_in(function)
+    _check_attributes(point)
+
+
+def _check_attributes(point: Any) -> None:
+    """Check the attributes that a function reads. What is wrong with another harms nobody."""
+    attributes = point.agent_attributes
+    for name, found in attributes.found.items():
+        readers = [
+            f for f in point.user_functions if spelling(name) in map(spelling, f.reads.surely)
+        ]
+        if name in point.names.attributes:
+            for function in readers:
+                attributes.check(name)
+                attributes.refuse_texts_in(function, name)
+        elif found.key == "attributes":  # A network's attribute gives way to any other meaning.
+            fault = name_fault(name, "an attribute", [name], point.taken_names)
+            if any(name in function.reads.surely for function in readers):
+                raise ParameterError("attributes", f"attributes: {fault}")
+            _warn_once(f"{found.source}: the column {found.column.heading} is left out: {fault}")
 
 
 def _check_tolerance(point: Any) -> None:
@@ -102,6 +114,11 @@ def _check_changes(point: Any) -> None:
             _warn_once(f"changes sets {key}, which the game {point.game} does not have.")
         if generation > point.generations:
             _warn_once(f"A run of {point.generations} generations ends before a change.")
+        elif point.settles and 2 * generation > point.generations:
+            _warn_once(
+                f"With a change at generation {generation}, a run can settle only if generations "
+                f"is {2 * generation} or more."
+            )
     try:
         _ = point.periods
     except ParameterError as error:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from normsim.errors import InputError
-from normsim.inputs.network_files import from_graph
+from normsim.inputs.user_network import network_of_graph
 from normsim.models.sobkowicz.consistency import check_names
 from normsim.models.sobkowicz.names import DEGREE, PAYOFF
 from normsim.models.sobkowicz.parameters import ALL_PAYOFF_KEYS, Parameters
@@ -61,16 +61,16 @@ def payoffs(
         if "strategy" not in p.added:
             raise InputError("strategy is given, but strategies is not. Name them all there.")
         p = Parameters.unchecked(parameters | {"strategy": strategy})
-    check_names(p)
     if not is_graph(graph):
         raise InputError(f"graph is a {type(graph).__name__}, but must be a networkx graph.")
-    network = from_graph(graph)
-    n, links = len(graph), network.links
+    # The result has a payoff for each node, so a table of attributes cannot add any.
+    p = p.model_copy(update={"network": network_of_graph(graph)})
+    check_names(p)
+    n, links = len(graph), p.network.links
     traits = (boldness, vengefulness, meta_vengefulness)
     numbers = _of_strategies(p, strategy, traits, n) if p.strategies else _of_traits(p, traits, n)
     if p.own_game:
-        if p.attributes:
-            numbers |= p.attributes.matched(network, n).numbers
+        numbers |= p.agent_attributes.numbers(p.attributes_read)
         return _own_payoffs(p, numbers, links, n)
 
     b, v, meta_v = (numbers[name] for name in TRAIT_NAMES)

@@ -25,7 +25,7 @@ def snapshot_generations(point: Parameters) -> np.ndarray:
 def variables(point: Parameters) -> dict[str, tuple[str, ...]]:
     """Return the name and the dimensions of each array of the point's result."""
     dims = recorded_variables(point)
-    for name in (each.name for each in point.variables if each.trajectory and point.settles):
+    for name in point.must_settle:
         dims[HALFWAY.format(name)] = ("replicate",)
         dims[FROM_FAR_START.format(name)] = ("replicate", FAR_START)
     return dims
@@ -59,7 +59,7 @@ def coordinates(point: Parameters) -> dict[str, np.ndarray]:
 def shape(point: Parameters) -> tuple[object, ...]:
     """Return a value that is equal for points whose results have the same arrays and labels."""
     agents = (point.network or point.agents) if point.per_agent or point.snapshots else None
-    kept = point.per_agent, point.snapshots, point.settles
+    kept = point.per_agent, point.snapshots, tuple(point.must_settle)
     return *recording.shape(point), *kept, agents, point.changes
 
 

@@ -29,7 +29,7 @@ class Measures(UserInput):
         return iter(self.functions)
 
     @property
-    def names(self) -> tuple[str, ...]:  # type: ignore[override]
+    def names(self) -> tuple[str, ...]:
         """A measure is called as it is in FILE:NAME, or else as its function is."""
         return tuple(each.source.rpartition(":")[2] for each in self)
 

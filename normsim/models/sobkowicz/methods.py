@@ -9,9 +9,10 @@ from contextlib import suppress
 
 from normsim.inputs.network_options import NetworkSource
 from normsim.models.sobkowicz.parameters import ALL_PAYOFF_KEYS, COUPLINGS, GAMES, Parameters
-from normsim.models.sobkowicz.strategies import REST, STRATEGIES, read_counts
+from normsim.models.sobkowicz.start_table import table_source
+from normsim.models.sobkowicz.strategies import REST, STRATEGIES, Counts, read_counts
 from normsim.parameters.changes import read_changes
-from normsim.parameters.kinds import UNSET, as_text
+from normsim.parameters.kinds import TRAITS, UNSET, as_text
 from normsim.parameters.stated import StatedValues, listed
 
 REFERENCES = (
@@ -100,7 +101,10 @@ def _own_network(label: str, case: StatedValues) -> str:
     if label in case.network_sizes:
         size = "N = {} agents, {} links and ".format(*case.network_sizes[label])
     degree = f"a mean degree of k = {case.text('neighbours')}"
-    return f"the agents sat on the given network {_file_and_options(label)}, with {size}{degree}"
+    lost = case.network_losses.get(label)
+    dropped = f", after its {listed(lost)} had been dropped" if lost else ""
+    named = _file_and_options(label)
+    return f"the agents sat on the given network {named}, with {size}{degree}{dropped}"
 
 
 def _file_and_options(label: str) -> str:
@@ -172,21 +176,51 @@ def _start(values: StatedValues) -> Iterator[str]:
             clause = f"each agent started with its {listed(dict.fromkeys(drawn), 'or')} drawn "
             clause += "uniformly at random"
         elif start.startswith("(") and start.endswith(")"):
-            clause = f"every agent started with (b, v, v′) = {start}"
-        elif start.startswith("{") and start.endswith("}"):
-            amounts = [
-                f"{'the rest' if amount == REST else amount} as {name}"
-                for name, amount in read_counts(start).amounts
-            ]
-            clause = f"agents were placed at random in each replicate, {listed(amounts)}"
-            if REST not in dict(read_counts(start).amounts).values():
-                clause += ", and any others drew one of the remaining strategies"
+            yield from _uniform_start(TRAITS.read(start), case)
+            continue
+        elif start.startswith("{") and not table_source(start):
+            clause = _placed(read_counts(start), case)
         else:
             clause = (
                 f'agents started, and were held fixed or not, as the table "{start}" says, and '
                 "what it leaves open was drawn uniformly at random"
             )
-        yield case.sentence(clause)
+        tied = case.having("strategies", UNSET).without("coupling", "independent")
+        # Only v′ can be linked, and a game with two traits has none.
+        is_tied = tied.without("coupling", "linked") or tied.without("game", *TWO_TRAIT_GAMES)
+        yield case.sentence(clause + ", before any coupling tied the traits" * bool(is_tied))
+
+
+def _uniform_start(traits: tuple[float, ...], values: StatedValues) -> Iterator[str]:
+    """Give the traits that agents really started with, which the coupling may have changed."""
+    for count, games in [(2, values.having), (3, values.without)]:
+        played = games("game", *TWO_TRAIT_GAMES)
+        for coupling in played.distinct("coupling") if played else ():
+            case = played.having("coupling", coupling)
+            b, v, meta_v = traits
+            v = round(1 - b, 9) if coupling == "exclusive" else v
+            meta_v = v if coupling == "linked" else meta_v
+            symbols, tied = ", ".join(("b", "v", "v′")[:count]), (b, v, meta_v)[:count]
+            own = ", before the custom coupling tied them" * (coupling not in COUPLINGS)
+            yield case.sentence(f"every agent started with ({symbols}) = {as_text(tied)}{own}")
+
+
+def _placed(counts: Counts, values: StatedValues) -> str:
+    """Describe a start that counts the agents of some strategies."""
+    amounts = [f"{'the rest' if n == REST else n} as {name}" for name, n in counts.amounts]
+    clause = f"agents were placed at random in each replicate, {listed(amounts)}"
+    if REST in dict(counts.amounts).values():
+        return clause
+    sizes = [agents for agents, _ in values.network_sizes.values()]
+    if not sizes or values.having("network", UNSET):
+        sizes += map(int, values.distinct("agents"))
+
+    def placed(agents: int) -> float:
+        written = (n for _, n in counts.amounts)
+        return sum(float(n[:-1]) * agents / 100 if n[-1] == "%" else int(n) for n in written)
+
+    others = any(placed(agents) + 0.5 < agents for agents in sizes)
+    return clause + ", and any others drew one of the remaining strategies" * others
 
 
 def _game(values: StatedValues) -> Iterator[str]:
@@ -286,15 +320,13 @@ def _observing(values: StatedValues) -> Iterator[str]:
     if settling := values.having("until", "settled"):
         values.used.add("until")
         yield settling.sentence(
-            "the runs were doubled in length until their mean results agreed, to within "
+            "the runs went on until the limit, or until their mean results agreed, to within "
             f"{settling.text('settling_tolerance')}, with those at half the length and with those "
             "of runs from far-apart starts"
         )
     for until, case in values.without("until", UNSET, "settled").cases("until"):
         end = "all agents were alike" if until == "uniform" else f"the custom function {until} held"
-        yield case.sentence(
-            f"a run stopped as soon as {end}, and its state then replaced any average over time"
-        )
+        yield case.sentence(f"a run stopped as soon as {end}")
     for switch, case in values.cases("per_agent"):
         if switch == "true":
             yield case.sentence("every agent's state in the last generation was kept")

@@ -69,32 +69,38 @@ class Names:
         # A named tuple needs at least one field.
         return {name: self.rows.index(row) for name, row in (read or {DEGREE: DEGREE}).items()}
 
-    def check(self, parameters: Collection[str], settles: bool = False) -> None:
-        """Refuse a name that Python cannot write, or that a dataset would hold twice."""
+    def taken(self, parameters: Collection[str], settles: bool) -> dict[str, str]:
+        """Return what each name means that is in use, but for the attributes'.
+
+        Raises ParameterError for a strategy or a measure whose name Python cannot write, or that
+        a dataset would hold twice.
+        """
         taken = dict.fromkeys(parameters, "a parameter")
         patterns = (*FORMS, variables.HALFWAY, variables.FROM_FAR_START) if settles else FORMS
         own = (*RESERVED, *_in_forms([*TRAIT_NAMES, PAYOFF, DEGREE], patterns), STOPPED_AT)
         own += (variables.FAR_START,) if settles else ()
         taken |= dict.fromkeys([*own, STRATEGY, "unpacked"], "used by normsim itself")
-        kinds = {"strategies": "a strategy", "measures": "a measure", "attributes": "an attribute"}
-        for key, kind in kinds.items():
+        for key, kind in {"strategies": "a strategy", "measures": "a measure"}.items():
             for name in getattr(self, key):
-                if not _is_writable(name):
-                    raise ParameterError(
-                        key,
-                        f"{key}: {name!r} cannot be the name of {kind}, as Python could not read "
-                        f"me.{name}. Use letters, digits and _, start with a letter, and avoid "
-                        "Python's keywords.",
-                    )
-                if taken.get(name) == kind:
-                    raise ParameterError(key, f"{key}: {name} is there twice. Remove one.")
-                forms = [name] if key == "attributes" else _in_forms([name], patterns)
-                for form in filter(taken.get, forms):
-                    raise ParameterError(
-                        key,
-                        f"{key}: {kind} is named {name}, but {form} is {taken[form]}. Rename it.",
-                    )
+                forms = _in_forms([name], patterns)
+                if fault := name_fault(name, kind, forms, taken):
+                    raise ParameterError(key, f"{key}: {fault}")
                 taken |= {form: kind if form == name else f"a result of {name}" for form in forms}
+        return taken
+
+
+def name_fault(name: str, kind: str, forms: list[str], taken: dict[str, str]) -> str | None:
+    """Say why this cannot be the name of `kind`, such as "a measure", if it cannot."""
+    if not _is_writable(name):
+        return (
+            f"{name!r} cannot be the name of {kind}, as Python could not read me.{name}. Use "
+            "letters, digits and _, start with a letter, and avoid Python's keywords."
+        )
+    if taken.get(name) == kind:
+        return f"{name} is there twice. Remove one."
+    for form in filter(taken.get, forms):
+        return f"{kind} is named {name}, but {form} is {taken[form]}. Rename it."
+    return None
 
 
 def _is_writable(name: str) -> bool:

@@ -3,14 +3,20 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from normsim.inputs.functions.user_function import UserFunction, function_or
 from normsim.inputs.network_parameter import NETWORK
 from normsim.models.sobkowicz import consistency
-from normsim.models.sobkowicz.attributes import ATTRIBUTES
+from normsim.models.sobkowicz.attributes import (
+    ATTRIBUTES,
+    AgentAttributes,
+    attributes_of,
+    texts_with_two_codes,
+    with_unlinked,
+)
 from normsim.models.sobkowicz.measures import measures_kind
-from normsim.models.sobkowicz.names import Names
+from normsim.models.sobkowicz.names import Names, name_fault
 from normsim.models.sobkowicz.start_table import START, Places, StartTable
 from normsim.models.sobkowicz.strategies import STRATEGIES
 from normsim.models.traits import TRAIT_NAMES
@@ -25,6 +31,7 @@ from normsim.parameters.kinds import (
     number,
     optional,
     or_word,
+    spelling,
     whole,
 )
 from normsim.parameters.point import (
@@ -46,6 +53,7 @@ TOPOLOGIES = ("small_world", "nearest_neighbour", "random", "complete", "scale_f
 MAX_AGENTS = 10**8
 FEW_NEIGHBOURS = 5  # the paper's sparsest network has this many, under degree_reading: text
 CONTINUOUS_STEPS = 10**9  # continuous traits have nine decimals, so that their sums stay exact
+NODE = "node"  # the coordinate with a networkx graph's own nodes, if they are whole numbers
 # Two opposite starts, as b, v and v′: all break the norm and nobody watches, and the reverse.
 FAR_TRAITS = ((1, 0, 0), (0, 1, 1))
 
@@ -183,15 +191,52 @@ class Parameters(Point):
     def takes_from_top_level(cls, key: str) -> bool:
         return key in cls.model_fields
 
+    @classmethod
+    def unchecked(cls, values: Mapping[str, Any]) -> Self:
+        point = super().unchecked(values)
+        table = point.attributes
+        if point.network and table and table.given.options.get("unlinked") == "keep":
+            return point.model_copy(update={"network": with_unlinked(point.network, table)})
+        return point
+
     @cached_property
     def names(self) -> Names:
-        """The named numbers that each agent has."""
+        """The named numbers that each agent has. An attribute needs a name that is still free."""
+        found = self.agent_attributes.found
+        taken = self.taken_names if found else {}
+        free = (name for name in found if not name_fault(name, "an attribute", [name], taken))
+        return replace(self._own_names, attributes=tuple(free))
+
+    @property
+    def _own_names(self) -> Names:
         return Names(
             has_traits=not self.strategies or self.strategies.traits is not None,
             strategies=self.strategies.names if self.strategies else (),
             measures=self.measures.names if self.measures else (),
-            attributes=tuple(self.attributes.columns) if self.attributes else (),
+            attributes=(),
         )
+
+    @cached_property
+    def taken_names(self) -> dict[str, str]:
+        """What each name means that no attribute can have. Raises ParameterError for a clash."""
+        # Released programs may use these names, so they are taken only where they are needed.
+        unneeded = () if self.settles else ("settling_tolerance",)
+        parameters = [key for key in type(self).model_fields if key not in unneeded]
+        return self._own_names.taken([*parameters, *self.added], self.settles)
+
+    @cached_property
+    def agent_attributes(self) -> AgentAttributes:
+        """The columns of the table `attributes`, and the network's own if anything can see them."""
+        seen = self.user_functions or self.per_agent or self.snapshots
+        if not self.attributes and not (self.network and seen):
+            return AgentAttributes({})
+        return attributes_of(self.attributes, self.network, self.size)
+
+    @cached_property
+    def attributes_read(self) -> tuple[str, ...]:
+        """The attributes that a function of the user's may read."""
+        written = {spelling(name) for each in self.user_functions for name in each.reads.of_any}
+        return tuple(name for name in self.names.attributes if spelling(name) in written)
 
     @property
     def traits(self) -> tuple[str, ...]:
@@ -232,6 +277,13 @@ class Parameters(Point):
     @property
     def settles(self) -> bool:
         return self.until == "settled"
+
+    @property
+    def must_settle(self) -> list[str]:
+        """The variables that `until: settled` tests. A trait that nothing reads only wanders."""
+        unread = () if self.strategies else set(self.traits) - set(self._traits_shown())
+        tested = (each for each in self.variables if each.trajectory and self.settles)
+        return [each.name for each in tested if each.name not in unread]
 
     @property
     def far_starts(self) -> tuple[str, ...]:
@@ -358,20 +410,49 @@ class Parameters(Point):
             f"Set mean_degree to choose it; the default society has {Parameters.of({}).degree}."
         )
 
+    @classmethod
+    def doubts_about(cls, points: Sequence[Self]) -> list[str]:
+        read = {(point.agent_attributes, point.attributes_read): None for point in points}
+        doubts = [texts_with_two_codes(read)]
+        if any(point.until == "uniform" and point.mutation_rate for point in points):
+            doubts.append(
+                "until is uniform, but mutation_rate is above 0. Mutants then keep runs from "
+                "stopping, and bring back types that had died out, so a mean share is not a chance "
+                "of taking over. For that chance, set mutation_rate to 0."
+            )
+        return list(filter(None, doubts))
+
     def agent_labels(self) -> Mapping[str, Sequence[Any]]:
-        if self.attributes and (self.per_agent or self.snapshots):
-            return self.attributes.matched(self.network, self.size).labels
-        return {}
+        if not (self.per_agent or self.snapshots):
+            return {}
+        labels = self.agent_attributes.labels(self.names.attributes)
+        # `agent` has them as text, on which released programs rely.
+        if self.network and self.network.whole_names and NODE not in self.taken_names:
+            labels.setdefault(NODE, list(map(int, self.network.names)))
+        return labels
+
+    def fixed_agents(self) -> list[list[int]]:
+        tables = self.start_places.replicates if isinstance(self.start, StartTable) else [[]]
+        fixed = [[row[0] for row in table if row[-1]] for table in tables]
+        return [fixed[replicate % len(fixed)] for replicate in range(self.replicates)]
+
+    def needs_of_network(self) -> Collection[str]:
+        has_table = self.attributes or isinstance(self.start, StartTable)
+        found = [self.agent_attributes.found[name] for name in self.attributes_read]
+        headings = [each.column.heading for each in found if each.key == "network"]
+        return {*headings, *(self.network.aliases if self.network and has_table else ())}
 
     def recorded(self) -> dict[str, Any]:
         return super().recorded() | {"agents": self.size}
 
     def effective(self) -> dict[str, Any]:
-        values = super().effective() | {"mean_degree": self.degree}
+        values: dict[str, Any] = super().effective() | {"mean_degree": self.degree}
         if isinstance(self.start, StartTable):
             values["start"] = self.start_places.digest
         if self.attributes:
-            values["attributes"] = self.attributes.matched(self.network, self.size).digest
+            values["attributes"] = self.agent_attributes.digest(self.attributes_read)
+        elif self.attributes_read:
+            values["network"] += f" {self.agent_attributes.digest(self.attributes_read)}"
         if self.changes:
             values["changes"] = digest(list(self.periods.items()))
         without_effect = self._without_effect(self.user_functions)
@@ -381,7 +462,9 @@ class Parameters(Point):
         # A measure or `until` must change no other number, whatever parameters it reads.
         observers = (self.until, *(self.measures or ()))
         unused = self._without_effect(f for f in self.user_functions if f not in observers)
-        return {key: text for key, text in super().stream_values().items() if key not in unused}
+        values = {key: text for key, text in super().stream_values().items() if key not in unused}
+        # Like a table's attributes, a network's own choose no random numbers.
+        return values | {"network": self.network.digest} if self.network else values
 
     def _without_effect(self, functions: Iterable[UserFunction]) -> set[str]:
         """Return the parameters that neither the model nor one of these functions uses here."""

@@ -28,8 +28,7 @@ class Runs:
     ) -> None:
         self.spread, self.lengths = spread, settling.lengths(point.generations)
         self.far_start = None if far_start is None else point.far_starts[far_start]
-        followed = [each.name for each in point.variables if each.trajectory]
-        self.rows = {name: point.names.recorded.index(name) for name in followed}
+        self.rows = {name: point.names.recorded.index(name) for name in point.must_settle}
         functions, self.batches = conventions.bound_functions(point), []
         for index in range(point.replicates if far_start is None else point.far_replicates):
             records = Records.empty([point], 1, self.lengths, agents=far_start is None)

@@ -92,9 +92,8 @@ class Society(NamedTuple):
         totals = np.zeros(FIRST_STRATEGY + len(names.strategies), np.int64)
         if names.strategies:
             numbers[FIRST_STRATEGY, :n], totals[FIRST_STRATEGY] = 1, n * point.steps
-        if point.attributes:
-            for name, values in point.attributes.matched(point.network, n).numbers.items():
-                numbers[names.rows.index(name), :n] = values
+        for name, values in point.agent_attributes.numbers(point.attributes_read).items():
+            numbers[names.rows.index(name), :n] = values
         if point.complete:  # on any other network, each replicate fills it in
             numbers[names.rows.index(DEGREE), :n] = n - 1
         return cls(
