@@ -4,6 +4,7 @@ import io
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sysconfig
 import venv
@@ -17,6 +18,7 @@ import yaml
 from click.testing import CliRunner
 
 from normsim import study_folder
+from normsim.archive import packing
 from normsim.archive.requirements import requirements
 from normsim.archive.wheel import WHEEL_NAME, wheel_files
 from normsim.cli import main
@@ -79,7 +81,14 @@ def write(folder, files):
 
 
 @pytest.fixture
-def study(tmp_path, monkeypatch):
+def study(tried_study, monkeypatch):
+    """A study whose archive is not tried out, which takes seconds."""
+    monkeypatch.setattr(packing, "try_archive", lambda *arguments: None)
+    return tried_study
+
+
+@pytest.fixture
+def tried_study(tmp_path, monkeypatch):
     study_folder.create(tmp_path / "my study")
     monkeypatch.chdir(tmp_path / "my study")
     write(Path(), NEEDED | NOT_NEEDED)
@@ -255,6 +264,45 @@ def test_no_absolute_path_is_packed(study):
     assert "more.yaml, line 2: /scratch/me/a.csv" in refusal("--configfile=config/more.yaml")
 
 
+HIDDEN_USES = {
+    "opened by C code": "import netCDF4\nSCALE = int(netCDF4.Dataset('data/extra').scale)\n",
+    "only tested for": "import os\nSCALE = 3 if os.path.exists('data/extra') else 2\n",
+}
+
+
+@pytest.mark.parametrize("code", HIDDEN_USES.values(), ids=HIDDEN_USES)
+@pytest.mark.slow
+def test_a_file_that_cannot_be_seen_to_be_read_is_missed_and_can_be_listed(
+    tried_study, code, caplog
+):
+    xr.Dataset(attrs={"scale": 3}).to_netcdf("data/extra")
+    write(tried_study, {"code/constants.py": code})
+    make_up("mine")
+    assert "as archive_files: [data/extra]" in refusal()
+    listed = NEEDED["config/config.yaml"] + "archive_files: [data/extra]\n"
+    write(tried_study, {"config/config.yaml": listed})
+    result = CliRunner().invoke(main, ["archive", "--out=a.zip"])
+    assert "\ndata/extra\n" in result.output
+    assert "differs from the dataset's" in caplog.text  # whose numbers are made up
+
+
+def test_listed_folders_and_a_database_are_packed(study):
+    sqlite3.connect("data/base.db").execute("create table payoffs (scale)").connection.close()
+    opening = "import sqlite3\nsqlite3.connect('data/base.db').close()\nSCALE = 2\n"
+    write(study, {"code/constants.py": opening, "scripts/deep/make.sh": ""})
+    make_up("mine")
+    files = archive("--config", "archive_files=scripts")
+    assert files.keys() >= {"data/base.db", "scripts/deep/make.sh"}
+    assert "lists skripts, but there is no such" in refusal("--config", "archive_files=skripts")
+
+
+def test_a_network_among_the_results_is_packed_even_if_they_lie_elsewhere(study):
+    write(study.parent, {"scratch/ring.edges": NEEDED["data/my <ring>.edges"]})
+    Path("results").symlink_to(study.parent / "scratch")
+    make_up("plain", values={"network": "results/ring.edges"})
+    assert "results/ring.edges" in archive("--config", "network=results/ring.edges")
+
+
 def test_a_clone_s_snakefile_uses_the_packed_workflow(study):
     shutil.copy(ROOT / "Snakefile", study)
     shutil.copytree(ROOT / "workflow", study / "workflow")
@@ -281,8 +329,8 @@ def test_a_new_environment_makes_the_same_numbers_and_can_pack_them_again(checko
         shutil.copy(ROOT / name, checkout.path)
     write(checkout.path, NEEDED | NOT_NEEDED)
     checkout.snakemake("mine", "plain", "--configfile", "config/more.yaml")
-    packing = ("archive", "--configfile", "config/more.yaml", "--out")
-    checkout.run("normsim", *packing, tmp_path / "study.zip")
+    command = ("archive", "--configfile", "config/more.yaml", "--out")
+    assert "the same numbers" in checkout.run("normsim", *command, tmp_path / "study.zip").text
     original = {name: checkout.dataset(name) for name in ("mine", "plain")}
     shutil.rmtree(checkout.path)
 
@@ -304,13 +352,13 @@ def test_a_new_environment_makes_the_same_numbers_and_can_pack_them_again(checko
     where = "import normsim as a, normsim_workflow as b; print(a.__file__, b.__file__, sep='\\n')"
     assert [line.startswith(str(libraries)) for line in run("-c", where).splitlines()] == [True] * 2
     shutil.rmtree(folder / "results")
-    command = re.search(r"^    snakemake (.*)", (folder / "README.md").read_text(), re.MULTILINE)
-    run("-m", "snakemake", *command[1].split())
+    remake = re.search(r"^    snakemake (.*)", (folder / "README.md").read_text(), re.MULTILINE)
+    run("-m", "snakemake", *remake[1].split())
     for name, data in original.items():
         assert data.boldness.std() > 0
         xr.testing.assert_identical(read_dataset(folder / f"results/datasets/{name}.nc"), data)
 
-    run(home / "bin/normsim", *packing, tmp_path / "again.zip")
+    run(home / "bin/normsim", *command, tmp_path / "again.zip")
     with zipfile.ZipFile(tmp_path / "again.zip") as again:
         for name in (WHEEL_NAME, "requirements.txt", "Snakefile", "README.md"):
             assert again.read(name) == (folder / name).read_bytes(), name

@@ -211,7 +211,7 @@ def test_a_saved_sweep_is_described_listed_and_verified(tmp_path):
         for command in ("describe", "drift", "verify")
     )
     assert "to within 0.02" in described
-    assert "1 of 2 sets of values settled. At 1 of 2 points, runs from another start" in described
+    assert "1 of 2 sets of values settled after 2,000 generations. At 1 of 2 points" in described
     assert re.search(r" 3 +boldness .* depends on the start", listed)
     assert "1 of 2 points settled." in listed
     assert "2 of 2 recomputed points match" in verified
@@ -223,3 +223,16 @@ def test_a_sweep_may_mix_settling_with_other_runs_and_tolerances():
     assert found.verdict.values[:, 1].tolist() == ["no clear drift"] * 2
     assert found.verdict.values[0, 0] in ("has not settled", "depends on the start")
     assert found.verdict.values[1, 0] == "settled"
+
+
+def test_a_trait_that_nothing_reads_need_not_settle():
+    def timid(me, neighbours):
+        return -me.boldness
+
+    values = {"agents": 50, "mean_degree": 4, "selection_fraction": 0.2, "mutation_rate": 0.005}
+    run = normsim.simulate(game=timid, until="settled", generations=8000, replicates=4, **values)
+    assert (run.stopped_at == 2000).all()
+    assert "vengefulness_halfway" not in run
+    assert normsim.drift(run).verdict.values.tolist() == ["settled", "stopped", "stopped"]
+    x, y = normsim.plot(run).axes[0].lines[0].get_data()
+    assert 1500 < max(x[np.isfinite(y)]) <= 2000

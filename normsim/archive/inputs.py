@@ -9,7 +9,7 @@ from pathlib import Path
 
 from normsim.archive.opened import files_read
 from normsim.errors import InputError
-from normsim.experiments.config import Config
+from normsim.experiments.config import FURTHER_FILES, Config
 from normsim.experiments.grid import Experiment
 from normsim.experiments.settings import read_settings
 from normsim.inputs.text import decode
@@ -38,12 +38,13 @@ def input_files(load: Callable[[], Config], names: Sequence[str]) -> dict[str, b
             named = [path for each in experiments for path in _named_files(each)]
         used = [*(path.absolute() for path in named), *for_points]
         others = [path for path in for_config if path not in used]
-        needed = [*used, *_needed_to_load(load, others)]
+        further = list(_further_files(config))
+        needed = [*used, *further, *_needed_to_load(load, others)]
     files = _snakefiles(SNAKEFILE)
     files |= {_name_in_study(path): read_file(path) for path in needed}
     if PROFILE.is_file():
         files[_name_in_study(PROFILE)] = read_file(PROFILE)
-    data = {_name_in_study(path) for path in named if path.suffix != ".py"}
+    data = {_name_in_study(path) for path in [*named, *further] if path.suffix != ".py"}
     for name in files.keys() - data:
         _refuse_absolute_paths(name, files[name])
     return files
@@ -66,6 +67,19 @@ def _named_files(experiment: Experiment) -> Iterator[Path]:
                 f"Write {_name_in_study(path)}, and run snakemake again."
             )
         yield path
+
+
+def _further_files(config: Config) -> Iterator[Path]:
+    """Yield the files that the config lists for the archive, and those in the folders it lists."""
+    for path in map(Path, config.further_files):
+        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises if a name is too long)
+            raise InputError(
+                f"{FURTHER_FILES} lists {path}, but there is no such file or folder. "
+                "Give its path from the study folder."
+            )
+        _name_in_study(path)
+        within = (each for each in sorted(path.rglob("*")) if "__pycache__" not in each.parts)
+        yield from filter(Path.is_file, [path, *within])
 
 
 def _needed_to_load(load: Callable[[], Config], opened: list[Path]) -> Iterator[Path]:
@@ -121,6 +135,9 @@ def _name_in_study(path: Path) -> str:
     """Return a file's path from the study folder. Raises InputError if it lies elsewhere."""
     folder, real = Path.cwd(), Path(os.path.realpath(path))
     name = Path(os.path.relpath(path))
+    # results/ may be a link to elsewhere, and a rule of the user's may have made an input there.
+    if name.parts[:1] == ("results",) and real.is_relative_to(os.path.realpath("results")):
+        return name.as_posix()
     if not real.is_relative_to(folder):
         place = "is" if name.parts[0] == ".." else f"leads by a symbolic link to {real},"
         raise InputError(

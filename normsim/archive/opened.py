@@ -44,9 +44,9 @@ def _listen() -> None:
 
 
 def _note(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or not (watch := _watch.get()):
+    if event not in ("open", "sqlite3.connect") or not (watch := _watch.get()):
         return
-    name, _, flags = arguments
+    name, flags = arguments[0], arguments[2] if event == "open" else os.O_RDONLY
     if isinstance(name, int) or flags & (os.O_WRONLY | os.O_TRUNC):
         return
     found, hidden = watch

@@ -10,9 +10,11 @@ from normsim.archive import results
 from normsim.archive.inputs import input_files, read_file
 from normsim.archive.readme import readme
 from normsim.archive.requirements import requirements
+from normsim.archive.trial import try_archive
 from normsim.archive.wheel import WHEEL_NAME, wheel_files, write_zip, zipped
 from normsim.errors import InputError
 from normsim.experiments.config import Config
+from normsim.experiments.settings import key_and_value
 from normsim.results.files import replacing, require_apart
 from normsim.results.methods import methods_paragraph
 
@@ -55,6 +57,7 @@ def pack(
         raise InputError(f"The study reads {name}, but the archive needs that name. Rename it.")
     _refuse_own_folders(files | own | wheel)
     files = dict(sorted((files | own).items()))
+    try_archive(files, config, names, _relative(overlays), dict(map(key_and_value, values)))
     with replacing(out) as temporary:
         write_zip(files, temporary)
     return list(files)
@@ -65,14 +68,14 @@ def _snakemake(arguments: Sequence[str], overlays: Sequence[Path], values: Seque
     words = ["snakemake", "--cores", "all", *arguments]
     # Snakemake keeps only the last of a repeated option, so each is given once, with a list.
     if overlays:
-        paths = (
-            os.path.relpath(Path(each).resolve() if each.is_absolute() else each)
-            for each in overlays
-        )
-        words += ["--configfile", *(f"./{p}" if p.startswith("-") else p for p in paths)]
+        words += ["--configfile", *(f"./{p}" if p[0] == "-" else p for p in _relative(overlays))]
     if values:
         words += ["--config", *values]
     return shlex.join(words)
+
+
+def _relative(paths: Sequence[Path]) -> list[str]:
+    return [os.path.relpath(each.resolve() if each.is_absolute() else each) for each in paths]
 
 
 def _refuse_own_folders(files: Mapping[str, bytes]) -> None:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import yaml
 
 from normsim.cli.overlays import warn_if_snakemake_refuses
 from normsim.errors import InputError, unknown
@@ -15,14 +14,20 @@ from normsim.experiments import estimates
 from normsim.experiments.config import MAIN_FILE, Config, load_config
 from normsim.experiments.grid import Experiment
 from normsim.experiments.progress import roughly
+from normsim.experiments.settings import key_and_value
 from normsim.parameters import Point
-from normsim.replication.claims.experiments import FIGURES, PARTS, add_variants
+from normsim.replication.claims.experiments import FIGURES, FINAL_FIGURES, PARTS, add_variants
 from normsim.replication.published.catalogue import EXPERIMENTS as PUBLISHED
 from normsim.results import recipes
 from normsim.results.files import UNFINISHED
 from normsim.results.points import POINTS, describe_file, point_path
 
-TARGETS = {"all_figures": FIGURES, **PARTS, "published_results": tuple(PUBLISHED)}
+TARGETS = {
+    "all_figures": FIGURES,
+    "final_figures": FINAL_FIGURES,
+    **PARTS,
+    "published_results": tuple(PUBLISHED),
+}
 ABANDONED_AFTER = 3600  # seconds; a younger unfinished file may belong to a running job
 
 
@@ -52,7 +57,7 @@ def load_study(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
             f"There is no {MAIN_FILE} here. Go to a study folder, or run `normsim new`."
         )
     overrides: dict[str, Any] = {}
-    for key, value in map(_key_and_value, values):
+    for key, value in map(key_and_value, values):
         if key in overrides:
             logging.getLogger("normsim").warning(
                 "--config %s is given twice. Only the last counts.", key
@@ -62,15 +67,6 @@ def load_study(files: tuple[Path, ...], values: tuple[str, ...]) -> Config:
     for file in files:
         warn_if_snakemake_refuses(file)
     return config
-
-
-def _key_and_value(pair: str) -> tuple[str, Any]:
-    """Split KEY=VALUE, and read the value as YAML in which numbers stay text."""
-    try:
-        key, value = pair.split("=", 1)
-        return key, yaml.load(value, yaml.BaseLoader)
-    except (ValueError, yaml.YAMLError):
-        raise InputError(f"--config is {pair!r}, but must be KEY=VALUE, as seed=7.") from None
 
 
 def experiments_of(name: str, config: Config) -> tuple[str, ...]:
@@ -142,7 +138,9 @@ def _time_left(missing: list[Point], cores: int) -> str:
     if not missing:
         return "none"
     seconds = estimates.total_seconds(missing) / min(cores, sum(p.replicates for p in missing))
-    return roughly(seconds + estimates.SECONDS_TO_SCHEDULE * len(missing))
+    return roughly(
+        seconds + estimates.SECONDS_TO_SCHEDULE * len(missing), estimates.may_stop(missing)
+    )
 
 
 @click.command()

@@ -20,6 +20,7 @@ from normsim.experiments.settings import (
     read_settings,
     with_includes,
 )
+from normsim.inputs.text import read_path
 from normsim.models import DEFAULT_MODEL, MODELS
 from normsim.parameters.kinds import SWITCH, Kind, as_text, spelling, whole
 from normsim.parameters.point import OWN_NUMBER, added_by, is_number, read_value
@@ -30,7 +31,8 @@ PACKING = {"points_per_job": whole(1, MAX_POINTS), "pack_locally": SWITCH}
 BUILT_IN = {key: DEFAULT_MODEL.kind(key) for key in DEFAULT_MODEL.model_fields}
 # What the section `final` may set for the runs to the paper's final values, with the defaults.
 FINAL: dict[str, Any] = {"generations": 128_000, "replicates": 6, "settling_tolerance": 0.02}
-KEYS = (*BUILT_IN, "experiments", "readings", "final", INCLUDE, *PACKING)
+FURTHER_FILES = "archive_files"  # lists what `normsim archive` cannot find by itself
+KEYS = (*BUILT_IN, "experiments", "readings", "final", FURTHER_FILES, INCLUDE, *PACKING)
 SECTIONS = ("model", "fixed", "points", "sweep", "plot")
 NAME = r"\w[\w-]{0,59}"
 
@@ -45,6 +47,7 @@ class Config:
     refused: dict[str, str] = field(default_factory=dict)  # why a report's variant is missing
     readings: dict[str, list[Any]] = field(default_factory=dict)
     final: dict[str, Any] = field(default_factory=FINAL.copy)
+    further_files: list[str] = field(default_factory=list)
     shared: Settings = field(default_factory=Settings)  # the parameters at the top level
     points_per_job: int = 50
     pack_locally: bool | None = None  # if None, the workflow decides
@@ -82,6 +85,10 @@ def read_config(settings: Settings) -> Config:
                 config.readings = read_readings(_section(settings, key))
             elif key == "final" and not is_number(value):  # a number is for a user's function
                 config.final |= _read_final(_section(settings, key))
+            elif key == FURTHER_FILES and not is_number(value):
+                paths = value if isinstance(value, list) else [value]
+                kind = Kind(read_path, "a list of files or folders, as [data/payoffs.nc]")
+                config.further_files = [read_value(key, each, kind) for each in paths]
             elif key in SECTIONS:
                 raise InputError(f"{key} must stand under `experiments` and an experiment's name.")
             elif key != "experiments":

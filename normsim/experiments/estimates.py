@@ -15,6 +15,7 @@ from normsim.errors import InputError
 from normsim.models import costs_of
 from normsim.parameters import Point
 from normsim.parameters.point import group_by_run
+from normsim.parameters.variables import STOPPED_AT
 
 SECONDS_TO_SCHEDULE = 0.005  # for each job of the workflow, however many cores there are
 RECORDED_VALUES = 90  # at most, in a replicate's mean and trajectory of one variable
@@ -28,6 +29,11 @@ def seconds(point: Point) -> float:
 def total_seconds(points: Iterable[Point]) -> float:
     """Estimate the time on one core. Points that differ only in length count as one run."""
     return sum(seconds(group[-1]) for group in group_by_run(points))
+
+
+def may_stop(points: Iterable[Point]) -> bool:
+    """Say whether some runs may end early, so that their estimated time is only an upper limit."""
+    return any(STOPPED_AT in point.variables for point in points)
 
 
 def cautions(points: Iterable[Point]) -> list[str]:

@@ -17,18 +17,19 @@ SECONDS_BEFORE_A_BAR = 0.5  # with progress=True the bar appears at once
 SECONDS_BETWEEN_LINES = 20
 
 
-def roughly(seconds: float) -> str:
-    """Put a duration into words, such as `about 3 min`."""
+def roughly(seconds: float, at_most: bool = False) -> str:
+    """Put a duration into words, such as `about 3 min`, or `up to 3 min` for an upper limit."""
+    about = "up to" if at_most else "about"
     for unit, size in [("days", 86400), ("h", 3600), ("min", 60)]:
         if seconds >= 2 * size:
-            return f"about {seconds / size:,.0f} {unit}"
-    return f"about {max(1, seconds):.0f} s"
+            return f"{about} {seconds / size:,.0f} {unit}"
+    return f"{about} {max(1, seconds):.0f} s"
 
 
-def print_estimate(seconds: float, cores: int) -> None:
+def print_estimate(seconds: float, cores: int, at_most: bool) -> None:
     """Print the expected duration to the standard error stream."""
     where = "1 core" if cores == 1 else f"{cores} cores"
-    print(f"Estimated time: {roughly(seconds)} on {where}.", file=sys.stderr, flush=True)
+    print(f"Estimated time: {roughly(seconds, at_most)} on {where}.", file=sys.stderr, flush=True)
 
 
 @contextmanager

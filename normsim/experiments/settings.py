@@ -116,6 +116,15 @@ def has_user_keys(key: str) -> bool:
     return any(model.kind(key).user_keys for model in MODELS.values() if key in model.model_fields)
 
 
+def key_and_value(pair: str) -> tuple[str, Any]:
+    """Split KEY=VALUE, and read the value as YAML in which numbers stay text."""
+    try:
+        key, value = pair.split("=", 1)
+        return key, yaml.load(value, yaml.BaseLoader)
+    except (ValueError, yaml.YAMLError):
+        raise InputError(f"--config is {pair!r}, but must be KEY=VALUE, as seed=7.") from None
+
+
 def from_mapping(values: Mapping[Any, Any], place: str, keys: _Keys = _Keys.OURS) -> Settings:
     """Make Settings of values that come from no file. Messages name `place` for all of them."""
     settings = Settings()

@@ -65,7 +65,7 @@ def run_points(
     runs = group_by_run(points)
     if progress == "always":
         busy = min(cores, sum(group[0].replicates for group in runs))
-        print_estimate(estimates.total_seconds(points) / busy, busy)
+        print_estimate(estimates.total_seconds(points) / busy, busy, estimates.may_stop(points))
     prepare(points)
 
     parts = -(-cores * BATCHES_PER_CORE // len(runs)) if cores > 1 else 1

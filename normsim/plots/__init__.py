@@ -1,5 +1,6 @@
 """Draws figures from datasets. Nothing here simulates, or runs code that a dataset names."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -20,12 +21,17 @@ from normsim.plots.network import network
 from normsim.plots.unsettled import with_flags
 from normsim.results.differences import warn_of_differences
 from normsim.results.formats import as_dataset
+from normsim.results.networks import lacks_agents
 from normsim.results.values import columns_of
 from normsim.results.variables import swept_sizes
 
 KINDS: dict[str, Callable[[xr.Dataset, FigureSpec], Canvas]] = {
     kind.__name__: kind for kind in (curves, heatmap, trajectories, distribution, scatter, network)
 }
+OF_AGENTS = (
+    "For the mean of some agents, average the arrays that have each agent, as in "
+    'dataset.agent_payoff.sel(agent=chosen).mean("agent").'
+)
 DEFAULTS = asdict(FigureSpec()) | {"kind": None}
 TAKES = dict.fromkeys(ROLES, "a swept parameter, or a column of the table of points") | {
     key: kind.allowed for key, kind in OPTIONS.items()
@@ -69,10 +75,15 @@ def plot(dataset: xr.Dataset | str | Path, **options: Any) -> Canvas:
     if "replicate" not in dataset.dims:
         raise InputError("plot needs a dataset from simulate or sweep, with its replicates.")
     swept = swept_sizes(dataset)
+    if "agent" in swept:
+        raise InputError(f"This dataset has its population means once for each agent. {OF_AGENTS}")
     columns = {key: dataset[key].values.tolist() for key in columns_of(dataset)}
     options = {key: value for key, value in options.items() if value is not None}
     spec = FigureSpec.of(options, swept, columns)
     canvas = draw(dataset, spec)
+    if lacks_agents(dataset):
+        message = "Agents were selected from this dataset, but the plot shows means over all. %s"
+        logging.getLogger("normsim").warning(message, OF_AGENTS)
     if "formats" in options:
         canvas.formats = spec.formats
     return canvas

@@ -18,7 +18,7 @@ from normsim.experiments.figure import FigureSpec
 from normsim.experiments.point_table import POINT
 from normsim.parameters.changes import CHANGES
 from normsim.parameters.kinds import optional
-from normsim.parameters.variables import Variable
+from normsim.parameters.variables import STOPPED_AT, Variable
 from normsim.plots.canvas import Canvas, Mark
 from normsim.plots.facets import facets, hues, legend_marks, mean_label, series, variables
 from normsim.plots.labels import Axis, axis
@@ -74,7 +74,11 @@ def trajectories(dataset: xr.Dataset, spec: FigureSpec) -> Canvas:
     for ax, panel in parts:
         changes = []
         for variable, data, mark, _ in series(panel, spec, shown, by_hue):
-            band(ax, x.positions, data[f"{variable.name}_trajectory"], mark, markers=False)
+            course = data[f"{variable.name}_trajectory"]
+            if value_of(data, "until") == "settled" and STOPPED_AT.name in data:
+                # All replicates ended together, and what follows only repeats their last state.
+                course = course.where(~(course.generation > data[STOPPED_AT.name]))
+            band(ax, x.positions, course, mark, markers=False)
             changes += [(generation, mark.colour) for generation in _changes(data)]
         _verticals(ax, changes, CHANGE, bool(by_hue))
         finish(ax, x, spec, shown)

@@ -17,7 +17,7 @@ from normsim.parameters.variables import HALFWAY, STOPPED_AT
 from normsim.results import settling
 from normsim.results.formats import as_dataset
 from normsim.results.intervals import mean_interval
-from normsim.results.variables import count_missing, variables_of
+from normsim.results.variables import could_stop, count_missing, variables_of
 
 FALSE_ALARM_CHANCE = 0.01  # for a whole dataset, however many points and variables it has
 MIN_CHANGE = 0.01  # of the range from 0 to 1 for a share, and otherwise of the variable's size
@@ -172,7 +172,7 @@ def _all_stopped(data: xr.Dataset) -> xr.DataArray:
     """Say of each point whether `until` ended all its runs, so that more time changes nothing."""
     if STOPPED_AT.name not in data.data_vars:
         return xr.DataArray(False)
-    return count_missing(data, STOPPED_AT.name) == 0
+    return could_stop(data).any("replicate") & (count_missing(data, STOPPED_AT.name) == 0)
 
 
 def _changed_late(data: xr.Dataset, length: xr.DataArray) -> xr.DataArray:

@@ -80,7 +80,7 @@ def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
         return
     if settling.was_settling(dataset):
         own = settling.findings(dataset).any("variable")
-        yield from _outcome_of_settling(own)
+        yield from _outcome_of_settling(own, dataset.stopped_at.max("replicate").where(own.tested))
         found = found.assign(
             verdict=found.verdict.where(~own.tested.values[..., None], drift.STOPPED),
             unsettled=found.unsettled & ~own.tested.values[..., None],
@@ -110,13 +110,15 @@ def settling_sentences(dataset: "xr.Dataset") -> Iterator[str]:
         yield f"This test found no clear drift{where}, which does not rule out a slow one."
 
 
-def _outcome_of_settling(found: "xr.Dataset") -> Iterator[str]:
+def _outcome_of_settling(found: "xr.Dataset", lengths: "xr.DataArray") -> Iterator[str]:
     """Say at how many points `until: settled` succeeded, and why it did not at the others."""
     points, at_limit = int(found.tested.sum()), int(found.at_limit.sum())
+    span = " to ".join(dict.fromkeys(f"{float(n):,.0f}" for n in (lengths.min(), lengths.max())))
+    settled = "settled" + f" after {span} generations" * (at_limit < points)
     if points == 1:
-        yield f"The runs {'reached the limit without settling' if at_limit else 'settled'}."
+        yield f"The runs {'reached the limit without settling' if at_limit else settled}."
     else:
-        yield f"By this rule, {points - at_limit:,} of {points:,} sets of values settled."
+        yield f"By this rule, {points - at_limit:,} of {points:,} sets of values {settled}."
     if apart := int(found.apart.sum()):
         yield start_matters_at(apart, points)
 
@@ -149,8 +151,9 @@ def drift_report(dataset: "xr.Dataset") -> Iterator[str]:
         yield start_matters_at(apart, points)
     if settled := int(found.verdict.isin([drift.SETTLED, drift.ABSENT]).all("variable").sum()):
         yield f"{settled:,} of {points:,} point{'s' * (points > 1)} settled."
+    flagged = found.unsettled.any("variable")
     for reason in (drift.TOO_FEW, drift.TOO_SHORT, drift.CHANGED_LATE, drift.STOPPED):
-        if count := int((found.verdict == reason).any("variable").sum()):
+        if count := int(((found.verdict == reason).any("variable") & ~flagged).sum()):
             yield f"Not tested at {count:,} of {points:,} point{'s' * (points > 1)}: {reason}."
 
 

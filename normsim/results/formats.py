@@ -1,13 +1,17 @@
 """Writes and reads datasets: as NetCDF, and as a CSV table of the replicates' results."""
 
 import os
+import re
 import threading
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 # Network file systems may lack HDF5's locks, and files that are renamed into place need none.
 # HDF5 reads this setting once, when it is loaded.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+import numpy as np
 import xarray as xr
 
 from normsim.errors import InputError
@@ -16,6 +20,11 @@ from normsim.results.datasets import FORMAT_VERSION
 from normsim.results.files import replacing
 from normsim.results.values import columns_of
 from normsim.results.variables import variables_of
+
+# A parameter of a user's function may have a name that NetCDF or xarray keeps for itself. In a
+# file, its attribute then starts with ESCAPE, as no name in Python can.
+TAKEN = re.compile(r"CLASS|NAME|DIMENSION_LIST|REFERENCE_LIST|coordinates|_.*")
+ESCAPE = "parameter-"
 
 _hdf5 = threading.Lock()  # HDF5 is not thread-safe
 
@@ -27,9 +36,30 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         # gets the system's own message.
         temporary.write_bytes(bytes(min(dataset.nbytes, 2**24) + 2**16))
         try:
-            dataset.to_netcdf(temporary, engine="netcdf4")
+            _storable(dataset).to_netcdf(temporary, engine="netcdf4")
         except RuntimeError as error:
             raise OSError(f"{error}; the disk may be full") from None
+
+
+def _storable(dataset: xr.Dataset) -> xr.Dataset:
+    """Return the dataset with attributes that NetCDF can store, and that R reads without a word."""
+
+    def narrowed(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+        return {
+            key: np.int32(value) if _fits_32_bits(value) else value
+            for key, value in attributes.items()
+        }
+
+    dataset = dataset.copy()
+    for variable in dataset.variables.values():
+        variable.attrs = narrowed(variable.attrs)
+    stated = narrowed(dataset.attrs).items()
+    dataset.attrs = {ESCAPE * bool(TAKEN.fullmatch(key)) + key: value for key, value in stated}
+    return dataset
+
+
+def _fits_32_bits(value: Any) -> bool:
+    return isinstance(value, int | np.integer) and -(2**31) < value < 2**31
 
 
 def write_csv(dataset: xr.Dataset, path: Path) -> None:
@@ -69,6 +99,10 @@ def read_dataset(path: str | Path) -> xr.Dataset:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (OSError, ValueError, RuntimeError, AttributeError):
         raise InputError(_not_netcdf(Path(path))) from None
+    dataset.attrs = {
+        key.removeprefix(ESCAPE): np.int64(value) if isinstance(value, np.int32) else value
+        for key, value in dataset.attrs.items()
+    }
     found = dataset.attrs.get("format_version")
     if found is None or not variables_of(dataset):
         raise InputError(f"{path} is not a normsim dataset.")

@@ -11,12 +11,13 @@ from normsim.models import MODELS, methods_of
 from normsim.parameters import Point
 from normsim.parameters.kinds import as_text
 from normsim.parameters.stated import MOST_LISTED, StatedValues, listed
+from normsim.parameters.variables import STOPPED_AT
 from normsim.results.applied import IN_SEED
 from normsim.results.differences import DIFFERENCES
 from normsim.results.drift_notes import settling_sentences
-from normsim.results.stored_networks import stored_sizes
+from normsim.results.stored_networks import stored_losses, stored_sizes
 from normsim.results.values import columns_of
-from normsim.results.variables import describe_missing, swept_sizes, variables_of
+from normsim.results.variables import describe_missing, swept_sizes, variables_of, were_run
 
 DEGREE = "neighbours"  # a coordinate that follows from the parameters
 
@@ -117,6 +118,7 @@ def _read_values(dataset: xr.Dataset, model: type[Point]) -> tuple[StatedValues,
                 if f"{key}_takes" in dataset.attrs
             },
             network_sizes=stored_sizes(dataset),
+            network_losses=stored_losses(dataset),
         )
 
     own = {key: is_built_in(key) for key in (*fixed, *columns)}
@@ -186,15 +188,29 @@ def _runs(dataset: xr.Dataset, values: StatedValues) -> Iterator[str]:
             "the population means of": [each.label for each in means if not each.strategy],
         }
         results = [f"{kind} {listed(labels)}" for kind, labels in kinds.items() if labels]
-        yield f"A run's results were {', and '.join(results)}, taken {when}."
+        yield f"A run's results were {', and '.join(results)}, taken {_or_at_stop(when, dataset)}."
     for each in variables:
         if each.missing:
+            which = "Each run with until" if "until" in values.rows[0] else "Each run"
             yield (
-                f"Each run also gave the {each.label}; {describe_missing(dataset, each)}, and "
+                f"{which} also gave the {each.label}; {describe_missing(dataset, each)}, and "
                 "such runs are left out of its mean."
             )
     if replicates != "1":
         yield "Results are means over the replicates, with 95% intervals from Student's t."
+
+
+def _or_at_stop(when: str, dataset: xr.Dataset) -> str:
+    """Correct the words on when a result was taken, for the runs that `until` cut short."""
+    until = dataset.coords.get("until", dataset.attrs.get("until"))
+    if until is None or STOPPED_AT.name not in dataset:
+        return when
+    cut_short = dataset[STOPPED_AT.name].notnull() & (until != "settled")
+    if not cut_short.any():
+        return when
+    at_stop = "in the generation at which it stopped"
+    all_of_them = int(cut_short.sum()) == int(were_run(dataset).sum())
+    return at_stop if all_of_them else f"{at_stop}, or {when} if it did not stop early"
 
 
 def _provenance(dataset: xr.Dataset) -> Iterator[str]:

@@ -14,7 +14,7 @@ from normsim.parameters import Point
 from normsim.parameters.kinds import UNSET, whole
 from normsim.parameters.point import read_value
 from normsim.results.formats import as_dataset
-from normsim.results.stored_networks import stored_network
+from normsim.results.stored_networks import stored_network, stored_sizes
 from normsim.results.values import value_of, values_of
 
 if TYPE_CHECKING:
@@ -107,6 +107,17 @@ def network_point(data: xr.Dataset) -> Point:
     if label != UNSET:
         values["network"] = stored_network(data, label)
     return model.of(values | {"replicates": max(values_of(data, "replicates"))})
+
+
+def lacks_agents(data: xr.Dataset) -> bool:
+    """Say whether the dataset has single agents, but fewer than its largest society."""
+    if "agent" not in data.coords:
+        return False
+    stored = stored_sizes(data)
+    sizes = [stored[label][0] for label in values_of(data, "network") if label in stored]
+    if not sizes or UNSET in values_of(data, "network"):
+        sizes += list(values_of(data, "agents"))
+    return bool(data.agent.size < max(sizes, default=0))
 
 
 def _single_value(data: xr.Dataset, key: str) -> Any:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # planning a run needs only the paths
     from normsim.experiments.simulation import Result
 
 POINTS = Path("results/points")
+ABOUT = "_about"  # The entry with the point's key and values. No result's name starts with _.
 
 
 def point_path(key: str) -> str:
@@ -53,7 +54,11 @@ def _write_point(point: Point, result: "Result") -> None:
 
     about = {"key": point.key, "model": point.model, "values": point.describe()}
     content = io.BytesIO()
-    np.savez(content, allow_pickle=False, about=np.bytes_(json.dumps(about)), **result)
+    # np.savez takes the arrays' names as keywords, and so cannot store one that is named `file`.
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, values in {ABOUT: np.bytes_(json.dumps(about)), **result}.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                np.lib.format.write_array(file, np.asarray(values), allow_pickle=False)
     write_bytes(Path(point_path(point.key)), content.getbuffer())
 
 
@@ -64,8 +69,8 @@ def read_point(point: Point) -> "Result | None":
     """
     try:
         with zipfile.ZipFile(point_path(point.key)) as archive:
-            if json.loads(_array(archive, "about").item())["key"] == point.key:
-                names = {file.removesuffix(".npy") for file in archive.namelist()} - {"about"}
+            if json.loads(_array(archive, ABOUT).item())["key"] == point.key:
+                names = {file.removesuffix(".npy") for file in archive.namelist()} - {ABOUT}
                 if names >= layout_of(point).variables(point).keys():
                     return {name: _array(archive, name) for name in names}
     except Exception:  # damage shows as any of a dozen kinds of error
@@ -115,6 +120,6 @@ def describe_file(path: Path) -> str:
 
     try:
         with path.open("rb") as file, np.load(file) as archive:
-            return "{model}: {values}".format(**json.loads(archive["about"].item()))
+            return "{model}: {values}".format(**json.loads(archive[ABOUT].item()))
     except Exception:
         return "not a readable point file"

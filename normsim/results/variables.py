@@ -8,6 +8,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from normsim.models import DEFAULT_MODEL
+from normsim.parameters.kinds import UNSET
 from normsim.parameters.variables import Variable, styled
 
 if TYPE_CHECKING:
@@ -72,12 +73,18 @@ def were_run(dataset: "xr.Dataset") -> "xr.DataArray":
     return dataset[always].to_dataarray("of variable").notnull().any("of variable")
 
 
+def could_stop(dataset: "xr.Dataset") -> "xr.DataArray":
+    """Say of each replicate whether it was run with `until`. In a sweep, some may lack it."""
+    until = dataset.coords.get("until")
+    return were_run(dataset) if until is None else were_run(dataset) & (until != UNSET)
+
+
 def count_missing(dataset: "xr.Dataset", name: str) -> "xr.DataArray":
     """Count at each point the runs that gave NaN for a variable, as by never stopping."""
-    return (dataset[name].isnull() & were_run(dataset)).sum("replicate")
+    return (dataset[name].isnull() & could_stop(dataset)).sum("replicate")
 
 
 def describe_missing(dataset: "xr.Dataset", variable: Variable) -> str:
     """Return a text such as "3 of 8 runs never stopped", for all points of the dataset together."""
-    missing, runs = int(count_missing(dataset, variable.name).sum()), int(were_run(dataset).sum())
+    missing, runs = int(count_missing(dataset, variable.name).sum()), int(could_stop(dataset).sum())
     return f"{missing:,} of {runs:,} run{'' if runs == 1 else 's'} {variable.missing}"

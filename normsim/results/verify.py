@@ -69,10 +69,14 @@ def verify(
                     "Restore the file to verify the dataset."
                 )
         fresh = run_experiment(experiment, cores=None, progress=None)
-        if "agent_degree" not in stored:  # normsim 1.0 did not keep it
-            fresh = fresh.drop_vars("agent_degree", errors="ignore")
-        differing = [str(name) for name in fresh if not _agree(fresh[name], stored.get(name))]
-        yield Comparison(experiment.points[0].describe(), differing)
+        yield Comparison(experiment.points[0].describe(), differing_arrays(fresh, stored))
+
+
+def differing_arrays(fresh: xr.Dataset, stored: xr.Dataset) -> list[str]:
+    """Name the arrays of a point that was just simulated whose values the stored point lacks."""
+    if "agent_degree" not in stored:  # normsim 1.0 did not keep it
+        fresh = fresh.drop_vars("agent_degree", errors="ignore")
+    return [str(name) for name in fresh if not _agree(fresh[name], stored.get(name))]
 
 
 def _values(

@@ -116,10 +116,23 @@ class Study:
             return []
         with exit_on_input_error():
             experiment = self.chosen[name] = self.config.experiment(name)
+            self._require_files(experiment)
             self.points |= experiment.distinct_points
             stale = self.staleness.check(recipes.of_dataset(experiment), f"{name}.dataset")
             stale |= self._forces_points(experiment)
             return self.staleness.marker(stale) + self._point_inputs(experiment, stale)
+
+    def _require_files(self, experiment: Experiment) -> None:
+        """Say what to do if a file that the points depend on may be a rule's output."""
+        try:
+            _ = experiment.points
+        except InputError as error:
+            if not (self.command.has_other_rules and "no such file" in str(error)):
+                raise
+            raise InputError(
+                f"{error} If a rule of yours makes it, run that rule first: the file's content "
+                "decides which jobs are needed."
+            ) from None
 
     def _point_inputs(self, experiment: Experiment, stale: bool) -> list[str]:
         """Return the point files and the packs that an experiment's `merge` job waits for."""
@@ -181,6 +194,7 @@ class Study:
     def figure_inputs(self, name: str, suffix: str = "") -> list[str]:
         """Return the input that draws an experiment's figure again if it is stale."""
         with exit_on_input_error():
+            self._require_files(self.config.experiment(name))
             return self.rerun_if_stale(self.figure_recipe(name), f"{name}{suffix}.figure")
 
     def figure_recipe(self, name: str) -> str:
