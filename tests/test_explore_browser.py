@@ -3,6 +3,7 @@
 import re
 import shlex
 from contextlib import contextmanager
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -194,6 +195,77 @@ def test_the_address_keeps_the_setting_and_takes_no_file(browser, address):
         assert (page.url, means(page)) == (kept, before)
 
 
+def test_the_page_works_after_back_and_after_a_restart(browser):
+    def change_treasure(value):
+        before = means(page)
+        enter(page, treasure=value)
+        browsing.await_curve(page)
+        assert means(page) != before
+        assert page.is_hidden("#error")
+
+    page = browser.new_page()
+    with browsing.served() as (url, _):
+        page.goto(f"{url}#{TINY}")
+        browsing.await_curve(page)
+        page.evaluate("window.kept = true")
+        page.goto(f"{url}page.css")
+        page.go_back(wait_until="commit")
+        page.locator("#set-treasure").wait_for()
+        assert page.evaluate("window.kept"), "The page did not come from the back/forward cache."
+        change_treasure(25)
+    port = "--port", str(urlsplit(url).port)
+    page.locator("#error", has_text="does not answer").wait_for()
+    assert page.locator("section:not(.stale)").count() == 0
+    with browsing.served(*port):
+        browsing.await_curve(page)
+        change_treasure(3)
+    with browsing.served(*port, "--game", "rules.py:added_fines", folder=SHIPPED / "config"):
+        page.locator("#set-game option[value=own]").wait_for(state="attached")
+    page.close()
+
+
+def test_a_panel_keeps_the_treasure_and_says_what_else_it_changed(browser, address):
+    with opened(browser, address, setting=f"{TINY}&treasure=22") as page:
+        page.select_option("#panel", "random, E = 5")
+        assert page.input_value("#set-treasure") == "22"
+        assert "agents from 100 to 2000" in page.inner_text("#notice")
+        page.get_by_role("button", name="Close").click()
+        assert page.is_hidden("#notice")
+
+
+def test_a_message_on_a_phone_lies_above_the_controls(browser, address):
+    with opened(browser, address, {"width": 375, "height": 667}, TINY) as page:
+        enter(page, treasure="x")
+        page.locator("#error").wait_for()
+        error, form = (page.locator(each).bounding_box() for each in ("#error", "form"))
+        assert 0 <= error["y"] < error["y"] + error["height"] <= form["y"]
+
+
+def test_a_slow_setting_shows_work_and_reaches_the_address_at_once(browser, address):
+    with opened(browser, address, setting="agents=100&generations=20&replicates=1") as page:
+        assert page.is_hidden("#working")
+        enter(page, generations=20_000_000)
+        page.wait_for_function("() => location.hash.includes('generations=20000000')")
+        assert page.is_visible("#working")
+        assert page.locator("#society-card.stale").count() == 1
+
+
+def test_odd_values_leave_the_page_whole(browser, address):
+    with opened(browser, address, setting=TINY) as page:
+        slider = page.get_by_label("treasure slider")
+        place = slider.input_value()
+        enter(page, treasure=100)
+        browsing.await_curve(page)
+        assert max(drawn(page, "boldness curve", "x")) >= 5
+        enter(page, treasure="")
+        assert (page.input_value("#set-treasure"), slider.input_value()) == ("10", place)
+    page = browser.new_page()
+    page.goto(f"{address}#treasure=-5")
+    page.locator("#error").wait_for()
+    assert len(visible_controls(page)) == 6
+    page.close()
+
+
 def test_bands_lie_from_0_to_1_and_need_three_replicates(browser, address):
     def band():
         return [drawn(page, "boldness curve", edge) for edge in ("low", "high")]
@@ -220,8 +292,11 @@ def test_strategies_colour_the_agents_and_a_measure_has_its_own_axis(browser):
         assert "A cooperator pays 1 into each." in page.inner_text("header")
         assert page.is_hidden("nav")
         assert visible_controls(page)[0] == "synergy"
-        assert "synergy=4.5" in page.url
+        assert "game=own&synergy=4.5" in page.url
         assert "public_goods" not in page.url
+        page.reload()
+        browsing.await_curve(page)
+        assert page.is_hidden("#notice")
         page.fill("#frame", "0")
         agents = set(zip(*(drawn(page, "dots", c) for c in ("value", "colour")), strict=True))
         legend = page.locator("#legend > span:visible").evaluate_all(

@@ -14,6 +14,7 @@ from normsim.explore.setting import require_feasible
 from normsim.models import DEFAULT_MODEL
 from normsim.parameters import ParameterError, Point
 from normsim.parameters.effect import has_no_effect, with_value
+from normsim.parameters.fingerprint import digest
 from normsim.parameters.kinds import SWITCH, Kind, as_text
 from normsim.parameters.point import OWN_NUMBER, added_by
 from normsim.study_folder import SHIPPED
@@ -154,9 +155,22 @@ class Controls:
         menus = {key: control.options.values() for key, control in self.by_key.items()}
         return [key for key, menu in menus.items() if not has_no_effect(point, key, menu)]
 
-    def main(self, shown: Collection[str]) -> list[str]:
-        """Choose the few of the `shown` controls that are not folded away."""
-        return [key for key in (*self.first.added, *MAIN) if key in shown][:MAIN_COUNT]
+    def in_view(self, applying: Collection[str]) -> dict[str, Any]:
+        """Return the message that says which controls to show, and which not to fold away."""
+        shown = [key for key in applying if not self.by_key[key].fixed]
+        main = [key for key in (*self.first.added, *MAIN) if key in shown][:MAIN_COUNT]
+        return {"kind": "controls", "shown": shown, "main": main}
+
+    @property
+    def fixed(self) -> dict[str, str]:
+        """The texts of the values that the page cannot change."""
+        return {key: each.default for key, each in self.by_key.items() if each.fixed}
+
+    @property
+    def signature(self) -> str:
+        """A hash by which an open page can tell that a restarted server has other controls."""
+        controls = [[each.key, each.default, *each.options] for each in self.by_key.values()]
+        return digest([controls, self.first.as_texts(), self.first.names.rows])
 
     def usable_stops(self, point: Point, keys: Iterable[str]) -> dict[str, list[str]]:
         """Return the positions of these controls' sliders, without ends that would be refused.

@@ -1,9 +1,10 @@
 // Sends the controls' texts, and shows what comes back. It computes nothing of the model.
 const MILLISECONDS_A_FRAME = 70;
+const MILLISECONDS_TO_RECONNECT = 1000;
 
 const $ = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const { items, colours, palettes, presets } = JSON.parse($("setup").textContent);
+const { items, colours, palettes, presets, opening } = JSON.parse($("setup").textContent);
 const BY_STRATEGY = ""; // the value of that choice in the menu of colours
 const fields = all("[data-key]");
 const panels = presets.flatMap((preset) =>
@@ -12,14 +13,49 @@ const panels = presets.flatMap((preset) =>
 
 await Promise.all(items.map((item) => Bokeh.embed.embed_item(item)));
 const part = (name) => Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean);
-const socket = new WebSocket(`ws://${location.host}/socket`);
-let asked = 0, run = null, timer = null, panel = panels[0], colourChosen = false;
+let socket = null, asked = 0, run = null, timer = null, panel = panels[0], colourChosen = false;
+let lastChosen = {}; // the texts that the last question or panel set
+
+const nameOf = (key) => key.replaceAll("_", " ");
+
+function notify(text) {
+  $("notice").hidden = !text;
+  $("notice").firstChild.textContent = text;
+}
+
+function dimResults() {
+  for (const section of all("section")) section.classList.add("stale");
+}
+
+// Opens the connection, and opens it again whenever it is lost.
+function connect() {
+  const own = (socket = new WebSocket(`ws://${location.host}/socket`));
+  own.onopen = () => (show.error({}), ask());
+  own.onmessage = ({ data }) => receive(JSON.parse(data));
+  own.onclose = () => {
+    if (socket !== own) return;
+    dimResults();
+    show.error({ text: "normsim explore does not answer. Start it again, and this page will go on." });
+    setTimeout(() => socket === own && connect(), MILLISECONDS_TO_RECONNECT);
+  };
+}
+
+function receive(message) {
+  show[message.kind](message);
+  if (message.id !== asked) return;
+  // The server writes the address, and only from values that it has accepted.
+  if ("address" in message) history.replaceState(null, "", message.address ? `#${message.address}` : "/");
+  const fresh = { run: ".of-run", curve: "#curve-card" }[message.kind];
+  if (fresh) all(fresh).forEach((each) => each.classList.remove("stale"));
+  if (message.final || message.place === null) $("working").hidden = true;
+}
 
 function ask() {
   const texts = Object.fromEntries(fields.map((field) => [field.dataset.key, field.value]));
-  if (socket.readyState !== WebSocket.OPEN) return;
-  socket.send(JSON.stringify({ id: ++asked, texts }));
-  for (const section of all("section")) section.classList.add("stale");
+  if (socket?.readyState !== WebSocket.OPEN) return;
+  socket.send(JSON.stringify({ id: ++asked, texts, signature: opening.signature }));
+  dimResults();
+  $("working").hidden = false;
 
   // Without a menu of games, the user's own is the only one that can be played.
   for (const words of all("[data-games]")) {
@@ -51,19 +87,29 @@ function readAddress() {
       ? [...field.options].some((option) => option.value === text)
       : field && /^([-+.\de]+|unset|continuous)$/.test(text);
     if (offered) field.value = text;
-    else unused.push(key);
+    else if (opening.fixed[key] !== text) unused.push(key);
   }
-  $("notice").hidden = !unused.length;
-  $("notice").textContent =
-    `This explorer does not offer what the address asks for ${unused.join(", ")}, so it left ` +
-    "that out. Your own functions and files must be given when you start normsim explore.";
+  const left =
+    `The address sets ${unused.join(", ")} in a way that this explorer does not offer, so that ` +
+    "was left out. Your own functions and files must be given when you start normsim explore.";
+  notify(unused.length ? left : "");
   markChanged();
   alignSliders();
 }
 
+// Sets the controls to a panel of the paper. The treasure stays, as each panel covers them all.
 function choose(chosen) {
+  const undone = [];
+  for (const field of fields) {
+    const { key, first } = field.dataset, text = chosen.texts[key] ?? field.value;
+    if (key === "treasure") continue;
+    const isOwn = field.value !== (lastChosen[key] ?? first);
+    if (isOwn && field.value !== text) undone.push(`${nameOf(key)} from ${field.value} to ${text}`);
+    field.value = text;
+  }
+  notify(undone.length ? `To show the paper's panel, this changed ${undone.join(", ")}.` : "");
   panel = chosen;
-  for (const field of fields) field.value = chosen.texts[field.dataset.key] ?? field.value;
+  lastChosen = chosen.texts;
   markChanged();
   alignSliders();
   ask();
@@ -94,6 +140,9 @@ const show = {
     }
   },
 
+  // The server was started again with other options, so this page's controls are not its own.
+  reload: () => location.reload(),
+
   sliders({ stops }) {
     for (const [key, texts] of Object.entries(stops)) {
       const slider = $(`set-${key}`).previousElementSibling;
@@ -106,6 +155,7 @@ const show = {
   error({ text, key }) {
     $("error").textContent = text ?? "";
     $("error").hidden = !text;
+    if (text) $("working").hidden = true;
     for (const field of fields) {
       field.ariaInvalid = field.dataset.key === key;
       if (field.dataset.key === key) field.parentElement.hidden = false;
@@ -115,8 +165,6 @@ const show = {
   run(message) {
     const { means, society, snapshots, generations, place } = (run = message);
     show.error({});
-    // The server writes the address, and only from values that it has accepted.
-    if (run.id === asked) history.replaceState(null, "", run.address ? `#${run.address}` : "/");
     $("stopped").hidden = !("stopped_at" in means);
     for (const number of all("dd")) {
       const name = number.id.replace("mean-", ""), mean = means[name];
@@ -213,19 +261,26 @@ function play(on) {
   timer = on ? setInterval(advance, MILLISECONDS_A_FRAME) : null;
 }
 
-socket.onopen = ask;
-socket.onclose = () => show.error({ text: "normsim explore has ended. Start it again to go on." });
-socket.onmessage = ({ data }) => {
-  const message = JSON.parse(data);
-  show[message.kind](message);
-  const fresh = { run: ".of-run", curve: "#curve-card" }[message.kind];
-  if (fresh && message.id === asked) all(fresh).forEach((each) => each.classList.remove("stale"));
+// A page that the browser keeps for its Back button must let go of the connection.
+window.onpagehide = () => {
+  const old = socket;
+  socket = null;
+  old?.close();
 };
+window.onpageshow = ({ persisted }) => persisted && (dimResults(), connect());
 
-for (const field of fields) field.onchange = () => (alignSliders(), ask());
+for (const field of fields) {
+  field.onchange = () => {
+    if (!field.options && !field.value.trim()) field.value = field.dataset.first;
+    notify("");
+    alignSliders();
+    ask();
+  };
+}
 for (const slider of all("[data-stops]")) {
   slider.oninput = () => {
     slider.nextElementSibling.value = slider.dataset.stops.split(" ")[slider.value];
+    notify("");
     ask();
   };
 }
@@ -248,8 +303,10 @@ $("fold").onclick = () => {
   $("fold").ariaExpanded = !folded;
   markChanged();
 };
-document.querySelector("aside").oninput = () => ($("notice").hidden = true);
+$("notice").lastChild.onclick = () => notify("");
 window.onhashchange = () => (readAddress(), ask());
 $("frame").oninput = () => play(false);
 $("play").onclick = () => play(timer === null);
+show.controls(opening.controls);
 readAddress();
+connect();

@@ -76,6 +76,8 @@ class Socket(Local, websocket.WebSocketHandler):
             number, texts = int(asked["id"]), {k: str(v) for k, v in asked["texts"].items()}
         except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
             return self.close(1003, "Not a setting.")
+        if asked.get("signature") not in (None, self.updates.controls.signature):
+            return self._write(json.dumps({"kind": "reload", "id": number}))
         self.stop[0] = 1
         self.stop = np.zeros(1, np.uint8)
         self.worker.submit(self._answer, number, texts, self.stop)
@@ -124,6 +126,11 @@ def page(controls: Controls) -> str:
     return environment.get_template("page.html").render(
         controls=[each for each in controls.by_key.values() if not each.fixed],
         presets=presets(controls),
+        opening={
+            "controls": controls.in_view(controls.applying(controls.read({}))),
+            "fixed": controls.fixed,
+            "signature": controls.signature,
+        },
         own_game=controls.first.own_game,
         measures=controls.first.measures or (),
         variables=variables,

@@ -29,7 +29,8 @@ def require_feasible(point: Any) -> None:
     }
     for what, limit in LIMITS.items():
         if asked[what] > limit:
-            fault = "takes about {:,} {} on one core" if what == "seconds" else "has {:,} {}"
+            takes = "can take up to" if estimates.may_stop([point]) else "takes about"
+            fault = takes + " {:,} {} on one core" if what == "seconds" else "has {:,} {}"
             raise InputError(
                 f"This setting {fault.format(asked[what], what)}, but the page's limit is "
                 f"{limit:,}. Use fewer agents, neighbours, generations or replicates; "
@@ -65,17 +66,16 @@ class Setting:
         if along is None:
             return cls(point, values, None)
         if along == "treasure" and "penalty" in amounts and point.penalty:
-            stop = min(exact(point.penalty) * 3 / 2, exact(point.kind(along).bounds[1]))
-            return cls(
-                point, values, along, "temptation T/P (treasure over penalty)", point.penalty, stop
-            )
-        functions = {key: all_values[key] for key in point.functions}
-        default = point.unchecked(functions).as_given()[along]
-        stop = 3 * exact(default or 1)
+            axis, unit = "temptation T/P (treasure over penalty)", point.penalty
+            stop = exact(point.penalty) * 3 / 2
+        else:
+            functions = {key: all_values[key] for key in point.functions}
+            axis, unit = along.replace("_", " "), 1
+            stop = 3 * exact(point.unchecked(functions).as_given()[along] or 1)
         while exact(all_values[along]) / stop > 1:  # the curve must reach the point
             stop *= 2
         stop = exact(min(stop, point.kind(along, point.added).bounds[1]))
-        return cls(point, values, along, along.replace("_", " "), 1, stop)
+        return cls(point, values, along, axis, unit, stop)
 
     @property
     def run(self) -> dict[str, Any]:

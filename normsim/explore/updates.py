@@ -40,12 +40,16 @@ class Updates:
         try:
             point = self.controls.read(texts)
             keys = self.controls.applying(point)
-            shown = [key for key in keys if not self.controls.by_key[key].fixed]
-            yield {"kind": "controls", "shown": shown, "main": self.controls.main(shown)}
-            setting = Setting.of(point, keys)
-            run = _run(setting, run_experiment(setting.filmed(), 1, False, stop))
-            yield run | {"address": self.controls.address(point, shown)}
-            yield {"kind": "sliders", "stops": self.controls.usable_stops(point, shown)}
+            controls = self.controls.in_view(keys)
+            try:
+                setting = Setting.of(point, keys)
+            except InputError:
+                yield controls
+                raise
+            # The address comes before the run, which may be slow.
+            yield controls | {"address": self.controls.address(point, keys)}
+            yield _run(setting, run_experiment(setting.filmed(), 1, False, stop))
+            yield {"kind": "sliders", "stops": self.controls.usable_stops(point, controls["shown"])}
             yield from self._curves(setting, stop)
         except InputError as error:
             key = error.key if isinstance(error, ParameterError) else None
