@@ -1,6 +1,6 @@
 """The model of Sobkowicz (2003) in plain NumPy. Comments give the paper's sections and equations.
 
-Run this file to simulate one society. tests/test_paper_model.py holds normsim's fast kernel to it.
+Run this file to simulate one society. tests/test_paper_model.py checks the fast kernel against it.
 "Our choice" marks what the paper leaves open; model.md gives the reasons.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 
 class Model(NamedTuple):
-    """The parameters, with the values of §1.2.2. The paper varies T, E, f and the quorums."""
+    """The parameters. P, H, P′, E′ and the two rates are from §1.2.2; the paper varies the rest."""
 
     game: str = "metanorms"  # or "norms" (§1.2), or "bounty" (§3)
     coupling: str = "independent"  # or "exclusive" (§2)
@@ -21,7 +21,7 @@ class Model(NamedTuple):
     meta_penalty: float = 3  # P′
     meta_enforcement_cost: float = 1  # E′
     bounty_fraction: float = 0.05  # f
-    enforcers: int = 1  # neighbours needed to punish, k_P + 1 in eq. 17
+    enforcers: int = 1  # needed to punish: k_P + 1 in eq. 17, but k_P in Figure 3's caption
     meta_enforcers: int = 1  # neighbours needed to meta-punish, k_MP + 1 in eq. 18
     selection_fraction: float = 0.01
     mutation_rate: float = 0.001
@@ -35,7 +35,7 @@ def around(values: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
 
 def at_least(quorum: int, chances: np.ndarray) -> np.ndarray:
     """Return for each row the chance that at least `quorum` of its independent events happen."""
-    exactly = np.zeros((quorum, len(chances)))  # Φ_0, Φ_1, … of §1.3, eqs. 9–16
+    exactly = np.zeros((quorum, len(chances)))  # Φ_m or Ψ_m of §1.3, eqs. 9–16
     exactly[0] = 1
     for chance in chances.T:
         exactly[1:] = exactly[1:] * (1 - chance) + exactly[:-1] * chance
@@ -55,7 +55,8 @@ def payoffs(m: Model, traits: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     if m.game == "bounty":
         vigilance = around(v, neighbours).sum(axis=1)  # §3 eq. 19
         share = np.divide(fine, vigilance, out=np.zeros(len(b)), where=vigilance > 0)
-        payoff += m.bounty_fraction * v * around(share, neighbours).sum(axis=1)  # §3 eqs. 20, 21
+        # §3 eq. 20, summed over the neighbours. Eq. 21 is misprinted for a quorum above 1.
+        payoff += m.bounty_fraction * v * around(share, neighbours).sum(axis=1)
     return payoff
 
 
@@ -74,6 +75,7 @@ def run(m: Model, neighbours: np.ndarray, rng: np.random.Generator) -> np.ndarra
     traits, means = random_traits(m, agents, rng), []  # §1.2.2: a random start
     for _ in range(m.generations):
         # §1.2.2: the best paid replace the worst paid. Our choice: ties and pairs are random.
+        # Payoffs are rounded so that the order of a sum breaks no tie.
         ranked = np.lexsort((rng.random(agents), payoffs(m, traits, neighbours).round(10)))
         worst, best = ranked[:replaced], ranked[agents - replaced :]
         traits[:, worst] = traits[:, rng.permutation(best)]

@@ -110,7 +110,7 @@ def sources(config: Config) -> Iterator[Source]:
         return target, is_current, [f"figures/{name}.png" for name in names]
 
     yield Source(*figures("all_figures", *FIGURES), result_blocks.figures)
-    both = figures("all_figures final_figures", *FIGURES, *FINAL_FIGURES)
+    both = figures("final_figures", *FIGURES, *FINAL_FIGURES)
     yield Source(*both, result_blocks.final_figures)
     yield Source(*figures("spike", "spike"), result_blocks.spike)
     yield from (Source(*figures(name, name)) for name in EXAMPLES)

@@ -59,7 +59,7 @@ def _storable(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def _fits_32_bits(value: Any) -> bool:
-    return isinstance(value, int | np.integer) and -(2**31) < value < 2**31
+    return isinstance(value, int | np.integer) and abs(int(value)) < 2**31
 
 
 def write_csv(dataset: xr.Dataset, path: Path) -> None:

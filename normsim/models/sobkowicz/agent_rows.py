@@ -233,7 +233,13 @@ class AgentTable(UserInput):
             )
         if not network or (reading.match != "order" and "match" in options):
             return
-        rows = [row for row, agent in enumerate(reading.agents) if agent is not None]
+        rows = [
+            row
+            for row, agent in enumerate(reading.agents)
+            if agent is not None and self.called(reading, row) != network.names[agent]
+        ]
+        if not rows:
+            return
         pairs = few(
             [
                 f"{self.called(reading, row)} is {network.names[reading.agents[row]]}"
