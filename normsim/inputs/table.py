@@ -50,10 +50,6 @@ class Table:
         """Name a row for an error message, such as "points.csv, line 3"."""
         return f"{self.source}, {'line' if self.path else 'row'} {self.lines[row]}"
 
-    def records(self) -> Iterator[dict[str, Any]]:
-        """Yield each row as a mapping from column to cell."""
-        return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
-
     def value(self, cell: Any) -> Any:
         """Return a cell with any number written in Python's way, or None if it is empty or NA."""
         if not isinstance(cell, str):

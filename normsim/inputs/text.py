@@ -119,6 +119,11 @@ def tidy_names(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
 
 
+def loosely(text: str) -> str:
+    """Return a form in which texts are equal if they differ in case, spacing or a final point."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
     """Return the text in `data`, and the code page that had to be assumed, if any.
 

@@ -1,11 +1,11 @@
 """Looks for mistyped names. In a list, each would silently become an agent of its own."""
 
 import re
-import unicodedata
 from collections.abc import Collection
 
 from normsim.inputs.network_files.cells import SHEET_ERROR, is_number
 from normsim.inputs.network_files.listing import count, quote
+from normsim.inputs.text import loosely
 
 _DECIMAL = re.compile(r"\d+\.0+|\d(\.\d+)?e\+\d\d")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
@@ -41,7 +41,7 @@ def name_warnings(names: Collection[str]) -> list[str]:
     notes += [f"{quote(word)} kept as an agent" for word in words if TOTAL.fullmatch(word)]
     first: dict[str, str] = {}
     for name in names:
-        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        plain = loosely(name)
         twin = first.setdefault(plain.lstrip("0") if plain.isdecimal() else plain, name)
         if twin != name:
             notes.append(f"similar names kept apart, such as {twin[:60]!r} and {name[:60]!r}")

@@ -3,13 +3,13 @@
 import math
 import re
 import reprlib
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from normsim.inputs.text import loosely
 from normsim.parameters.point import OWN_NUMBER
 
 # Such as 1,200.50, 15% or $3. As text, these would silently turn into codes.
@@ -146,7 +146,7 @@ def _twins(texts: Iterable[str]) -> tuple[str, str] | None:
     """Return two texts that differ only in case, spacing or a final point, if there are any."""
     first: dict[str, str] = {}
     for text in texts:
-        plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+        plain = loosely(text)
         if first.setdefault(plain, text) != text:
             return first[plain], text
     return None

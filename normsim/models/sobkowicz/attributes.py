@@ -53,10 +53,11 @@ class Attributes(AgentTable):
     @cached_property
     def digest(self) -> str:
         ids, rows = self.stated_column, range(len(self.table.rows))
-        kept = range(len(self.table.columns)) if ids is None else None
-        indices = dict(zip(map(str, kept), kept, strict=True)) if kept else self.indices(ids)
+        if ids is None:  # Any column may hold the ids, so all count.
+            written, indices = [], {str(index): index for index in range(len(self.table.columns))}
+        else:
+            written, indices = [str(row[ids]) for row in self.table.rows], self.indices(ids)
         columns = {name: self.column(index, rows).labels for name, index in indices.items()}
-        written = [] if ids is None else [str(row[ids]) for row in self.table.rows]
         return digest([written, columns, *self.given.options.items()])
 
     @property
